@@ -1,0 +1,19 @@
+# weft_layer(NAME [USES public links...] [PRIVATE private links...])
+# Makes the library weft_NAME of every source below the calling folder.
+function(weft_layer name)
+  cmake_parse_arguments(ARG "" "" "USES;PRIVATE" ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  add_library(weft_${name} STATIC ${sources})
+  target_include_directories(weft_${name} PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/server)
+  target_link_libraries(weft_${name} PUBLIC ${ARG_USES} PRIVATE ${ARG_PRIVATE})
+
+  # Highway compiles a *_simd.cpp once per instruction set by having it include itself.
+  list(FILTER sources INCLUDE REGEX "_simd\\.cpp$")
+  set_source_files_properties(${sources} PROPERTIES
+    SKIP_UNITY_BUILD_INCLUSION ON
+    COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=HWY_SSSE3")
+endfunction()
+
+# Parsing library headers is most of the build, so a layer is compiled as one unit.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)

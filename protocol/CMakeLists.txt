@@ -1,0 +1,1 @@
+weft_layer(protocol PRIVATE weft_base PkgConfig::liblo)

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+
+#include "protocol/bytes.h"
+
+namespace weft::osc {
+
+enum class Framing { kUnknown, kSlip, kLengthPrefix };
+
+/// Appends `packet` to a byte stream. SLIP is written with an END on both sides.
+void append_framed(Bytes& stream, ByteView packet, Framing framing);
+
+/// Cuts a byte stream into packets. The stream's first byte picks the framing: END, '/' or '#' mean SLIP.
+class Deframer {
+ public:
+  /// Calls `deliver` for each packet that `bytes` completes. Throws FormatError for a packet above
+  /// kMaxPacketBytes or a bad SLIP escape, after which the stream cannot be trusted.
+  void feed(ByteView bytes, const std::function<void(ByteView)>& deliver);
+
+  [[nodiscard]] Framing framing() const { return framing_; }
+  [[nodiscard]] bool mid_packet() const { return !pending_.empty(); }
+
+ private:
+  void feed_slip(ByteView bytes, const std::function<void(ByteView)>& deliver);
+  void feed_prefixed(ByteView bytes, const std::function<void(ByteView)>& deliver);
+
+  Framing framing_ = Framing::kUnknown;
+  Bytes pending_;
+  bool escaped_ = false;
+};
+
+}  // namespace weft::osc

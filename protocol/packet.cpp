@@ -1,0 +1,63 @@
+#include "protocol/packet.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "protocol/error.h"
+
+namespace weft::osc {
+namespace {
+
+constexpr size_t kBundleHeaderBytes = 16;
+
+void collect_moments(ByteView bytes, TimeTag time, int depth, std::vector<Moment>& moments) {
+  if (bytes.empty() || bytes[0] != '#') {
+    Message message = decode_message(bytes);
+    const auto same = std::find_if(moments.rbegin(), moments.rend(),
+                                   [&](const Moment& moment) { return moment.time == time; });
+    Moment& moment = same != moments.rend() ? *same : moments.emplace_back(Moment{time, {}});
+    moment.messages.push_back(std::move(message));
+    return;
+  }
+  if (bytes.size() < kBundleHeaderBytes) throw FormatError("the bundle's header is cut off");
+  if (std::memcmp(bytes.data(), "#bundle", 8) != 0) throw FormatError("a bundle must start with '#bundle'");
+  if (depth == kMaxBundleDepth) {
+    throw FormatError(fmt::format("bundles are nested more than {} deep", kMaxBundleDepth));
+  }
+  const TimeTag own{uint64_t{read_word(bytes.subspan(8))} << 32 | read_word(bytes.subspan(12))};
+  if (!own.immediate() && (time.immediate() || own.seconds_since(time) > 0)) time = own;
+
+  ByteView rest = bytes.subspan(kBundleHeaderBytes);
+  for (int element = 1; !rest.empty(); ++element) {
+    try {
+      if (rest.size() < 4 || read_word(rest) > rest.size() - 4) throw FormatError("it is cut off");
+      const size_t size = read_word(rest);
+      collect_moments(rest.subspan(4, size), time, depth + 1, moments);
+      rest = rest.subspan(4 + size);
+    } catch (const FormatError& error) {
+      if (depth > 0) throw;
+      throw FormatError(fmt::format("bundle element {}: {}", element, error.what()));
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Moment> decode_packet(ByteView bytes) {
+  if (bytes.empty()) throw FormatError("the packet is empty");
+  std::vector<Moment> moments;
+  collect_moments(bytes, TimeTag{}, 0, moments);
+  if (moments.size() > 1) {
+    const TimeTag origin = moments[moments[0].time.immediate() ? 1 : 0].time;
+    const auto order = [&](const Moment& moment) {
+      return moment.time.immediate() ? -HUGE_VAL : moment.time.seconds_since(origin);
+    };
+    std::sort(moments.begin(), moments.end(),
+              [&](const Moment& a, const Moment& b) { return order(a) < order(b); });
+  }
+  return moments;
+}
+
+}  // namespace weft::osc

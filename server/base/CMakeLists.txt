@@ -1,0 +1,1 @@
+weft_layer(base USES PkgConfig::fmt Threads::Threads)

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace weft {
+
+/// Data made off the audio thread and never changed again: a sound, an image, a texture map.
+/// The audio thread may copy and drop an AssetPtr freely, because the control thread keeps a reference
+/// to each asset that it hands over until that reference is the last (see control/release_pool.h).
+struct Asset {
+  virtual ~Asset() = default;
+};
+
+using AssetPtr = std::shared_ptr<const Asset>;
+
+/// One kind of file that a parameter can name, and its built-in examples.
+struct AssetFormat {
+  struct Builtin {
+    std::string name;
+    AssetPtr (*make)(double sample_rate);
+  };
+
+  std::string noun;  ///< "image"
+  /// Throws Refusal. `entry` is what follows the colon in `FILE:ENTRY`, or empty.
+  AssetPtr (*load)(const std::filesystem::path& path, const std::string& entry, double sample_rate);
+  std::vector<Builtin> builtins;
+  std::string entry_extension;  ///< files with this ending hold named entries
+};
+
+}  // namespace weft

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <vector>
+
+namespace weft {
+
+/// The engine's grid. No span of audio is longer, or crosses a multiple of it.
+constexpr int kQuantumFrames = 64;
+
+/// Floats in the widest vector. Kernels may read and rewrite this far past the end of a span.
+constexpr int kVectorFloats = 16;
+
+/// One channel's samples for a span.
+struct alignas(64) Channel {
+  std::array<float, kQuantumFrames + kVectorFloats> samples{};
+
+  float& operator[](int frame) { return samples[static_cast<size_t>(frame)]; }
+  float operator[](int frame) const { return samples[static_cast<size_t>(frame)]; }
+  float* data() { return samples.data(); }
+  [[nodiscard]] const float* data() const { return samples.data(); }
+  void clear() { samples.fill(0); }
+};
+
+using Bus = std::vector<Channel>;
+
+/// The channels that one voice feeds, and how strongly.
+struct Taps {
+  static constexpr int kMost = 16;
+
+  int count = 0;
+  std::array<uint8_t, kMost> channel{};
+  std::array<float, kMost> gain{};
+
+  void add(int to_channel, float with_gain) {
+    channel[count] = static_cast<uint8_t>(to_channel);
+    gain[count++] = with_gain;
+  }
+};
+
+}  // namespace weft

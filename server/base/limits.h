@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+/// The server's stated limits. docs/limits.md lists them for users; the wire format's are in protocol/.
+namespace weft::limits {
+
+constexpr int kMinSampleRate = 8000;
+constexpr int kMaxSampleRate = 192000;
+constexpr int kMaxBlockFrames = 8192;
+constexpr int kMaxChannels = 128;
+
+constexpr size_t kMaxInstruments = 64;
+constexpr size_t kMaxNameLength = 32;
+constexpr size_t kMaxFileNameLength = 1024;
+
+constexpr size_t kMaxClients = 256;
+constexpr size_t kMaxSubscriptions = 128;     ///< per client
+constexpr size_t kMaxWaitingSyncs = 1024;     ///< per client
+constexpr size_t kMaxScheduled = 16384;       ///< messages waiting for their timetag, per client
+constexpr size_t kMaxWaitingLoads = 32;       ///< per client
+constexpr size_t kMaxStepsPerPacket = 8192;   ///< messages, once patterns are expanded
+constexpr size_t kMaxPatternsPerPacket = 64;  ///< each is matched against every address
+constexpr double kMaxSecondsAhead = 3600;
+constexpr double kMaxGlideSeconds = 86400;
+constexpr double kMinStreamRate = 0.01;
+constexpr double kMaxStreamRate = 1000;
+
+constexpr int64_t kMaxPixels = 64'000'000;
+constexpr int kMaxImageSide = 32768;
+constexpr int64_t kMaxSoundFrames = 256'000'000;  ///< after resampling: 88 minutes at 48 kHz
+constexpr size_t kMaxTextFileBytes = 4 << 20;
+constexpr size_t kMaxScoreBytes = 256 << 20;
+
+}  // namespace weft::limits

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "base/limits.h"
+
+namespace weft {
+
+/// All the bytes of a file or a pipe. Throws Refusal if it cannot be read or is above `most_bytes`.
+std::string read_file(const std::filesystem::path& path, size_t most_bytes);
+
+/// Text as people save it, made plain: UTF-8 with no byte-order mark, "\n" for every kind of line end,
+/// and ordinary spaces for no-break ones. UTF-16 and UTF-32 are recognised, the former also without a
+/// mark; bytes that are not UTF-8 are read as Windows-1252. Throws Refusal for what is not text.
+std::string decode_text(std::string_view bytes);
+
+/// `decode_text` of a file, whose name the refusal then carries.
+std::string read_text_file(const std::filesystem::path& path, size_t most_bytes = limits::kMaxTextFileBytes);
+
+}  // namespace weft
