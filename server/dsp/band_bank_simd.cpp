@@ -1,0 +1,141 @@
+#include "dsp/band_bank.h"
+
+#include "base/random.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/band_bank_simd.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "dsp/simd_math.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace weft::HWY_NAMESPACE {
+namespace {
+
+using WordTag = hn::RebindToUnsigned<FloatTag>;
+constexpr WordTag kW;
+
+/// A vector of bands during one span: trapezoidal state-variable filters, which stay stable and quiet
+/// while their coefficients move.
+struct Filters {
+  hn::Vec<WordTag> noise;
+  Floats band, low;
+  Floats drive, keep, feed, slide;
+  Floats level, slope;
+
+  HWY_INLINE Floats add_frame(Floats sum) {
+    noise = hn::Add(hn::Mul(noise, hn::Set(kW, BandBank::kMultiplier)), hn::Set(kW, BandBank::kIncrement));
+    const Floats driven = hn::MulAdd(hn::ConvertTo(kF, hn::BitCast(kI, noise)), drive, hn::Mul(keep, band));
+    const Floats out = hn::NegMulAdd(feed, low, driven);
+    band = hn::MulSub(splat(2), out, band);
+    low = hn::MulAdd(slide, out, low);
+    level = hn::Add(level, slope);
+    return hn::MulAdd(level, out, sum);
+  }
+};
+
+HWY_INLINE Floats approach(float* current, const float* target, Floats share) {
+  const Floats from = hn::LoadU(kF, current);
+  const Floats to = hn::LoadU(kF, target);
+  const Floats moved =
+      hn::IfThenElse(hn::Eq(share, splat(1)), to, hn::MulAdd(hn::Sub(to, from), share, from));
+  hn::StoreU(moved, kF, current);
+  return moved;
+}
+
+HWY_INLINE Filters begin_span(const BandBank& bank, BandBank::State& state, int first, float share,
+                              int frames) {
+  const Floats level = hn::LoadU(kF, &state.level[first]);
+  const Floats target = approach(&state.level[first], &bank.amplitude[first], splat(share));
+  const Floats tuning_share = hn::IfThenElse(hn::Eq(level, hn::Zero(kF)), splat(1), splat(share));
+  const Floats highest = splat(BandBank::kHighestCentre);
+  const Floats lowest = splat(1e-7F);
+  const Floats centre =
+      hn::Min(hn::Max(approach(&state.centre[first], &bank.centre[first], tuning_share), lowest), highest);
+  const Floats width =
+      hn::Min(hn::Max(approach(&state.width[first], &bank.width[first], tuning_share), lowest), highest);
+
+  // g = tan(pi centre). The damping k makes the width exact at any centre: g k = tan(pi width) (1 + g^2).
+  const auto tan_pi = [](Floats x) HWY_ATTR { return hn::Div(sin_pi(x), sin_pi(hn::Sub(splat(0.5F), x))); };
+  const Floats g = tan_pi(centre);
+  const Floats undamped = hn::MulAdd(g, g, splat(1));
+  const Floats gk = hn::Mul(tan_pi(width), undamped);
+  const Floats keep = hn::Div(splat(1), hn::Add(undamped, gk));
+  // The filter passes g^2 keep / (g k) of its input's power, and uniform noise has a power of 1/3.
+  const Floats drive = hn::Mul(hn::Sqrt(hn::Mul(splat(3), hn::Mul(gk, keep))), splat(0x1p-31F));
+
+  return {hn::LoadU(kW, &state.noise[first]),
+          hn::LoadU(kF, &state.band[first]),
+          hn::LoadU(kF, &state.low[first]),
+          drive,
+          keep,
+          hn::Mul(g, keep),
+          hn::Add(g, g),
+          level,
+          hn::Mul(hn::Sub(target, level), splat(1.0F / static_cast<float>(frames)))};
+}
+
+HWY_INLINE void end_span(const Filters& filters, BandBank::State& state, int first) {
+  hn::StoreU(filters.noise, kW, &state.noise[first]);
+  hn::StoreU(filters.band, kF, &state.band[first]);
+  hn::StoreU(filters.low, kF, &state.low[first]);
+}
+
+HWY_INLINE bool is_silent(const BandBank& bank, const BandBank::State& state, int block) {
+  Floats any = hn::Zero(kF);
+  for (int i = block; i < block + kBankBlock; i += kLanes) {
+    any = hn::Or(any, hn::Or(hn::LoadU(kF, &bank.amplitude[i]), hn::LoadU(kF, &state.level[i])));
+  }
+  return hn::AllTrue(kF, hn::Eq(any, hn::Zero(kF)));
+}
+
+}  // namespace
+
+void band_kernel(const BandBank& bank, BandBank::State& state, int count, float share, GroupFrames& out,
+                 int frames) {
+  for (int block = 0; block < count; block += kBankBlock) {
+    if (is_silent(bank, state, block)) continue;
+    // Two vectors at a time: four would not fit in the registers.
+    for (int half = block; half < block + kBankBlock; half += 2 * kBankGroups) {
+      for (int group = 0; group < kBankGroups; group += kLanes) {
+        Filters a = begin_span(bank, state, half + group, share, frames);
+        Filters b = begin_span(bank, state, half + group + kBankGroups, share, frames);
+        for (int i = 0; i < frames; ++i) {
+          float* sums = &out.frames[i][group];
+          hn::Store(b.add_frame(a.add_frame(hn::Load(kF, sums))), kF, sums);
+        }
+        end_span(a, state, half + group);
+        end_span(b, state, half + group + kBankGroups);
+      }
+    }
+  }
+}
+
+}  // namespace weft::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace weft {
+
+HWY_EXPORT(band_kernel);
+
+BandBank::BandBank(int capacity)
+    : centre(round_up_to_block(capacity)),
+      width(centre),
+      amplitude(centre),
+      state_{centre, centre, centre, centre, centre, std::vector<uint32_t>(centre.size())} {
+  seed(0);
+}
+
+void BandBank::seed(uint64_t seed) {
+  Random random(seed);
+  for (uint32_t& noise : state_.noise) noise = static_cast<uint32_t>(random.bits());
+}
+
+void BandBank::render(int count, float share, GroupFrames& out, int frames) {
+  HWY_DYNAMIC_DISPATCH(band_kernel)(*this, state_, count, share, out, frames);
+}
+
+}  // namespace weft
+#endif

@@ -1,0 +1,62 @@
+#include "dsp/mixing.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/mixing_simd.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "dsp/simd_math.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace weft::HWY_NAMESPACE {
+
+void add_ramped_kernel(const float* in, float* out, int frames, float from, float to) {
+  const Floats last = splat(static_cast<float>(frames));
+  const Floats slope = splat((to - from) / static_cast<float>(frames));
+  Floats ordinal = hn::Iota(kF, 1);
+  for (int i = 0; i < frames; i += kLanes, ordinal = hn::Add(ordinal, splat(kLanes))) {
+    const Floats signal = hn::IfThenElseZero(hn::Le(ordinal, last), hn::LoadU(kF, in + i));
+    hn::StoreU(hn::MulAdd(signal, hn::MulAdd(ordinal, slope, splat(from)), hn::LoadU(kF, out + i)), kF,
+               out + i);
+  }
+}
+
+Energy energy_kernel(const float* in, size_t count) {
+  Floats sum = hn::Zero(kF);
+  Floats peak = hn::Zero(kF);
+  size_t i = 0;
+  for (; i + kLanes <= count; i += kLanes) {
+    const Floats signal = hn::LoadU(kF, in + i);
+    sum = hn::MulAdd(signal, signal, sum);
+    peak = hn::Max(peak, hn::Abs(signal));
+  }
+  Energy energy{hn::GetLane(hn::SumOfLanes(kF, sum)), hn::GetLane(hn::MaxOfLanes(kF, peak))};
+  for (; i < count; ++i)
+    energy = {energy.sum_of_squares + in[i] * in[i], std::max(energy.peak, std::abs(in[i]))};
+  return energy;
+}
+
+const char* target_name() { return HWY_TARGET == HWY_AVX3 ? "AVX-512" : hwy::TargetName(HWY_TARGET); }
+
+}  // namespace weft::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace weft {
+
+HWY_EXPORT(add_ramped_kernel);
+HWY_EXPORT(energy_kernel);
+HWY_EXPORT(target_name);
+
+void add_ramped(const float* in, float* out, int frames, float from, float to) {
+  HWY_DYNAMIC_DISPATCH(add_ramped_kernel)(in, out, frames, from, to);
+}
+
+Energy measure_energy(std::span<const float> samples) {
+  return HWY_DYNAMIC_DISPATCH(energy_kernel)(samples.data(), samples.size());
+}
+
+std::string vector_instruction_set() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
+
+}  // namespace weft
+#endif

@@ -1,0 +1,52 @@
+// Vector functions that the kernels share. Highway includes this once per instruction set, so the
+// guard toggles with the target.
+#if defined(WEFT_DSP_SIMD_MATH_H_) == defined(HWY_TARGET_TOGGLE)
+#ifdef WEFT_DSP_SIMD_MATH_H_
+#undef WEFT_DSP_SIMD_MATH_H_
+#else
+#define WEFT_DSP_SIMD_MATH_H_
+#endif
+
+#include <hwy/highway.h>
+
+#include "base/audio.h"
+#include "base/units.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace weft::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::CappedTag<float, kVectorFloats>;
+using IntTag = hn::RebindToSigned<FloatTag>;
+using Floats = hn::Vec<FloatTag>;
+using Ints = hn::Vec<IntTag>;
+
+constexpr FloatTag kF;
+constexpr IntTag kI;
+constexpr int kLanes = static_cast<int>(hn::MaxLanes(kF));
+
+HWY_INLINE Floats splat(float value) { return hn::Set(kF, value); }
+
+/// sin(pi x) for |x| <= 1/2: a polynomial fit, right to a float's last bits, relatively too.
+HWY_INLINE Floats sin_pi(Floats x) {
+  const Floats square = hn::Mul(x, x);
+  Floats sum = hn::MulAdd(square, splat(-0.0070283724F), splat(0.0820503930F));
+  sum = hn::MulAdd(square, sum, splat(-0.5992521959F));
+  sum = hn::MulAdd(square, sum, splat(2.5501633188F));
+  sum = hn::MulAdd(square, sum, splat(-5.1677127646F));
+  return hn::Mul(x, hn::MulAdd(square, sum, splat(static_cast<float>(kPi))));
+}
+
+/// The sine of a phase whose 2^32 steps make one turn.
+HWY_INLINE Floats sin_phase(Ints phase) {
+  // Mirror the outer half of the turn into the inner, in integers, where it is exact.
+  const auto outer = hn::Lt(hn::Xor(phase, hn::ShiftLeft<1>(phase)), hn::Zero(kI));
+  const Ints mirrored = hn::IfThenElse(outer, hn::Not(hn::Xor(phase, hn::Set(kI, INT32_MIN))), phase);
+  return sin_pi(hn::Mul(hn::ConvertTo(kF, mirrored), splat(0x1p-31F)));
+}
+
+}  // namespace weft::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

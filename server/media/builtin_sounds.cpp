@@ -1,0 +1,68 @@
+#include <algorithm>
+#include <cmath>
+#include <complex>
+
+#include "base/random.h"
+#include "base/units.h"
+#include "media/builtin.h"
+#include "media/sound.h"
+
+namespace weft {
+namespace {
+
+/// Adds a sine that rises in 4 ms and then loses a factor of e every `decay_seconds`.
+void add_ringing(std::span<float> out, double sample_rate, double hz, double amplitude,
+                 double decay_seconds) {
+  if (hz > 0.45 * sample_rate) return;
+  const std::complex<double> turn =
+      std::polar(std::exp(-1 / (decay_seconds * sample_rate)), 2 * kPi * hz / sample_rate);
+  std::complex<double> phasor = amplitude;
+  const auto frames = std::min(out.size(), static_cast<size_t>(8 * decay_seconds * sample_rate));
+  for (size_t i = 0; i < frames; ++i, phasor *= turn) {
+    out[i] +=
+        static_cast<float>(phasor.imag() * std::min(static_cast<double>(i) / (0.004 * sample_rate), 1.0));
+  }
+}
+
+/// Ten seconds of soft bells that climb A minor pentatonic, so that a place in the sound is a note.
+AssetPtr make_bells(double sample_rate) {
+  struct Mode {
+    double ratio, amplitude, decay_seconds;
+  };
+  constexpr std::array<Mode, 5> kModes = {
+      {{1, 0.42, 0.55}, {2.003, 0.13, 0.4}, {3.01, 0.07, 0.3}, {4.02, 0.04, 0.2}, {6.05, 0.025, 0.12}}};
+  constexpr std::array<double, 13> kNotesHz = {220,     264, 293.333, 330, 396,  440, 528,
+                                               586.667, 660, 792,     880, 1056, 1320};
+  auto sound = std::make_shared<Sound>(static_cast<size_t>(10 * sample_rate));
+  for (size_t note = 0; note < kNotesHz.size(); ++note) {
+    const std::span<float> rest = sound->samples().subspan(note * sound->frames() / kNotesHz.size());
+    for (const Mode& mode : kModes) {
+      add_ringing(rest, sample_rate, kNotesHz[note] * mode.ratio, mode.amplitude, mode.decay_seconds);
+    }
+  }
+  return sound;
+}
+
+AssetPtr make_sine(double sample_rate) {
+  auto sound = std::make_shared<Sound>(static_cast<size_t>(4 * sample_rate));
+  for (size_t i = 0; i < sound->frames(); ++i) {
+    sound->samples()[i] =
+        static_cast<float>(0.5 * std::sin(2 * kPi * 440 * static_cast<double>(i) / sample_rate));
+  }
+  return sound;
+}
+
+AssetPtr make_noise_sound(double sample_rate) {
+  Random random(4);
+  auto sound = std::make_shared<Sound>(static_cast<size_t>(4 * sample_rate));
+  for (float& sample : sound->samples()) sample = 0.5F * random.bipolar();
+  return sound;
+}
+
+}  // namespace
+
+std::vector<AssetFormat::Builtin> builtin_sounds() {
+  return {{"bells", make_bells}, {"sine", make_sine}, {"noise", make_noise_sound}};
+}
+
+}  // namespace weft

@@ -1,0 +1,95 @@
+#include "media/folders.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "base/limits.h"
+#include "base/refusal.h"
+#include "base/text.h"
+
+namespace weft {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// `path` with its links followed as far as it exists; empty if that fails.
+fs::path real_path(const fs::path& path) {
+  std::error_code error;
+  return fs::weakly_canonical(fs::absolute(path, error), error);
+}
+
+bool lies_inside(const fs::path& real, const fs::path& folder) {
+  const fs::path below = real.lexically_relative(real_path(folder));
+  return !below.empty() && *below.begin() != "..";
+}
+
+void check_file_name(const std::string& name, Trust trust) {
+  if (name.empty()) throw Refusal(Fault::kValue, "the file name is empty");
+  if (name.size() > limits::kMaxFileNameLength) {
+    throw Refusal(Fault::kLimit, "the file name is longer than {} bytes", limits::kMaxFileNameLength);
+  }
+  const fs::path path = name;
+  if (trust == Trust::kNetwork && std::find(path.begin(), path.end(), "..") != path.end()) {
+    throw Refusal(Fault::kDenied, "'{}': a file name from the network may not contain '..'", name);
+  }
+}
+
+/// A hint at the likeliest slip: letter case, or a letter or two.
+std::string similar_file_hint(std::span<const fs::path> folders, const fs::path& name) {
+  constexpr size_t kMostCompared = 500;
+  std::vector<std::string> names;
+  for (const fs::path& folder : folders) {
+    const fs::path parent = real_path(folder / name.parent_path());
+    if (!lies_inside(parent, folder)) continue;
+    std::error_code error;
+    for (fs::directory_iterator item(parent, error), end; item != end && names.size() < kMostCompared;
+         item.increment(error)) {
+      if (lower_case(item->path().extension().string()) != lower_case(name.extension().string())) continue;
+      names.push_back(item->path().filename().string());
+    }
+  }
+  if (names.empty()) return {};
+  return fmt::format("; the nearest is '{}'",
+                     (name.parent_path() / nearest_word(name.filename().string(), names)).string());
+}
+
+}  // namespace
+
+fs::path find_file(std::span<const fs::path> folders, const std::string& name, Trust trust) {
+  check_file_name(name, trust);
+  std::vector<fs::path> candidates;
+  if (fs::path(name).is_absolute()) {
+    candidates.push_back(real_path(name));
+  } else if (folders.empty()) {
+    throw Refusal(Fault::kFile, "there is no folder to look for '{}' in; start weftd with --media DIR", name);
+  } else {
+    for (const fs::path& folder : folders) candidates.push_back(real_path(folder / name));
+  }
+  bool outside = false;
+  for (const fs::path& real : candidates) {
+    const auto holds = [&](const fs::path& folder) { return lies_inside(real, folder); };
+    if (trust == Trust::kNetwork && !real.empty() && std::none_of(folders.begin(), folders.end(), holds)) {
+      outside = true;
+      continue;
+    }
+    std::error_code error;
+    if (fs::is_regular_file(real, error)) return real;
+    if (fs::exists(real, error))
+      throw Refusal(Fault::kFile, "'{}' is a folder or a device, not a file", name);
+  }
+  if (outside)
+    throw Refusal(Fault::kDenied, "'{}' leads outside the media folders; add one with --media DIR", name);
+  throw Refusal(Fault::kFile, "there is no file '{}' in the media folders{}", name,
+                similar_file_hint(folders, name));
+}
+
+fs::path place_new_file(const fs::path& folder, const std::string& name) {
+  check_file_name(name, Trust::kNetwork);
+  fs::path real = real_path(folder / name);
+  if (!lies_inside(real, folder)) throw Refusal(Fault::kDenied, "'{}' leads outside the state folder", name);
+  std::error_code error;
+  if (fs::exists(fs::symlink_status(real, error))) throw Refusal(Fault::kFile, "'{}' exists already", name);
+  return real;
+}
+
+}  // namespace weft

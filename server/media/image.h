@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "base/asset.h"
+
+namespace weft {
+
+/// A rectangle of pixels.
+struct Region {
+  int left = 0;
+  int top = 0;
+  int width = 0;
+  int height = 0;
+
+  [[nodiscard]] int64_t area() const { return int64_t{width} * height; }
+  bool operator==(const Region&) const = default;
+};
+
+using Rgb = std::array<uint8_t, 3>;
+
+/// 8-bit RGB, rows from the top.
+class Image : public Asset {
+ public:
+  Image(int width, int height, std::vector<Rgb> pixels);
+
+  [[nodiscard]] int width() const { return width_; }
+  [[nodiscard]] int height() const { return height_; }
+  [[nodiscard]] bool grey() const { return grey_; }
+  [[nodiscard]] const Rgb& at(int x, int y) const { return pixels_[static_cast<size_t>(y) * width_ + x]; }
+
+  /// The mean R, G and B of `region`, in a time that does not grow with its size.
+  [[nodiscard]] std::array<float, 3> mean(const Region& region) const;
+
+ private:
+  using Sums = std::array<int64_t, 3>;
+
+  /// Of all pixels left of `x` and above `y`.
+  [[nodiscard]] Sums sums_before(int x, int y) const;
+
+  int width_;
+  int height_;
+  std::vector<Rgb> pixels_;
+  bool grey_;
+  // A whole summed-area table would take eight times the image's memory, so only every 16th row and
+  // every 16th column of it are kept.
+  static constexpr int kSpacing = 16;
+  std::vector<Sums> row_sums_;
+  std::vector<Sums> column_sums_;
+};
+
+/// A square grey image whose rows, read back and forth, are `samples`. What is left over is mid-grey.
+std::shared_ptr<const Image> image_of_sound(std::span<const float> samples);
+
+/// PNG, JPEG, or any sound file.
+const AssetFormat& image_format();
+
+}  // namespace weft

@@ -1,0 +1,73 @@
+#include "media/library.h"
+
+#include "base/refusal.h"
+#include "base/text.h"
+
+namespace weft {
+namespace {
+
+std::string cache_key(const MediaSource& source) {
+  std::error_code error;
+  return fmt::format("{}\n{}\n{}\n{}\n{}", source.format->noun, source.path.string(), source.entry,
+                     std::filesystem::file_size(source.path, error),
+                     std::filesystem::last_write_time(source.path, error).time_since_epoch().count());
+}
+
+}  // namespace
+
+MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& name, Trust trust) const {
+  constexpr std::string_view kPrefix = "builtin:";
+  const std::string lower = lower_case(name);
+  const bool marked = lower.starts_with(kPrefix);
+  std::vector<std::string> builtin_names;
+  for (const AssetFormat::Builtin& builtin : format.builtins) {
+    if (builtin.name == lower.substr(marked ? kPrefix.size() : 0)) return {&format, name, &builtin};
+    builtin_names.push_back(builtin.name);
+  }
+  const auto no_builtin = [&] {
+    return Refusal(Fault::kFile, "'{}' is no built-in {}; those are {}", name, format.noun,
+                   join(builtin_names, ", "));
+  };
+  if (marked) throw no_builtin();
+
+  const size_t ending =
+      format.entry_extension.empty() ? std::string::npos : lower.rfind(format.entry_extension + ':');
+  const std::string file =
+      ending == std::string::npos ? name : name.substr(0, ending + format.entry_extension.size());
+  try {
+    return {&format, name, nullptr, find_file(folders_, file, trust),
+            name.substr(std::min(file.size() + 1, name.size()))};
+  } catch (const Refusal& refusal) {
+    if (refusal.fault() == Fault::kFile && name.find_first_of("./") == std::string::npos) throw no_builtin();
+    throw;
+  }
+}
+
+AssetPtr MediaLibrary::load(const MediaSource& source) {
+  std::unique_lock lock(mutex_);
+  if (source.builtin != nullptr) {
+    AssetPtr& kept = builtins_[source.builtin];
+    if (!kept) kept = source.builtin->make(sample_rate_);
+    return kept;
+  }
+  std::erase_if(files_, [](const auto& item) { return item.second.expired(); });
+  const std::string key = cache_key(source);
+  if (AssetPtr shared = files_[key].lock()) return shared;
+
+  lock.unlock();
+  AssetPtr asset;
+  try {
+    asset = source.format->load(source.path, source.entry, sample_rate_);
+  } catch (const Refusal& refusal) {
+    throw Refusal(refusal.fault(), "cannot load the {} '{}': {}", source.format->noun, source.name,
+                  refusal.what());
+  } catch (const std::bad_alloc&) {
+    throw Refusal(Fault::kLimit, "there is not enough memory for the {} '{}'", source.format->noun,
+                  source.name);
+  }
+  lock.lock();
+  files_[key] = asset;
+  return asset;
+}
+
+}  // namespace weft

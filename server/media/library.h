@@ -1,0 +1,43 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "base/asset.h"
+#include "media/folders.h"
+
+namespace weft {
+
+/// What a name turned out to mean: a built-in, or a file that exists and may be read.
+struct MediaSource {
+  const AssetFormat* format = nullptr;
+  std::string name;  ///< as the user gave it
+  const AssetFormat::Builtin* builtin = nullptr;
+  std::filesystem::path path;
+  std::string entry;
+};
+
+/// Turns names into assets. Those in use are shared; a file that has changed on disk is read again.
+/// Any thread but the audio thread may call it.
+class MediaLibrary {
+ public:
+  MediaLibrary(std::vector<std::filesystem::path> folders, double sample_rate)
+      : folders_(std::move(folders)), sample_rate_(sample_rate) {}
+
+  /// Quick. Takes `builtin:NAME`, a built-in's bare name, `FILE` or `FILE:ENTRY`. Throws Refusal.
+  [[nodiscard]] MediaSource find(const AssetFormat& format, const std::string& name, Trust trust) const;
+
+  /// Slow for a file; a built-in is made once and kept. Throws Refusal.
+  AssetPtr load(const MediaSource& source);
+
+ private:
+  std::vector<std::filesystem::path> folders_;
+  double sample_rate_;
+  std::mutex mutex_;
+  std::map<const AssetFormat::Builtin*, AssetPtr> builtins_;
+  std::map<std::string, std::weak_ptr<const Asset>> files_;
+};
+
+}  // namespace weft

@@ -1,0 +1,116 @@
+#include "media/scale.h"
+
+#include <cmath>
+
+#include "base/refusal.h"
+#include "base/text.h"
+#include "base/text_file.h"
+
+namespace weft {
+namespace {
+
+constexpr int kMostDegrees = 4096;
+
+struct ScaleLine {
+  size_t number;
+  std::string_view text;
+};
+
+std::optional<double> parse_whole(std::string_view word) {
+  return word.find_first_not_of("0123456789") == std::string_view::npos ? parse_number(word) : std::nullopt;
+}
+
+std::string_view first_word(std::string_view text) { return text.substr(0, text.find_first_of(" \t!")); }
+
+/// A value with a point is in cents, any other a ratio. A comment may follow.
+double parse_pitch(const ScaleLine& line) {
+  const std::string_view word = first_word(line.text);
+  std::optional<double> ratio;
+  if (word.find('.') != std::string_view::npos) {
+    if (const auto cents = parse_number(word)) ratio = std::exp2(*cents / 1200);
+  } else {
+    const std::string_view above = word.substr(0, word.find('/'));
+    const std::string_view rest = trim(line.text.substr(above.size()));
+    const auto numerator = parse_whole(above);
+    const auto denominator = rest.starts_with('/') ? parse_whole(first_word(trim(rest.substr(1)))) : 1.0;
+    if (numerator && denominator) ratio = *numerator / *denominator;
+  }
+  if (!ratio || !std::isnormal(*ratio)) {
+    throw Refusal(Fault::kFile, "line {}: '{}' is neither cents, such as 701.96, nor a ratio, such as 3/2",
+                  line.number, printable(line.text, 40));
+  }
+  return *ratio;
+}
+
+AssetPtr scale_of_ratios(std::vector<double> ratios) {
+  auto scale = std::make_shared<Scale>();
+  scale->ratios = std::move(ratios);
+  return scale;
+}
+
+AssetPtr load_scale(const std::filesystem::path& path, const std::string& /*entry*/, double /*sample_rate*/) {
+  if (lower_case(path.extension().string()) == ".kbm") {
+    throw Refusal(Fault::kFile, "it is a keyboard map, which holds no pitches; give the .scl file");
+  }
+  return std::make_shared<Scale>(parse_scale(decode_text(read_file(path, limits::kMaxTextFileBytes))));
+}
+
+}  // namespace
+
+double Scale::ratio(int degree) const {
+  const auto size = static_cast<int>(ratios.size());
+  const int periods = degree / size;
+  return std::pow(ratios.back(), periods) * (degree % size == 0 ? 1 : ratios[degree % size - 1]);
+}
+
+Scale parse_scale(std::string_view text) {
+  std::vector<ScaleLine> lines;
+  size_t number = 0;
+  for (const std::string_view raw : split_lines(text)) {
+    const ScaleLine line{++number, trim(raw)};
+    if (!line.text.empty() && !line.text.starts_with('!')) lines.push_back(line);
+  }
+  // The description may be blank. Then the first line left is the count of all the others.
+  const bool described =
+      lines.empty() || parse_whole(trim(lines[0].text.substr(0, lines[0].text.find('!')))) !=
+                           static_cast<double>(lines.size() - 1);
+  const size_t count_at = described ? 1 : 0;
+  if (lines.size() <= count_at)
+    throw Refusal(Fault::kFile, "it has no count of pitches, so it is not a Scala scale");
+  const ScaleLine& count_line = lines[count_at];
+  const double count = parse_whole(first_word(count_line.text)).value_or(0);
+  if (count < 1 || count > kMostDegrees) {
+    throw Refusal(Fault::kFile, "line {}: expected the count of pitches, 1 to {}, not '{}'",
+                  count_line.number, kMostDegrees, printable(count_line.text, 40));
+  }
+  const std::span<const ScaleLine> pitches = std::span(lines).subspan(count_at + 1);
+  if (static_cast<double>(pitches.size()) < count) {
+    throw Refusal(Fault::kFile, "line {} promises {} pitches, but {} follow", count_line.number, count,
+                  pitches.size());
+  }
+  Scale scale;
+  for (const ScaleLine& line : pitches.first(static_cast<size_t>(count)))
+    scale.ratios.push_back(parse_pitch(line));
+  return scale;
+}
+
+const AssetFormat& scale_format() {
+  static const AssetFormat format{
+      "scale",
+      load_scale,
+      {{"pentatonic",
+        [](double) {
+          return scale_of_ratios({6. / 5, 4. / 3, 3. / 2, 9. / 5, 2});
+        }},
+       {"major",
+        [](double) {
+          return scale_of_ratios({9. / 8, 5. / 4, 4. / 3, 3. / 2, 5. / 3, 15. / 8, 2});
+        }},
+       {"chromatic", [](double) { return scale_of_ratios({std::exp2(1. / 12)}); }},
+       {"fifths", [](double) {
+          return scale_of_ratios({3. / 2, 2});
+        }}}};
+  return format;
+}
+
+}  // namespace weft

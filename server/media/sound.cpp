@@ -1,0 +1,117 @@
+#include "media/sound.h"
+
+#include <sndfile.h>
+#include <soxr.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/limits.h"
+#include "base/refusal.h"
+#include "media/builtin.h"
+
+namespace weft {
+namespace {
+
+using SoundReader = std::unique_ptr<SNDFILE, int (*)(SNDFILE*)>;
+
+constexpr size_t kPieceFrames = 4096;
+constexpr int kLowestFileRate = 100;
+constexpr int kHighestFileRate = 3'072'000;
+/// Float files may hold anything. This leaves 24 dB above full scale, and keeps all later sums finite.
+constexpr float kLoudestSample = 16;
+
+/// Appends to a Sound, resampling on the way where the rates differ.
+class RateConverter {
+ public:
+  RateConverter(double from, double to, Sound& sound) : sound_(sound), resampler_(nullptr, soxr_delete) {
+    if (from == to) return;
+    resampler_.reset(soxr_create(from, to, 1, nullptr, nullptr, nullptr, nullptr));
+    if (!resampler_) throw Refusal(Fault::kFile, "{} Hz cannot be converted to {} Hz", from, to);
+  }
+
+  /// An empty `piece` marks the end.
+  void add(std::span<const float> piece) {
+    if (!resampler_) return sound_.append(piece);
+    const bool ending = piece.empty();
+    size_t made = 0;
+    do {
+      size_t used = 0;
+      const soxr_error_t error = soxr_process(resampler_.get(), ending ? nullptr : piece.data(), piece.size(),
+                                              &used, converted_.data(), converted_.size(), &made);
+      if (error != nullptr) throw Refusal(Fault::kFile, "resampling failed: {}", error);
+      sound_.append(std::span(converted_).first(made));
+      piece = piece.subspan(used);
+    } while (ending ? made > 0 : !piece.empty());
+  }
+
+ private:
+  Sound& sound_;
+  std::unique_ptr<soxr, void (*)(soxr_t)> resampler_;
+  std::vector<float> converted_ = std::vector<float>(4 * kPieceFrames);
+};
+
+float mean_of_frame(std::span<const float> frame) {
+  float sum = 0;
+  for (const float sample : frame) {
+    if (std::isfinite(sample)) sum += std::clamp(sample, -kLoudestSample, kLoudestSample);
+  }
+  return sum / static_cast<float>(frame.size());
+}
+
+}  // namespace
+
+bool is_sound_file(const std::filesystem::path& path) {
+  SF_INFO info{};
+  return SoundReader(sf_open(path.c_str(), SFM_READ, &info), sf_close) != nullptr;
+}
+
+std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, double sample_rate,
+                                        int64_t most_frames) {
+  SF_INFO info{};
+  const SoundReader file(sf_open(path.c_str(), SFM_READ, &info), sf_close);
+  if (!file) {
+    throw Refusal(Fault::kFile, "it is not a readable sound file ({}); use WAV, AIFF, FLAC, Ogg or MP3",
+                  sf_strerror(nullptr));
+  }
+  if (info.samplerate < kLowestFileRate || info.samplerate > kHighestFileRate) {
+    throw Refusal(Fault::kFile, "its sample rate of {} Hz is outside {} to {}", info.samplerate,
+                  kLowestFileRate, kHighestFileRate);
+  }
+  const double ratio = sample_rate / info.samplerate;
+  const auto check_length = [&](double frames) {
+    if (frames <= static_cast<double>(most_frames)) return;
+    throw Refusal(Fault::kLimit, "it is longer than the limit of {:.0f} minutes",
+                  std::floor(static_cast<double>(most_frames) / sample_rate / 60));
+  };
+
+  auto sound = std::make_shared<Sound>(0);
+  if (info.frames != SF_COUNT_MAX) {  // a FLAC that was never closed does not know its length
+    check_length(static_cast<double>(info.frames) * ratio);
+    sound->reserve(static_cast<size_t>(static_cast<double>(info.frames) * ratio) + 2);
+  }
+  RateConverter converter(info.samplerate, sample_rate, *sound);
+  const auto channels = static_cast<size_t>(info.channels);
+  std::vector<float> interleaved(kPieceFrames * channels);
+  std::vector<float> mono;
+  do {
+    mono.resize(static_cast<size_t>(sf_readf_float(file.get(), interleaved.data(), kPieceFrames)));
+    for (size_t i = 0; i < mono.size(); ++i) mono[i] = mean_of_frame({&interleaved[i * channels], channels});
+    converter.add(mono);
+    check_length(static_cast<double>(sound->frames()));
+  } while (!mono.empty());
+  if (sound->frames() == 0) throw Refusal(Fault::kFile, "it holds no samples");
+  return sound;
+}
+
+const AssetFormat& sound_format() {
+  static const AssetFormat format{
+      "sound",
+      [](const std::filesystem::path& path, const std::string& /*entry*/, double sample_rate) -> AssetPtr {
+        return load_sound(path, sample_rate, limits::kMaxSoundFrames);
+      },
+      builtin_sounds()};
+  return format;
+}
+
+}  // namespace weft

@@ -1,0 +1,1 @@
+weft_layer(params USES weft_base)

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <map>
+#include <string_view>
+
+#include "params/entry.h"
+
+namespace weft {
+
+/// Handles on a table's entries, by kind.
+struct Param {
+  int index = 0;
+  int slot = 0;
+};
+
+struct Action {
+  int index = 0;
+  bool operator==(const Action&) const = default;
+};
+
+struct Stream {
+  int index = 0;
+  bool operator==(const Stream&) const = default;
+};
+
+/// The one description of an instrument's addresses, from which dispatch, checks, queries, scenes and
+/// the reference all derive. Derive from it, and declare each entry as a member, in one line:
+///
+///     Param size = param("size W H", counts(1, 1024, "cells"), {70, 70}, "The grid's shape.");
+///
+/// A scene applies its keys in the order of declaration. A table never changes once it is built.
+class Table {
+ public:
+  Table() = default;
+  Table(const Table&) = delete;
+  Table& operator=(const Table&) = delete;
+  virtual ~Table() = default;
+
+  [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
+  [[nodiscard]] const Entry& operator[](int index) const { return entries_[index]; }
+  /// Null if no address has that name.
+  [[nodiscard]] const Entry* find(std::string_view name) const;
+  [[nodiscard]] int slot_count() const { return slot_count_; }
+
+  /// The indices of the products.
+  [[nodiscard]] const std::vector<int>& products() const { return products_; }
+
+  /// What the user should be told about these values, such as a model slowed by its work budget.
+  [[nodiscard]] virtual std::string advice(const Values& /*values*/) const { return {}; }
+
+ protected:
+  /// `usage` is the name, then a label for each value if there are several. Changes take `smoothing_ms`.
+  Param param(std::string_view usage, std::vector<Field> fields, std::vector<float> defaults,
+              std::string text, float smoothing_ms = 0);
+  Param param(std::string_view usage, const Field& field, std::vector<float> defaults, std::string text,
+              float smoothing_ms = 0);
+  Param toggle(std::string_view name, bool on, std::string text, float smoothing_ms = 0);
+  /// The first of `choices`, which are separated by spaces, is the default.
+  Param choice(std::string_view name, std::string_view choices, std::string text);
+  Param list(std::string_view usage, const Field& field, size_t capacity, std::vector<float> defaults,
+             std::string text);
+  Param file(std::string_view name, const AssetFormat& format, std::string builtin, std::string text);
+  /// An address of its own for value `position` of `whole`.
+  Param part(std::string_view name, Param whole, int position, std::string text);
+  /// In `usage`, brackets mark the optional tail: "tile X Y [W H]".
+  Action action(std::string_view usage, std::vector<Field> fields, std::string text);
+  /// `usage` is the name below `state/`, then the parts of a record.
+  Stream stream(std::string_view usage, size_t most_records, std::string text);
+  /// An asset that is derived anew, off the audio thread, whenever one of `inputs` changes.
+  Param product(std::initializer_list<Param> inputs, decltype(Entry::derive) derive);
+
+  /// For the rarer properties, in a constructor.
+  Entry& entry(int index) { return entries_[index]; }
+
+ private:
+  Entry& add(Entry::Kind kind, std::string_view usage, std::vector<Field> fields, std::string text);
+  Param take_slots(Entry& entry, size_t count);
+
+  std::vector<Entry> entries_;
+  std::map<std::string, int, std::less<>> by_name_;
+  std::vector<int> products_;
+  int slot_count_ = 0;
+};
+
+}  // namespace weft

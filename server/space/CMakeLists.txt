@@ -1,0 +1,1 @@
+weft_layer(space USES weft_base)
