@@ -1,0 +1,1 @@
+weft_layer(engine USES weft_instruments)

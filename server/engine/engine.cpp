@@ -1,0 +1,178 @@
+#include "engine/engine.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "dsp/denormals.h"
+
+namespace weft {
+namespace {
+
+/// A flood of immediate commands is spread over quanta at this rate, 768,000 a second at 48 kHz.
+constexpr size_t kCommandsPerQuantum = 1024;
+
+bool is_later(const Batch* a, const Batch* b) {
+  return std::tie(a->frame, a->arrival) > std::tie(b->frame, b->arrival);
+}
+
+template <typename Item>
+bool lend(SpscQueue<Item*>& queue, Item* item, size_t& out, size_t most) {
+  if (out == most || !queue.push(item)) return false;
+  ++out;
+  return true;
+}
+
+template <typename Item>
+Item* take_back(SpscQueue<Item*>& queue, size_t& out) {
+  Item* item = nullptr;
+  if (queue.pop(item)) --out;
+  return item;
+}
+
+}  // namespace
+
+Engine::Engine(double sample_rate, const Layout& layout)
+    : sample_rate_(sample_rate),
+      layout_(layout),
+      master_(std::make_shared<Master>(layout.channels(), sample_rate)),
+      buses_{Bus(layout.channels()), Bus(layout.channels())} {
+  strips_.reserve(kMostStrips);
+  timed_.reserve(kMostBatches);
+  capturing_.reserve(kMostSnapshots);
+  vector_instruction_set();
+}
+
+bool Engine::post(Batch* batch) { return lend(posted_, batch, batches_out_, kMostBatches); }
+bool Engine::post(Snapshot* snapshot) { return lend(wanted_, snapshot, snapshots_out_, kMostSnapshots); }
+Batch* Engine::take_batch() { return take_back(applied_, batches_out_); }
+Snapshot* Engine::take_snapshot() { return take_back(captured_, snapshots_out_); }
+
+void Engine::render(float* out, int frames, Feeder* feeder) {
+  const FlushDenormals flush;
+  // The limiter gives each quantum out one late. Running one ahead keeps frame n of the output at time n.
+  if (frame_ == 0) render_quantum(feeder);
+  const size_t channels = buses_.mix.size();
+  while (frames > 0) {
+    if (delivered_ == kQuantumFrames) {
+      render_quantum(feeder);
+      delivered_ = 0;
+    }
+    const int count = std::min(frames, kQuantumFrames - delivered_);
+    for (size_t channel = 0; channel < channels; ++channel) {
+      const float* from = buses_.mix[channel].data() + delivered_;
+      for (int i = 0; i < count; ++i) out[i * channels + channel] = from[i];
+    }
+    out += count * channels;
+    frames -= count;
+    delivered_ += count;
+  }
+}
+
+void Engine::render_quantum(Feeder* feeder) {
+  const int64_t end = frame_ + kQuantumFrames;
+  for (Channel& channel : buses_.mix) channel.clear();
+  // Requests first: then a frame shows every command that was posted before it was asked for.
+  for (Snapshot* snapshot = nullptr; wanted_.pop(snapshot);) capturing_.push_back(snapshot);
+  apply_posted();
+  while (feeder != nullptr && feeder->next_frame() < end) {
+    apply_timed_before(feeder->next_frame());
+    move_to(feeder->next_frame());
+    feeder->feed();
+  }
+  apply_timed_before(end);
+  move_to(end);
+  finish_quantum();
+  if (feeder != nullptr) feeder->reached(end);
+}
+
+void Engine::move_to(int64_t frame) {
+  frame_ = frame;
+  published_frame_.store(frame, std::memory_order_relaxed);
+}
+
+void Engine::apply_posted() {
+  apply_timed_before(frame_ + 1);
+  Batch* batch = nullptr;
+  for (size_t applied = 0; applied < kCommandsPerQuantum && posted_.pop(batch);) {
+    batch->arrival = arrivals_++;
+    if (batch->frame <= frame_) {
+      applied += batch->commands.size();
+      apply(*batch);
+    } else {
+      timed_.push_back(batch);
+      std::push_heap(timed_.begin(), timed_.end(), is_later);
+    }
+  }
+  std::erase_if(strips_, [](const auto& strip) { return strip->finished(); });
+}
+
+void Engine::apply_timed_before(int64_t frame) {
+  while (!timed_.empty() && timed_.front()->frame < frame) {
+    std::pop_heap(timed_.begin(), timed_.end(), is_later);
+    Batch& batch = *timed_.back();
+    timed_.pop_back();
+    move_to(batch.frame);
+    apply(batch);
+  }
+}
+
+void Engine::apply(Batch& batch) {
+  for (const Command& command : batch.commands) apply(command);
+  give_back(batch);
+}
+
+void Engine::give_back(Batch& batch) {
+  batch.applied_frame = frame_;
+  std::ignore = applied_.push(&batch);  // it has room for all that `post` lends
+}
+
+void Engine::apply(const Command& command) {
+  Unit* unit = command.unit;
+  if (unit != nullptr) unit->catch_up(frame_, buses_);
+  switch (command.kind) {
+    case Command::Kind::kWrite:
+      return unit->write(*command.entry, command.values, command.glide_frames);
+    case Command::Kind::kAsset:
+      return unit->write_asset(*command.entry, *command.asset);
+    case Command::Kind::kAct:
+      return unit->act({command.entry->index}, command.values);
+    case Command::Kind::kStart:
+      unit->start(frame_);
+      return strips_.push_back(std::static_pointer_cast<Strip>(unit->shared_from_this()));
+    case Command::Kind::kStop:
+      return static_cast<Strip*>(unit)->stop();
+    case Command::Kind::kCancelTimed:
+      std::sort(timed_.begin(), timed_.end(), is_later);
+      for (Batch* batch : timed_) {
+        batch->cancelled = true;
+        give_back(*batch);
+      }
+      return timed_.clear();
+  }
+}
+
+void Engine::finish_quantum() {
+  int grains = 0;
+  uint64_t stolen = 0;
+  for (const auto& strip : strips_) {
+    strip->catch_up(frame_, buses_);
+    grains += strip->grains();
+    stolen += strip->take_stolen();
+  }
+  closed_.store(master_->closed(), std::memory_order_relaxed);
+  if (closing_.load(std::memory_order_relaxed)) master_->close();
+  master_->catch_up(frame_, buses_);
+  master_->finish(buses_.mix);
+
+  grains_.store(grains, std::memory_order_relaxed);
+  if (stolen > 0) stolen_.fetch_add(stolen, std::memory_order_relaxed);
+  if (master_->limiting()) limited_frames_.fetch_add(kQuantumFrames, std::memory_order_relaxed);
+  for (Snapshot* snapshot : capturing_) {
+    snapshot->values.clear();
+    snapshot->step = snapshot->unit->capture(snapshot->stream, snapshot->values);
+    std::ignore = captured_.push(snapshot);  // likewise
+  }
+  capturing_.clear();
+}
+
+}  // namespace weft

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <vector>
+
+#include "base/spsc_queue.h"
+#include "engine/batch.h"
+#include "engine/master.h"
+#include "engine/strip.h"
+
+namespace weft {
+
+/// Lets an offline render stop the clock. Called on the thread that renders.
+class Feeder {
+ public:
+  virtual ~Feeder() = default;
+  /// The next frame at which `feed` is wanted.
+  [[nodiscard]] virtual int64_t next_frame() const = 0;
+  /// The clock stands at `next_frame()`, which must then move on.
+  virtual void feed() = 0;
+  /// A quantum has ended at `frame`.
+  virtual void reached(int64_t frame) = 0;
+};
+
+/// The sample clock, scheduler and mixer: batches in, audio and state frames out. It reads no clock, and
+/// works in whole quanta whatever is asked of it, so its output is a pure function of its commands.
+class Engine {
+ public:
+  /// The control thread keeps to these, so the queues and the mixer cannot overflow.
+  static constexpr size_t kMostBatches = 8192;
+  static constexpr size_t kMostSnapshots = 1024;
+  static constexpr size_t kMostStrips = 2 * limits::kMaxInstruments;  ///< fading ones included
+
+  Engine(double sample_rate, const Layout& layout);
+
+  // Any thread
+  [[nodiscard]] double sample_rate() const { return sample_rate_; }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] const std::shared_ptr<Master>& master() const { return master_; }
+  /// The frame at which a command for immediate effect would apply, at the earliest.
+  [[nodiscard]] int64_t frame() const { return published_frame_.load(std::memory_order_relaxed); }
+  [[nodiscard]] int grains() const { return grains_.load(std::memory_order_relaxed); }
+  [[nodiscard]] uint64_t stolen() const { return stolen_.load(std::memory_order_relaxed); }
+  [[nodiscard]] uint64_t limited_frames() const { return limited_frames_.load(std::memory_order_relaxed); }
+  /// Fades the output out, for good.
+  void close() { closing_ = true; }
+  [[nodiscard]] bool closed() const { return closed_; }
+
+  // The control thread. `post` is false, and nothing is lent, when the most are out already.
+  [[nodiscard]] bool post(Batch* batch);
+  [[nodiscard]] bool post(Snapshot* snapshot);
+  /// In the order in which they were applied; null when there are no more.
+  Batch* take_batch();
+  Snapshot* take_snapshot();
+  [[nodiscard]] size_t batches_out() const { return batches_out_; }
+
+  // The audio thread
+  /// Writes the next `frames`, interleaved.
+  void render(float* out, int frames, Feeder* feeder = nullptr);
+  /// Takes in what was posted, and applies what is due at the present frame. `render` does this itself;
+  /// it is public for when the clock stands still.
+  void apply_posted();
+
+ private:
+  void render_quantum(Feeder* feeder);
+  void apply_timed_before(int64_t frame);
+  void apply(Batch& batch);
+  void apply(const Command& command);
+  void give_back(Batch& batch);
+  void move_to(int64_t frame);
+  void finish_quantum();
+
+  double sample_rate_;
+  const Layout& layout_;
+  std::shared_ptr<Master> master_;
+  std::vector<std::shared_ptr<Strip>> strips_;
+  Buses buses_;
+  int delivered_ = kQuantumFrames;  ///< frames of `buses_.mix` that have been written out
+  int64_t frame_ = 0;
+
+  SpscQueue<Batch*> posted_{kMostBatches};
+  SpscQueue<Batch*> applied_{kMostBatches};
+  std::vector<Batch*> timed_;  ///< a heap, soonest first
+  uint64_t arrivals_ = 0;
+  SpscQueue<Snapshot*> wanted_{kMostSnapshots};
+  SpscQueue<Snapshot*> captured_{kMostSnapshots};
+  std::vector<Snapshot*> capturing_;
+  size_t batches_out_ = 0;
+  size_t snapshots_out_ = 0;
+
+  std::atomic<int64_t> published_frame_ = 0;
+  std::atomic<int> grains_ = 0;
+  std::atomic<uint64_t> stolen_ = 0;
+  std::atomic<uint64_t> limited_frames_ = 0;
+  std::atomic<bool> closing_ = false;
+  std::atomic<bool> closed_ = false;
+};
+
+}  // namespace weft

@@ -1,0 +1,74 @@
+#include "engine/strip.h"
+
+#include <utility>
+
+namespace weft {
+
+Strip::Strip(const InstrumentType& type, const Values& initial, double sample_rate, const Layout& layout)
+    : Unit(initial, sample_rate),
+      table_(type.table),
+      instrument_(type.make({sample_rate, layout, values_})),
+      meter_(sample_rate) {}
+
+// Instruments hear of changes only when they must, so that all the writes of one frame arrive together.
+void Strip::update() {
+  if (!restart_ && !values_.any_changed()) return;
+  instrument_->update(restart_ || values_.changed(table_.seed));
+  if (values_.changed(table_.gain, table_.play))
+    fader_ = amplitude_of_db(values_(table_.gain)) * values_(table_.play);
+  values_.forget_changes();
+  restart_ = false;
+}
+
+void Strip::act(Action action, std::span<const float> arguments) {
+  if (action == table_.reset) {
+    restart_ = true;
+    return;
+  }
+  update();
+  instrument_->act(action, arguments);
+}
+
+void Strip::render(int offset, int frames, Buses& buses) {
+  update();
+  if (stopping_) {
+    const double fade_frames = InstrumentTable::kFadeMs * sample_rate_ / 1000;
+    farewell_ = std::max(farewell_ - static_cast<float>(frames / fade_frames), 0.0F);
+  }
+  const float to = fader_ * farewell_;
+  const float from = heard() ? amplitude_ : to;
+  amplitude_ = to;
+
+  Energy total;
+  if (from == 0 && values_(table_.play) == 0) {
+    instrument_->render(nullptr, frames);
+  } else {
+    for (Channel& channel : buses.scratch) channel.clear();
+    instrument_->render(buses.scratch.data(), frames);
+    for (size_t channel = 0; channel < buses.mix.size(); ++channel) {
+      const Energy energy = measure_energy(buses.scratch[channel], frames);
+      // One instrument's fault must not reach the limiter, which all of them share.
+      if (energy.peak == 0 || !std::isfinite(energy.sum_of_squares)) continue;
+      total = {total.sum_of_squares + energy.sum_of_squares * to * to,
+               std::max(total.peak, energy.peak * to)};
+      add_ramped(buses.scratch[channel].data(), buses.mix[channel].data() + offset, frames, from, to);
+    }
+  }
+  meter_.add(total, frames);
+}
+
+uint64_t Strip::capture(Stream stream, std::vector<float>& values) {
+  if (stream == table_.level) {
+    values.insert(values.end(), {meter_.rms(), meter_.peak()});
+  } else {
+    instrument_->capture(stream, values);
+  }
+  return instrument_->steps();
+}
+
+uint64_t Strip::take_stolen() {
+  const uint64_t before = std::exchange(stolen_, instrument_->grains().stolen);
+  return stolen_ - before;
+}
+
+}  // namespace weft

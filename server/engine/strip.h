@@ -1,0 +1,40 @@
+#pragma once
+
+#include "dsp/meter.h"
+#include "engine/unit.h"
+#include "instruments/instrument.h"
+
+namespace weft {
+
+/// An instrument as the mixer holds it: with its values, fader and meter.
+class Strip : public Unit {
+ public:
+  Strip(const InstrumentType& type, const Values& initial, double sample_rate, const Layout& layout);
+
+  void act(Action action, std::span<const float> arguments) override;
+  uint64_t capture(Stream stream, std::vector<float>& values) override;
+
+  /// Fades out, for good.
+  void stop() { stopping_ = true; }
+  [[nodiscard]] bool finished() const { return stopping_ && (farewell_ == 0 || !heard()); }
+
+  [[nodiscard]] int grains() const { return instrument_->grains().sounding; }
+  /// Since the last call.
+  uint64_t take_stolen();
+
+ private:
+  void render(int offset, int frames, Buses& buses) override;
+  void update();
+
+  const InstrumentTable& table_;
+  std::unique_ptr<Instrument> instrument_;
+  Meter meter_;
+  float fader_ = 0;      ///< `gain` and `play`, as an amplitude
+  float amplitude_ = 0;  ///< at the end of the last span
+  float farewell_ = 1;
+  uint64_t stolen_ = 0;
+  bool restart_ = true;
+  bool stopping_ = false;
+};
+
+}  // namespace weft

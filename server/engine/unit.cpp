@@ -1,0 +1,26 @@
+#include "engine/unit.h"
+
+namespace weft {
+
+void Unit::start(int64_t frame) {
+  frame_ = frame;
+  started_ = true;
+}
+
+void Unit::catch_up(int64_t frame, Buses& buses) {
+  if (started_ && frame <= frame_) return;
+  values_.advance_to(frame);
+  if (!started_) return;
+  render(static_cast<int>(frame_ % kQuantumFrames), static_cast<int>(frame - frame_), buses);
+  frame_ = frame;
+  heard_ = true;
+}
+
+void Unit::write(const Entry& entry, std::span<const float> values, int64_t glide_frames) {
+  const auto smoothing = static_cast<int64_t>(heard_ ? entry.smoothing_ms * sample_rate_ / 1000 : 0);
+  if (glide_frames > smoothing) return values_.write(entry, values, glide_frames);
+  values_.write(entry, values, smoothing,
+                entry.fields[0].unit == "dB" ? Values::Path::kAmplitude : Values::Path::kStraight);
+}
+
+}  // namespace weft

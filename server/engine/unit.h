@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "base/audio.h"
+#include "params/values.h"
+
+namespace weft {
+
+/// The buses of the quantum that is being rendered.
+struct Buses {
+  Bus mix;
+  Bus scratch;
+};
+
+/// Something in the engine that has a table: an instrument's strip, or the master bus.
+/// Built on the control thread; after that, only the audio thread calls it.
+class Unit : public std::enable_shared_from_this<Unit> {
+ public:
+  /// `initial` holds the starting values, assets included.
+  Unit(Values initial, double sample_rate) : values_(std::move(initial)), sample_rate_(sample_rate) {}
+  virtual ~Unit() = default;
+
+  /// From `frame` on, `catch_up` renders.
+  void start(int64_t frame);
+
+  /// Renders up to `frame`, which lies in the present quantum or ends it. A unit's spans are cut only by
+  /// the grid and by its own commands, so its sound depends on nothing else.
+  void catch_up(int64_t frame, Buses& buses);
+
+  /// Takes `glide_frames`, but at least the entry's smoothing once the unit has been heard.
+  void write(const Entry& entry, std::span<const float> values, int64_t glide_frames);
+  void write_asset(const Entry& entry, const AssetPtr& asset) { values_.write_asset(entry, asset); }
+  virtual void act(Action /*action*/, std::span<const float> /*arguments*/) {}
+
+  /// Appends a frame of `stream` to `values`, which has room for it, and returns its step count.
+  virtual uint64_t capture(Stream stream, std::vector<float>& values) = 0;
+
+ protected:
+  /// The span starts `offset` frames into the quantum. Values stand as at its end.
+  virtual void render(int offset, int frames, Buses& buses) = 0;
+  /// False until the first span has been rendered.
+  [[nodiscard]] bool heard() const { return heard_; }
+
+  Values values_;
+  double sample_rate_;
+
+ private:
+  int64_t frame_ = 0;
+  bool started_ = false;
+  bool heard_ = false;
+};
+
+}  // namespace weft

@@ -1,0 +1,29 @@
+#include "instruments/catalogue.h"
+
+#include "base/refusal.h"
+#include "base/text.h"
+#include "instruments/fern/table.h"
+#include "instruments/swarm/table.h"
+#include "instruments/voter/table.h"
+
+namespace weft {
+
+const std::vector<InstrumentType>& catalogue() {
+  static const std::vector<InstrumentType> types = {
+      swarm::type(),
+      voter::type(),
+      fern::type(),
+  };
+  return types;
+}
+
+const InstrumentType& instrument_type(std::string_view name) {
+  std::vector<std::string> names;
+  for (const InstrumentType& type : catalogue()) {
+    if (type.name == lower_case(name)) return type;
+    names.push_back(type.name);
+  }
+  throw Refusal(Fault::kValue, "there is no instrument type '{}'; the types are {}", name, join(names, ", "));
+}
+
+}  // namespace weft

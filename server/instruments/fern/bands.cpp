@@ -1,0 +1,71 @@
+#include "instruments/fern/bands.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace weft::fern {
+namespace {
+
+/// The RMS of all bands together at full amplitude, which leaves room for the peaks of noise.
+constexpr float kFullRms = 0.25F;
+/// Bands move to their new targets over a step's period, but within these times.
+constexpr double kQuickestMoveSeconds = 0.015;
+constexpr double kSlowestMoveSeconds = 0.1;
+/// Aiming costs about as much as rendering ten quanta, so a large bank is aimed less often.
+constexpr int kBandsAimedPerFrame = 16;
+
+}  // namespace
+
+Bands::Bands(const Setting& setting)
+    : setting_(setting), placement_(setting, table_, Placement::bank_places()) {}
+
+void Bands::update(bool restart) {
+  const Values& values = setting_.values;
+  placement_.update();
+  if (restart) bank_.seed(values.count(table_.seed));
+  if (values.changed(table_.mode, table_.frequency, table_.bandwidth, table_.floor, table_.full_speed))
+    stale_ = true;
+}
+
+void Bands::aim(const Model& model, const Bounds& bounds) {
+  const Values& values = setting_.values;
+  const bool on = values.choice<Mode>(table_.mode) == Mode::kNoise;
+  wanted_ = on ? std::min(static_cast<int>(model.points().size()), kMostBands) : 0;
+  sounding_ = std::max(sounding_, wanted_);
+
+  const double step_rate = table_.step_rate(values);
+  const float size = std::max({bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y, 1e-3F});
+  const float per_distance = static_cast<float>(step_rate) / (size * values(table_.full_speed));
+  const float each = kFullRms / std::sqrt(static_cast<float>(std::max(wanted_, 1)));
+  const auto rate = static_cast<float>(setting_.sample_rate);
+  for (int k = 0; k < wanted_; ++k) {
+    const Point place = bounds.normalise(model.points()[k]);
+    const Point motion = model.motion(k);
+    const float speed = std::sqrt(motion.x * motion.x + motion.y * motion.y) * per_distance;
+    bank_.centre[k] = mix_ratio(values(table_.frequency, 0), values(table_.frequency, 1), place.x) / rate;
+    bank_.width[k] = mix_ratio(values(table_.bandwidth, 0), values(table_.bandwidth, 1), place.y) / rate;
+    const bool audible = bank_.centre[k] < BandBank::kHighestCentre;
+    bank_.amplitude[k] = audible ? each * mix(values(table_.floor), 1.0F, std::min(speed, 1.0F)) : 0;
+  }
+  std::fill(bank_.amplitude.begin() + wanted_, bank_.amplitude.begin() + sounding_, 0);
+
+  // A bank that is switched off gets no new move, or steps could keep its fade from ever ending.
+  if (on || !move_.running()) {
+    move_.start(std::clamp(1 / step_rate, kQuickestMoveSeconds, kSlowestMoveSeconds) * setting_.sample_rate);
+  }
+  frames_since_aim_ = 0;
+  stale_ = false;
+}
+
+void Bands::render(const Model& model, const Bounds& bounds, Channel* out, int frames) {
+  if (stale_ && frames_since_aim_ * kBandsAimedPerFrame >= wanted_) aim(model, bounds);
+  frames_since_aim_ = std::min(frames_since_aim_ + frames, kMostBands);
+  if (sounding_ == 0 || out == nullptr) return;
+  const float share = move_.take(frames);
+  groups_.clear();
+  bank_.render(sounding_, share, groups_, frames);
+  placement_.add(groups_, sounding_, out, frames);
+  if (share == 1) sounding_ = wanted_;
+}
+
+}  // namespace weft::fern

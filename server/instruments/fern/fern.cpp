@@ -1,0 +1,160 @@
+#include <cmath>
+#include <utility>
+
+#include "instruments/fern/bands.h"
+#include "instruments/fern/grains.h"
+#include "instruments/fern/stick.h"
+#include "instruments/fern/table.h"
+
+namespace weft::fern {
+namespace {
+
+class Fern : public Instrument {
+ public:
+  explicit Fern(const Setting& setting)
+      : values_(setting.values),
+        grains_(setting),
+        bands_(setting),
+        clock_(setting.sample_rate),
+        allowance_(kBudget, setting.sample_rate) {}
+
+  void update(bool restart) override {
+    grains_.update(restart);
+    bands_.update(restart);
+    clock_.set_rate(table_.step_rate(values_));
+    if (restart) {
+      model_.seed(values_.count(table_.seed));
+      sticks_ = {};
+      wind_turns_ = 0;
+      clock_.set_phase(0);
+    }
+    read_stick(sticks_[0], table_.stick_1);
+    read_stick(sticks_[1], table_.stick_2);
+    reshaped_ = reshaped_ || values_.changed(table_.maps) ||
+                std::any_of(table_.map.begin(), table_.map.end(),
+                            [&](const auto& map) { return values_.changed(map.coefficients, map.p); });
+    // At a slow rate, the new number of points should not have to wait for the next step.
+    if (restart || (values_.count(table_.points) != points_ && !redrawing_)) begin_redraw();
+  }
+
+  void act(Action /*action*/, std::span<const float> /*arguments*/) override {}
+
+  void render(Channel* out, int frames) override {
+    grains_.render(model_, bounds_, out, frames);
+    bands_.render(model_, bounds_, out, frames);
+    allowance_.earn(frames);
+    if (redrawing_) return redraw();
+    clock_.advance(frames);
+    while (clock_.tick()) {
+      if (!model_.begun()) begin_step();
+      model_.finish_step();
+      show_figure();
+    }
+    if (kBudget.spreads(table_.work_per_step(values_))) {
+      if (!model_.begun()) begin_step();
+      model_.place(static_cast<int>(clock_.phase() * points_) - model_.placed());
+    }
+  }
+
+  void capture(Stream stream, std::vector<float>& values) const override {
+    if (stream == table_.points_stream) {
+      for (const Point& point : model_.points()) values.insert(values.end(), {point.x, point.y});
+    } else if (stream == table_.matrix) {
+      for (const AffineMap& map : std::span(model_.matrix().maps).first(model_.matrix().count)) {
+        values.insert(values.end(), {map.a, map.b, map.c, map.d, map.e, map.f});
+      }
+    } else {
+      values.insert(values.end(), {bounds_.low.x, bounds_.low.y, bounds_.high.x, bounds_.high.y});
+    }
+  }
+
+  [[nodiscard]] uint64_t steps() const override { return model_.steps(); }
+  [[nodiscard]] GrainCount grains() const override { return grains_.count(); }
+
+ private:
+  [[nodiscard]] bool springy() const { return values_.choice<Gesture>(table_.gesture) == Gesture::kSpring; }
+
+  void read_stick(Stick& stick, Param param) {
+    if (!springy()) return stick.follow(values_(param, 0), values_(param, 1));
+    stick.touch(values_(param, 0), values_(param, 1), values_(param, 2), values_(table_.touch_height, 0),
+                values_(table_.touch_height, 1));
+  }
+
+  /// Gives the model the maps as they now stand, bent by the sticks and the wind.
+  void begin_figure(float shuffle) {
+    points_ = values_.count(table_.points);
+    Recipe recipe{{{}, values_.count(table_.maps)}, points_, values_.count(table_.iterations), shuffle};
+    for (int k = 0; k < recipe.matrix.count; ++k) {
+      const std::span<const float> n = values_.all(table_.map[k].coefficients);
+      recipe.matrix.maps[k] = {n[0], n[1], n[2], n[3], n[4], n[5], values_(table_.map[k].p)};
+    }
+    if (std::exchange(reshaped_, false)) next_bounds_ = Bounds(recipe.matrix);
+
+    // Four sines at unrelated speeds, so that the wind never repeats.
+    const auto wind = [&](double speed) {
+      return values_(table_.sway) * static_cast<float>(std::sin(2 * kPi * speed * wind_turns_));
+    };
+    const float reach = values_(table_.reach);
+    AffineMap& bent = recipe.matrix.maps[1];
+    bent.a += reach * (sticks_[0].pull().x + wind(0.6180340));
+    bent.b += reach * (sticks_[0].pull().y + wind(1));
+    bent.d += reach * (sticks_[1].pull().x + wind(0.7320508));
+    bent.e += reach * (sticks_[1].pull().y + wind(0.4142136));
+    model_.begin(recipe);
+  }
+
+  void begin_step() {
+    const double seconds = 1 / table_.step_rate(values_);
+    wind_turns_ += values_(table_.sway_rate) * seconds;
+    if (springy()) {
+      const Spring spring{values_(table_.mass), values_(table_.stiffness), values_(table_.damping)};
+      for (Stick& stick : sticks_) stick.swing(spring, seconds);
+    }
+    begin_figure(values_(table_.shuffle));
+  }
+
+  void begin_redraw() {
+    begin_figure(0);
+    redrawing_ = true;
+    redraw();
+  }
+
+  /// Goes as far as the allowance does. For a fern of ordinary size that is all the way.
+  void redraw() {
+    constexpr int kPointsAtATime = 16;
+    while (redrawing_ && allowance_.spend(kPointsAtATime * values_(table_.iterations))) {
+      if (model_.place(kPointsAtATime) > 0) continue;
+      model_.finish_redraw();
+      show_figure();
+      redrawing_ = false;
+    }
+  }
+
+  void show_figure() {
+    bounds_ = next_bounds_;
+    bands_.invalidate();
+  }
+
+  const FernTable& table_ = table();
+  const Values& values_;
+  Model model_;
+  Grains grains_;
+  Bands bands_;
+  Metronome clock_;
+  Allowance allowance_;
+  std::array<Stick, 2> sticks_;
+  double wind_turns_ = 0;
+  Bounds bounds_;
+  Bounds next_bounds_;
+  int points_ = 0;  ///< in the figure that was last begun
+  bool reshaped_ = true;
+  bool redrawing_ = false;
+};
+
+}  // namespace
+
+InstrumentType type() {
+  return {"fern", "A fractal whose points are grains or bands of noise.", table(), make_instrument<Fern>};
+}
+
+}  // namespace weft::fern

@@ -1,0 +1,75 @@
+#include "instruments/fern/table.h"
+
+#include <fmt/core.h>
+
+namespace weft::fern {
+namespace {
+
+std::vector<float> coefficients_of(const AffineMap& map) {
+  return {map.a, map.b, map.c, map.d, map.e, map.f};
+}
+
+AffineMap map_or_unused(const Ifs& ifs, size_t k) { return k < ifs.maps.size() ? ifs.maps[k] : AffineMap{}; }
+
+}  // namespace
+
+FernTable::FernTable() : InstrumentTable(-3, 360) {
+  entry(shape.index).implies = [this](std::span<const float>, const Asset* asset) {
+    const auto& ifs = static_cast<const Ifs&>(*asset);
+    std::vector<Write> writes = {{maps.index, {static_cast<float>(ifs.maps.size())}}};
+    for (size_t k = 0; k < map.size(); ++k) {
+      writes.push_back({map[k].coefficients.index, coefficients_of(map_or_unused(ifs, k))});
+      writes.push_back({map[k].p.index, {map_or_unused(ifs, k).p}});
+    }
+    return writes;
+  };
+}
+
+std::array<FernTable::MapParams, Ifs::kMostMaps> FernTable::add_maps() {
+  const Field factor = reals(-Ifs::kLargestFactor, Ifs::kLargestFactor);
+  const Field offset = reals(-Ifs::kLargestOffset, Ifs::kLargestOffset);
+  const Ifs fern = barnsley_fern();
+  std::array<MapParams, Ifs::kMostMaps> added{};
+  for (size_t k = 0; k < added.size(); ++k) {
+    const std::string name = fmt::format("map/{}", k + 1);
+    const AffineMap initial = map_or_unused(fern, k);
+    const Param whole =
+        param(name + " a b c d e f", {factor, factor, offset, factor, factor, offset},
+              coefficients_of(initial), "Map K, from 1 to 32: x' = ax + by + c, y' = dx + ey + f.");
+    entry(whole.index).family = "map/K";
+    for (int i = 0; i < 6; ++i) {
+      const char letter = static_cast<char>('a' + i);
+      const Param single = part(fmt::format("{}/{}", name, letter), whole, i, "One coefficient of map K.");
+      entry(single.index).family = fmt::format("map/K/{}", letter);
+    }
+    const Param p =
+        param(name + "/p", reals(0, 1), {initial.p}, "How likely map K is, relative to the others.");
+    entry(p.index).family = "map/K/p";
+    added[k] = {whole, p};
+  }
+  return added;
+}
+
+double FernTable::work_per_step(const Values& values) const {
+  return static_cast<double>(values.count(points)) * values.count(iterations);
+}
+
+double FernTable::step_rate(const Values& values) const {
+  return kBudget.rate(values(rate), work_per_step(values));
+}
+
+std::string FernTable::advice(const Values& values) const {
+  std::string text = kBudget.advice(values(rate), work_per_step(values));
+  if (values.choice<Mode>(mode) == Mode::kNoise && values.count(points) > kMostBands) {
+    text +=
+        fmt::format("{}only the first {} points sound as noise bands", text.empty() ? "" : "; ", kMostBands);
+  }
+  return text;
+}
+
+const FernTable& table() {
+  static const FernTable instance;
+  return instance;
+}
+
+}  // namespace weft::fern

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "base/audio.h"
+#include "base/units.h"
+#include "params/values.h"
+#include "space/layout.h"
+
+namespace weft {
+
+/// The entries that every instrument has. The engine looks after `play`, `gain`, `reset` and `level`.
+struct InstrumentTable : Table {
+  static constexpr float kFadeMs = 30;
+  static constexpr float kHighestSeed = (1 << 24) - 1;
+
+  InstrumentTable(float default_gain_db, float default_width_deg)
+      : gain(param("gain", reals(kSilentDb, 24, "dB"), {default_gain_db},
+                   "Level; the lowest value is silence.", kFadeMs)),
+        width(param("width", reals(0, 360, "deg"), {default_width_deg},
+                    "The arc that the voices spread over.")) {
+    entry(seed.index).can_glide = false;
+  }
+
+  // clang-format off
+  Param play = toggle("play", true, "Fades the sound in or out. The model runs either way.", kFadeMs);
+  Param gain;
+  Param seed = param("seed", counts(0, kHighestSeed), {0}, "Setting it restarts the model. It starts as a mix of `--seed` and the instrument's name.");
+  Param azimuth = param("azimuth", reals(-360, 360, "deg"), {0}, "Direction: 0 is in front, positive to the left.");
+  Param elevation = param("elevation", reals(-90, 90, "deg"), {0}, "Height. Flat layouts ignore it.");
+  Param width;
+  Action reset = action("reset", {}, "Restarts the model from its seed. Parameters keep their values.");
+  Stream level = stream("level rms peak", 1, "The instrument's output over all channels, as linear amplitude.");
+  // clang-format on
+};
+
+/// What an instrument is built in. All of it outlives the instrument.
+struct Setting {
+  double sample_rate;
+  const Layout& layout;
+  const Values& values;
+};
+
+struct GrainCount {
+  int sounding = 0;
+  uint64_t stolen = 0;
+};
+
+/// A model joined to the kernels. The constructor runs on the control thread and takes all the memory
+/// that the largest settings need. Everything else runs on the audio thread, and so must not allocate,
+/// free, lock, log, throw or do I/O.
+class Instrument {
+ public:
+  virtual ~Instrument() = default;
+
+  /// Some values have `changed`. With `restart`, as on the first call, start the model from its seed.
+  virtual void update(bool restart) = 0;
+
+  /// `arguments` have been checked against the table.
+  virtual void act(Action action, std::span<const float> arguments) = 0;
+
+  /// Moves `frames` on, at most a quantum, and adds the sound to `out`. Values stand as at the end of
+  /// the span. If `out` is null nobody is listening: run the model, and drop all voices.
+  virtual void render(Channel* out, int frames) = 0;
+
+  /// Appends a frame of `stream` to `values`, which has room for it.
+  virtual void capture(Stream stream, std::vector<float>& values) const = 0;
+
+  /// Steps that the model has made since it restarted.
+  [[nodiscard]] virtual uint64_t steps() const = 0;
+
+  [[nodiscard]] virtual GrainCount grains() const { return {}; }
+};
+
+struct InstrumentType {
+  std::string name;
+  std::string text;
+  const InstrumentTable& table;
+  std::unique_ptr<Instrument> (*make)(const Setting&);
+};
+
+/// For `InstrumentType::make`.
+template <typename Kind>
+std::unique_ptr<Instrument> make_instrument(const Setting& setting) {
+  return std::make_unique<Kind>(setting);
+}
+
+}  // namespace weft

@@ -1,0 +1,127 @@
+#include "instruments/swarm/loom.h"
+
+#include <numeric>
+
+namespace weft::swarm {
+namespace {
+
+/// Past this the two scans would close in on each other again, behind the listener.
+constexpr float kWidestDeg = 180;
+constexpr double kListedSeconds = 0.1;
+/// What cubic interpolation reads round the pixels that a span plays.
+constexpr int kPixelsBefore = 1;
+constexpr int kPixelsAfter = 3;
+
+}  // namespace
+
+Loom::Loom(const Setting& setting)
+    : setting_(setting),
+      pool_(kMostTiles, setting.sample_rate),
+      voices_(pool_.slot_count()),
+      placement_(setting, table_, {-1, 1}, kWidestDeg) {
+  const auto most_per_span = static_cast<size_t>(kQuantumFrames * kHighestScanRate / setting.sample_rate);
+  for (std::vector<float>& pixels : pixels_) pixels.resize(most_per_span + Grain::kOverread);
+}
+
+void Loom::update() {
+  placement_.update();
+  if (frame_ == 0) weights_ = wanted_weights();
+}
+
+Loom::Weights Loom::wanted_weights() const {
+  const std::span<const float> colour = setting_.values.all(table_.colour);
+  const float scale = 1 / (128 * std::max(colour[0] + colour[1] + colour[2], 1.0F));
+  return {colour[0] * scale, colour[1] * scale, colour[2] * scale};
+}
+
+double Loom::seconds_of(const Region& tile) const {
+  return static_cast<double>(tile.area()) / setting_.values(table_.scan_rate);
+}
+
+void Loom::play(const Region& tile, float amplitude, int delay_frames) {
+  const Values& values = setting_.values;
+  const Image& image = *values.asset<Image>(table_.image);
+  const double frames = std::clamp(std::round(seconds_of(tile) * setting_.sample_rate), 1.0, 2e9);
+  const auto fade =
+      static_cast<float>(std::min(values(table_.fade) * setting_.sample_rate / 1000, frames / 2));
+
+  Grain grain;
+  grain.set_motion(0, values(table_.scan_rate) / setting_.sample_rate);
+  grain.set_window(static_cast<int32_t>(frames), fade, fade);
+  grain.delay_frames = delay_frames;
+  grain.taps.add(0, amplitude);
+  const int slot = pool_.start(grain, values.shared_asset(table_.image), values.count(table_.max_tiles));
+  if (slot < 0) return;
+  voices_[slot] = {tile, image.mean(tile)};
+
+  const auto share = [](double pixels, int side) { return static_cast<float>(pixels / side); };
+  played_[played_count_++ % played_.size()] = {
+      {share(tile.left + tile.width / 2.0, image.width()),
+       share(tile.top + tile.height / 2.0, image.height()), share(tile.width, image.width()),
+       share(tile.height, image.height())},
+      frame_ + delay_frames + static_cast<int64_t>(std::max(frames, kListedSeconds * setting_.sample_rate))};
+}
+
+void Loom::render_voice(int slot, const Weights& target, int frames) {
+  Grain& grain = pool_.grain(slot);
+  const Voice& voice = voices_[slot];
+  const auto& image = static_cast<const Image&>(*pool_.owner(slot));
+
+  // The span needs scan pixels [first, first + needed), of which [begin, end) exist.
+  const int64_t first = (grain.position >> 32) - kPixelsBefore;
+  const int64_t needed = ((grain.position + grain.step * frames) >> 32) + kPixelsAfter - first;
+  const int64_t begin = std::clamp<int64_t>(first, 0, voice.tile.area());
+  const int64_t end = std::clamp(first + needed, begin, voice.tile.area());
+
+  std::array<Grain, 2> pair = {grain, grain};
+  for (const Scan scan : {Scan::kWarp, Scan::kWeft}) {
+    const auto side = static_cast<size_t>(scan);
+    std::fill_n(pixels_[side].begin(), needed, 0);
+    float* next = &pixels_[side][std::max<int64_t>(begin - first, 0)];
+    const auto sample = [mean = voice.mean](const Rgb& pixel, const Weights& weights) {
+      return (static_cast<float>(pixel[0]) - mean[0]) * weights[0] +
+             (static_cast<float>(pixel[1]) - mean[1]) * weights[1] +
+             (static_cast<float>(pixel[2]) - mean[2]) * weights[2];
+    };
+    const auto count = static_cast<int>(end - begin);
+    if (target == weights_) {
+      scan_tile(image, voice.tile, scan, begin, count,
+                [&, target](const Rgb& pixel) { *next++ = sample(pixel, target); });
+    } else {
+      float done = 0;
+      scan_tile(image, voice.tile, scan, begin, count, [&](const Rgb& pixel) {
+        *next++ = mix(sample(pixel, weights_), sample(pixel, target), ++done / static_cast<float>(needed));
+      });
+    }
+    pair[side].source = pixels_[side].data();
+    pair[side].position -= first * (int64_t{1} << 32);
+    pair[side].taps.channel[0] = static_cast<uint8_t>(side);
+  }
+  constexpr std::array<uint16_t, 2> kBoth = {0, 1};
+  render_grains(pair.data(), kBoth, scans_.data(), frames);
+  grain = pair[0];
+  grain.position += first * (int64_t{1} << 32);
+}
+
+void Loom::render(Channel* out, int frames) {
+  const Weights target = wanted_weights();
+  if (out == nullptr) {
+    pool_.clear();
+  } else {
+    for (Channel& scan : scans_) scan.clear();
+    for (const uint16_t slot : pool_.slots()) render_voice(slot, target, frames);
+    pool_.sweep();
+    placement_.add(scans_, out, frames);
+  }
+  weights_ = target;
+  frame_ += frames;
+}
+
+void Loom::list_tiles(std::vector<float>& values) const {
+  for (size_t i = played_count_ - std::min(played_count_, played_.size()); i < played_count_; ++i) {
+    const Played& played = played_[i % played_.size()];
+    if (played.listed_until > frame_) values.insert(values.end(), played.box.begin(), played.box.end());
+  }
+}
+
+}  // namespace weft::swarm

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "dsp/grain_pool.h"
+#include "instruments/placement.h"
+#include "instruments/swarm/table.h"
+#include "instruments/swarm/tile.h"
+
+namespace weft::swarm {
+
+/// The swarm's sound. Each tile is a grain whose two sources, its warp and weft scans, are read from the
+/// image a span at a time, so that a tile of any size starts at once and needs no memory of its own.
+class Loom {
+ public:
+  explicit Loom(const Setting& setting);
+
+  /// Call from Instrument::update.
+  void update();
+
+  /// Starts `tile` of the present image, `delay_frames` into the next span.
+  void play(const Region& tile, float amplitude, int delay_frames);
+  [[nodiscard]] double seconds_of(const Region& tile) const;
+  void fade_out_all() { pool_.fade_out_all(); }
+
+  void render(Channel* out, int frames);
+
+  /// Appends the `tiles` stream.
+  void list_tiles(std::vector<float>& values) const;
+  [[nodiscard]] GrainCount count() const { return {pool_.sounding(), pool_.stolen()}; }
+
+ private:
+  using Weights = std::array<float, 3>;
+
+  struct Voice {
+    Region tile;
+    std::array<float, 3> mean{};
+  };
+
+  struct Played {
+    std::array<float, 4> box{};
+    int64_t listed_until = 0;
+  };
+
+  [[nodiscard]] Weights wanted_weights() const;
+  void render_voice(int slot, const Weights& target, int frames);
+
+  Setting setting_;
+  const SwarmTable& table_ = table();
+  GrainPool pool_;
+  std::vector<Voice> voices_;
+  Placement placement_;
+  std::array<Channel, 2> scans_;  ///< warp, weft
+  std::array<std::vector<float>, 2> pixels_;
+  Weights weights_{};
+  std::array<Played, kMostStreamedTiles> played_;
+  size_t played_count_ = 0;
+  int64_t frame_ = 0;
+};
+
+}  // namespace weft::swarm

@@ -1,0 +1,28 @@
+#include "instruments/swarm/table.h"
+
+#include "instruments/swarm/texture_map.h"
+
+namespace weft::swarm {
+
+AssetPtr SwarmTable::derive_texture_map(const Values& values, double /*sample_rate*/, Job& job) {
+  const SwarmTable& own = table();
+  return std::make_shared<TextureMap>(*values.asset<Image>(own.image), values.count(own.tile_size, 0),
+                                      values.count(own.tile_size, 1), values.choice<Measure>(own.measure),
+                                      job);
+}
+
+double SwarmTable::work_per_step(const Values& values) const {
+  const double count = values.count(particles);
+  return count * count;
+}
+
+std::string SwarmTable::advice(const Values& values) const {
+  return kBudget.advice(1000.0 / values(step), work_per_step(values));
+}
+
+const SwarmTable& table() {
+  static const SwarmTable instance;
+  return instance;
+}
+
+}  // namespace weft::swarm
