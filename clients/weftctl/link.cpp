@@ -1,0 +1,106 @@
+#include "clients/weftctl/link.h"
+
+#include <fmt/core.h>
+#include <lo/lo.h>
+#include <netdb.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <chrono>
+#include <cmath>
+#include <memory>
+#include <system_error>
+
+#include "protocol/packet.h"
+
+namespace weft::ctl {
+namespace {
+
+constexpr double kPingSeconds = 0.25;
+/// Tells the link's own pings from the user's.
+constexpr const char* kPingMark = "weftctl";
+
+osc::Bytes encode(const osc::Message& message) {
+  const std::unique_ptr<void, void (*)(lo_message)> built(lo_message_new(), lo_message_free);
+  for (const osc::Argument& argument : message.arguments) {
+    const auto* number = std::get_if<double>(&argument);
+    if (number == nullptr) {
+      lo_message_add_string(built.get(), std::get<std::string>(argument).c_str());
+    } else if (std::abs(*number) <= INT32_MAX && *number == std::floor(*number)) {
+      lo_message_add_int32(built.get(), static_cast<int32_t>(*number));
+    } else {
+      lo_message_add_float(built.get(), static_cast<float>(*number));
+    }
+  }
+  osc::Bytes bytes(lo_message_length(built.get(), message.address.c_str()));
+  lo_message_serialise(built.get(), message.address.c_str(), bytes.data(), nullptr);
+  return bytes;
+}
+
+std::string last_error() {
+  return errno == ECONNREFUSED ? "nothing is listening there" : std::generic_category().message(errno);
+}
+
+}  // namespace
+
+double steady_seconds() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+Link::Link(const std::string& host, int port, double timeout_seconds)
+    : server_(fmt::format("{} port {}", host, port)),
+      timeout_seconds_(timeout_seconds),
+      heard_seconds_(steady_seconds()),
+      pinged_seconds_(heard_seconds_) {
+  addrinfo hints{};
+  hints.ai_socktype = SOCK_DGRAM;
+  addrinfo* list = nullptr;
+  if (const int error = getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &list))
+    fail(gai_strerror(error));
+  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(list, freeaddrinfo);
+  const addrinfo* chosen = list;
+  for (const addrinfo* item = list; item != nullptr && chosen->ai_family != AF_INET; item = item->ai_next) {
+    if (item->ai_family == AF_INET) chosen = item;
+  }
+  socket_ = socket(chosen->ai_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+  const int buffer_bytes = 4 << 20;
+  setsockopt(socket_, SOL_SOCKET, SO_RCVBUF, &buffer_bytes, sizeof buffer_bytes);
+  if (connect(socket_, chosen->ai_addr, chosen->ai_addrlen) != 0) fail(last_error());
+}
+
+Link::~Link() {
+  constexpr std::string_view kBye("/server/bye\0,\0\0\0", 16);
+  ::send(socket_, kBye.data(), kBye.size(), 0);
+  close(socket_);
+}
+
+void Link::fail(const std::string& cause) const {
+  throw NoAnswer(fmt::format("no answer from {}: {}", server_, cause));
+}
+
+void Link::send(const osc::Message& message) {
+  const osc::Bytes bytes = encode(message);
+  if (::send(socket_, bytes.data(), bytes.size(), 0) < 0) fail(last_error());
+}
+
+std::optional<osc::Message> Link::receive() {
+  if (steady_seconds() > pinged_seconds_ + kPingSeconds) {
+    send({"/server/ping", {kPingMark}});
+    pinged_seconds_ = steady_seconds();
+  }
+  pollfd readable{socket_, POLLIN, 0};
+  if (poll(&readable, 1, static_cast<int>(kPingSeconds * 1000)) <= 0) {
+    if (steady_seconds() > heard_seconds_ + timeout_seconds_)
+      fail(fmt::format("waited {:g} s", timeout_seconds_));
+    return std::nullopt;
+  }
+  osc::Bytes bytes(osc::kMaxPacketBytes);
+  const ssize_t size = recv(socket_, bytes.data(), bytes.size(), 0);
+  if (size < 0) fail(last_error());
+  heard_seconds_ = steady_seconds();
+  osc::Message message = osc::decode_message(std::span(bytes).first(static_cast<size_t>(size)));
+  if (message == osc::Message{"/pong", {kPingMark}}) return std::nullopt;
+  return message;
+}
+
+}  // namespace weft::ctl

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <stdexcept>
+#include <string>
+
+#include "protocol/message.h"
+
+namespace weft::ctl {
+
+/// The server cannot be reached, or has gone quiet.
+class NoAnswer : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A UDP conversation with one server. liblo encodes and decodes; the socket is our own, because Debian's
+/// liblo has no IPv6, and listens on every interface.
+class Link {
+ public:
+  /// Throws NoAnswer, as `send` and `receive` do.
+  Link(const std::string& host, int port, double timeout_seconds);
+  Link(const Link&) = delete;
+  Link& operator=(const Link&) = delete;
+  /// Says goodbye, so that the server need not hold a lease.
+  ~Link();
+
+  /// A whole number goes as `i`, any other as `f`.
+  void send(const osc::Message& message);
+
+  /// The next message, or nothing if a quarter of a second passes or a signal comes. Meanwhile it pings
+  /// the server, which keeps the lease and tells slow work from a server that has gone.
+  std::optional<osc::Message> receive();
+
+ private:
+  [[noreturn]] void fail(const std::string& cause) const;
+
+  std::string server_;
+  double timeout_seconds_;
+  int socket_ = -1;
+  double heard_seconds_;
+  double pinged_seconds_;
+};
+
+double steady_seconds();
+
+}  // namespace weft::ctl

@@ -1,0 +1,151 @@
+#include "app/live.h"
+
+#include <spdlog/spdlog.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+
+#include "app/rig.h"
+#include "base/text.h"
+#include "device/playback.h"
+#include "net/network.h"
+
+namespace weft {
+namespace {
+
+constexpr int kUsualPort = 9770;
+/// The fade-out is given up after this long, for a device that no longer plays.
+constexpr double kFadeDeadlineSeconds = 1.5;
+constexpr unsigned kExitDeadlineSeconds = 2;
+
+/// Threads inherit the mask, so blocking while they are made keeps signal handlers off the audio thread.
+void block_stop_signals(bool blocked) {
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGTERM);
+  pthread_sigmask(blocked ? SIG_BLOCK : SIG_UNBLOCK, &signals, nullptr);
+}
+
+/// A restart must not overwrite the last run's recording.
+void set_aside(const std::filesystem::path& file) {
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(file, error) || std::filesystem::is_empty(file, error)) return;
+  std::filesystem::path spare;
+  for (int number = 1; spare.empty() || std::filesystem::exists(spare, error); ++number) {
+    spare =
+        std::filesystem::path(file).replace_extension(fmt::format("{}{}", number, file.extension().string()));
+  }
+  std::filesystem::rename(file, spare, error);
+  if (error)
+    throw Refusal(Fault::kFile, "{} exists, and cannot be moved aside: {}", file.string(), error.message());
+  spdlog::info("the earlier {} is now {}", file.string(), spare.string());
+}
+
+void make_state_folder(const Settings& settings) {
+  std::error_code error;
+  if (settings.state_dir) std::filesystem::create_directories(*settings.state_dir, error);
+  if (error)
+    throw Refusal(Fault::kFile, "cannot make the state folder {}: {}", settings.state_dir->string(),
+                  error.message());
+}
+
+/// `weftctl` as this shell would have to type it.
+std::string weftctl_command(const Network& network) {
+  std::error_code error;
+  const std::filesystem::path beside =
+      std::filesystem::read_symlink("/proc/self/exe", error).replace_filename("weftctl");
+  const std::filesystem::path relative = std::filesystem::proximate(beside, error);
+  std::string command = (relative.string().starts_with("..") ? beside : "." / relative).string();
+  if (!std::filesystem::exists(beside, error)) command = "weftctl";
+  const std::string& host = network.hosts()[0];
+  if (host != "127.0.0.1" && host != "0.0.0.0" && host != "::") command += " --host " + host;
+  if (network.port() != kUsualPort) command += fmt::format(" --port {}", network.port());
+  return command;
+}
+
+void print_greeting(const Network& network, const Device& device, const Settings& settings,
+                    const Directory& directory) {
+  std::vector<std::string> places;
+  for (const std::string& host : network.hosts()) {
+    places.push_back(fmt::format(fmt::runtime(host.find(':') == std::string::npos ? "{}:{}" : "[{}]:{}"),
+                                 host, network.port()));
+  }
+  std::vector<std::string> names;
+  for (const NodePtr& node : directory.nodes()) {
+    if (node->type != nullptr) names.push_back(node->name);
+  }
+  std::string suggestion = names.empty() ? "/server/new fern ana" : fmt::format("/{}/gain -20", names[0]);
+  if (directory.find("/fern/shape", 0)) suggestion = "/fern/shape spiral";
+  fmt::print("Weft {} is listening for OSC on {}, over UDP and TCP\n", WEFT_VERSION, join(places, " and "));
+  fmt::print("Device: {}, {} Hz, {}, blocks of {}\n", device.name(), device.sample_rate(),
+             settings.layout.value_or("stereo"), settings.block.value_or(kUsualBlockFrames));
+  fmt::print("Playing: {}\n", names.empty() ? "nothing yet" : join(names, ", "));
+  fmt::print("Try: {} send {}\n", weftctl_command(network), suggestion);
+  std::fflush(stdout);
+}
+
+void add_stream_targets(const Scene& scene, Network& network, Controller& controller) {
+  for (const StreamTarget& target : scene.targets) {
+    try {
+      controller.add_stream_target(network.peer_at(target.host, target.port), target.pattern, target.hz);
+    } catch (const Refusal& refusal) {
+      throw Refusal(refusal.fault(), "{}: {}", target.place, refusal.what());
+    }
+  }
+}
+
+void serve_until_stopped(Network& network, Controller& controller, Engine& engine, Playback& playback) {
+  std::optional<double> deadline_seconds;
+  const auto tick = [&] {
+    const Now now = Now::read();
+    playback.report_to(controller, now);
+    if (deadline_seconds && (engine.closed() || playback.stalled() || now.seconds > *deadline_seconds))
+      network.stop();
+    return controller.poll(now);
+  };
+  const auto on_signal = [&] {
+    if (deadline_seconds) return;
+    spdlog::info("fading out");
+    engine.close();
+    deadline_seconds = Now::read().seconds + kFadeDeadlineSeconds;
+  };
+  block_stop_signals(false);
+  network.run(controller, tick, on_signal);
+}
+
+}  // namespace
+
+void run_live(const Scene& scene, const std::optional<std::filesystem::path>& record_file) {
+  const Settings& settings = scene.settings;
+  const std::unique_ptr<Layout> layout = layout_of(settings);
+  const ControlOptions options = control_options_of(settings);
+  make_state_folder(settings);
+  block_stop_signals(true);
+  Network network(settings.listen, settings.port.value_or(kUsualPort), settings.open.value_or(false));
+  std::unique_ptr<Device> opened = open_device(
+      {settings.device, settings.rate, settings.block.value_or(kUsualBlockFrames), layout->channels()});
+
+  Engine engine(opened->sample_rate(), *layout);
+  Playback playback(engine, opened->name());
+  Controller controller(engine, playback, options, Now::read());
+  const std::unique_ptr<Device> device = std::move(opened);  // declared last, so that it stops first
+  Script(controller).play(scene);
+  add_stream_targets(scene, network, controller);
+  if (record_file) {
+    set_aside(*record_file);
+    playback.record(*record_file);
+  }
+  device->start(playback);
+  print_greeting(network, *device, settings, controller.directory());
+  serve_until_stopped(network, controller, engine, playback);
+
+  // With the recording closed nothing can be lost, so a device or a load that hangs may be left behind.
+  playback.record({});
+  playback.report_to(controller, Now::read());
+  std::signal(SIGALRM, [](int /*signal*/) { _exit(0); });
+  alarm(kExitDeadlineSeconds);
+}
+
+}  // namespace weft

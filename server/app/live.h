@@ -1,0 +1,10 @@
+#pragma once
+
+#include "control/scene.h"
+
+namespace weft {
+
+/// Plays `scene` and serves OSC until SIGINT or SIGTERM, then fades out. Throws Refusal if it cannot start.
+void run_live(const Scene& scene, const std::optional<std::filesystem::path>& record_file);
+
+}  // namespace weft

@@ -1,0 +1,150 @@
+#include <spdlog/sinks/stdout_color_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+
+#include "app/live.h"
+#include "app/render.h"
+#include "app/rig.h"
+#include "base/text.h"
+#include "control/reports.h"
+#include "device/device.h"
+
+namespace weft {
+namespace {
+
+struct CommandLine {
+  std::optional<std::filesystem::path> scene;
+  Settings settings;
+  std::optional<std::filesystem::path> record;
+  RenderRequest render;
+  bool verbose = false;
+  bool quiet = false;
+};
+
+CLI::Validator within(SettingRange range) {
+  const std::string span = fmt::format("{} to {}", range.min, range.max);
+  return {[range, span](const std::string& word) {
+            const double value = parse_number(word).value_or(NAN);
+            return value >= range.min && value <= range.max
+                       ? ""
+                       : fmt::format("'{}' is not a number from {}", word, span);
+          },
+          span};
+}
+
+void add_common_options(CLI::App& app, CommandLine& line) {
+  Settings& settings = line.settings;
+  app.add_option("scene", line.scene, "A TOML scene; without one, the built-in scene")->type_name("FILE");
+  app.add_option("--rate", settings.rate, "Sample rate [48000, or the device's own]")
+      ->check(within(setting_ranges::kRate));
+  app.add_option("--block", settings.block, "Frames in a buffer [256]")
+      ->check(within(setting_ranges::kBlock));
+  app.add_option("--layout", settings.layout, "mono, stereo, quad or ringN [stereo]");
+  app.add_option("--seed", settings.seed, "Seed of all random choices [0]")
+      ->check(within(setting_ranges::kSeed));
+  app.add_option("--threads", settings.threads, "Threads that compute texture maps [1]")
+      ->check(within(setting_ranges::kThreads));
+  app.add_option("--media", settings.media, "A folder of images and sounds; may be repeated")
+      ->type_name("DIR")
+      ->allow_extra_args(false);
+  app.add_flag("-v,--verbose", line.verbose, "Log details");
+  app.add_flag("-q,--quiet", line.quiet, "Log only errors");
+}
+
+void add_live_options(CLI::App& app, CommandLine& line) {
+  Settings& settings = line.settings;
+  app.add_option("--port", settings.port, "OSC port, UDP and TCP; 0 picks a free one [9770]")
+      ->check(within(setting_ranges::kPort));
+  app.add_option("--listen", settings.listen, "Address to listen on [both loopback addresses]")
+      ->type_name("ADDR");
+  app.add_flag_callback(
+      "--open", [&settings] { settings.open = true; }, "Let anyone who can reach --listen play the server");
+  app.add_option("--device", settings.device, "A name from `weftd devices`, or null [the default device]")
+      ->type_name("NAME");
+  app.add_option("--record", line.record, "Record the output")->type_name("FILE");
+  app.add_option("--state-dir", settings.state_dir, "The folder where clients may have files written")
+      ->type_name("DIR");
+  app.add_option("--lease", settings.lease, "Seconds until a silent UDP client is dropped [60]")
+      ->check(within(setting_ranges::kLease));
+}
+
+void add_render_options(CLI::App& app, RenderRequest& render) {
+  app.add_option("--score", render.score, "Timed messages, as text or in SuperCollider's format")
+      ->type_name("FILE");
+  app.add_option("--seconds", render.seconds, "Length")->required()->check(within({0.0001, 1e7}));
+  app.add_option("--out", render.out, "Sound file: .wav, .aiff, .caf, .w64, .flac or .ogg")
+      ->required()
+      ->type_name("FILE");
+  CLI::Option* stream = app.add_option("--stream", render.stream_patterns, "Streams to log; may be repeated");
+  CLI::Option* file = app.add_option("--stream-out", render.stream_out, "Where to log them, as JSON Lines");
+  stream->type_name("PATTERN")->allow_extra_args(false)->needs(file);
+  file->type_name("FILE")->needs(stream);
+  app.add_option("--stream-rate", render.stream_hz, "Frames a second [30]")
+      ->check(within({limits::kMinStreamRate, 2000}));
+}
+
+void print_devices() {
+  const std::vector<DeviceInfo> devices = list_devices();
+  for (const DeviceInfo& device : devices) {
+    const bool chosen = &device == devices.data() && device.preferred;
+    fmt::print("{:<40} {} outputs, {} Hz{}\n", device.full_name(), device.channels, device.sample_rate,
+               chosen ? " (default)" : "");
+  }
+  fmt::print("{:<40} silent, any layout and rate{}\n", "null", devices.empty() ? " (default)" : "");
+}
+
+int run(int argc, char** argv) {
+  CommandLine line;
+  CLI::App app("Weft, a sound server whose instruments are simulations. With no subcommand it plays live.",
+               "weftd");
+  app.set_version_flag("--version", "weftd " WEFT_VERSION);
+  app.require_subcommand(0, 1);
+  add_common_options(app, line);
+  add_live_options(app, line);
+  CLI::App* render = app.add_subcommand("render", "Render a scene and a score to a file");
+  add_common_options(*render, line);
+  add_render_options(*render, line.render);
+  CLI::App* check = app.add_subcommand("check", "Load a scene and its files, and report the first fault");
+  add_common_options(*check, line);
+  const CLI::App* devices = app.add_subcommand("devices", "List the sound devices");
+  const CLI::App* reference = app.add_subcommand("reference", "Print every OSC address, as Markdown");
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 1;
+  }
+  if (line.verbose) spdlog::set_level(spdlog::level::debug);
+  if (line.quiet) spdlog::set_level(spdlog::level::err);
+
+  if (devices->parsed()) {
+    print_devices();
+  } else if (reference->parsed()) {
+    fmt::print("{}", address_reference());
+  } else if (render->parsed()) {
+    run_render(prepare_scene(line.scene, line.settings), line.render);
+  } else if (check->parsed()) {
+    run_check(prepare_scene(line.scene, line.settings));
+  } else {
+    run_live(prepare_scene(line.scene, line.settings), line.record);
+  }
+  return 0;
+}
+
+}  // namespace
+}  // namespace weft
+
+int main(int argc, char** argv) {
+  // A closed pipe or a file-size limit should be an error from a write, not the end of the server.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    spdlog::set_default_logger(spdlog::stderr_color_mt("weftd"));
+    spdlog::set_pattern("%Y-%m-%d %H:%M:%S.%e %^%l%$: %v");
+    return weft::run(argc, argv);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "weftd: %s\n", weft::printable(error.what(), 4096).c_str());
+    return 1;
+  }
+}

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "app/rig.h"
+#include "app/stream_log.h"
+
+namespace weft {
+
+/// Plays a score into an offline engine, each event at its own frame, and has the streams logged.
+/// Pass it to Engine::render, which then throws Refusal for a faulty event.
+class Performance : public Feeder {
+ public:
+  /// `source` names the score. Events from `end_frame` on are not played. `log` may be null.
+  Performance(OfflineRig& rig, osc::Score score, std::string source, int64_t end_frame,
+              StreamLog* log = nullptr)
+      : rig_(rig), score_(std::move(score)), source_(std::move(source)), end_frame_(end_frame), log_(log) {}
+
+  [[nodiscard]] int64_t next_frame() const override {
+    const double frame =
+        next_ < score_.size() ? std::round(score_[next_].seconds * rig_.engine.sample_rate()) : HUGE_VAL;
+    return frame < static_cast<double>(end_frame_) ? static_cast<int64_t>(frame) : INT64_MAX;
+  }
+
+  void feed() override { rig_.script.play(score_[next_++], source_); }
+
+  void reached(int64_t frame) override {
+    if (log_ != nullptr) log_->write_due(rig_.controller, frame, end_frame_);
+  }
+
+  [[nodiscard]] size_t unplayed() const { return score_.size() - next_; }
+
+ private:
+  OfflineRig& rig_;
+  osc::Score score_;
+  std::string source_;
+  int64_t end_frame_;
+  StreamLog* log_;
+  size_t next_ = 0;
+};
+
+}  // namespace weft

@@ -1,0 +1,108 @@
+#include "app/render.h"
+
+#include <spdlog/spdlog.h>
+
+#include <csignal>
+
+#include "app/performance.h"
+#include "app/progress_bar.h"
+#include "base/text.h"
+#include "device/sound_writer.h"
+
+namespace weft {
+namespace {
+
+constexpr size_t kSamplesPerWrite = 65536;
+
+volatile std::sig_atomic_t interrupted = 0;
+
+/// Gives the writer's refusals the file's name.
+template <typename Work>
+void writing(const std::filesystem::path& path, Work work) {
+  try {
+    work();
+  } catch (const Refusal& refusal) {
+    throw Refusal(refusal.fault(), "cannot write {}: {}", path.string(), refusal.what());
+  }
+}
+
+}  // namespace
+
+void run_render(Scene scene, const RenderRequest& request) {
+  const double started_seconds = Now::read().seconds;
+  osc::Score score;
+  if (request.score) {
+    score = load_score(*request.score);
+    scene.settings.media.push_back(std::filesystem::absolute(*request.score).parent_path());
+  }
+  OfflineRig rig(scene);
+  const double rate = rig.engine.sample_rate();
+  const int channels = rig.layout->channels();
+  const int64_t end_frame = std::llround(request.seconds * rate);
+
+  for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int /*signal*/) { interrupted = 1; });
+  StagedFile staged(request.out);
+  std::unique_ptr<SoundWriter> writer;
+  writing(request.out, [&] {
+    writer = create_sound_file(staged.draft(), request.out.extension().string(),
+                               {static_cast<int>(rate), channels});
+  });
+  std::optional<StreamLog> log;
+  if (!request.stream_patterns.empty())
+    log.emplace(request.stream_patterns, request.stream_hz, request.stream_out, rate);
+  Performance performance(rig, std::move(score), request.score.value_or("").string(), end_frame,
+                          log ? &*log : nullptr);
+
+  std::vector<float> samples;
+  float peak = 0;
+  {
+    ProgressBar progress(request.seconds);
+    for (int64_t frame = 0; frame < end_frame;) {
+      const auto frames = static_cast<int>(
+          std::min<int64_t>(scene.settings.block.value_or(kUsualBlockFrames), end_frame - frame));
+      const size_t filled = samples.size();
+      samples.resize(filled + static_cast<size_t>(frames) * channels);
+      rig.engine.render(&samples[filled], frames, &performance);
+      frame += frames;
+      if (interrupted != 0) throw Refusal(Fault::kValue, "interrupted; nothing was written");
+      progress.show(static_cast<double>(frame) / rate);
+      if (samples.size() < kSamplesPerWrite && frame < end_frame) continue;
+      peak = std::max(peak, measure_energy(samples).peak);
+      writing(request.out, [&] { writer->write(samples); });
+      samples.clear();
+    }
+  }
+  writing(request.out, [&] { writer->close(); });
+  if (log) log->commit();
+  staged.commit();
+
+  if (performance.unplayed() > 0)
+    spdlog::warn("{} of the score's events lie beyond the end", performance.unplayed());
+  if (rig.engine.stolen() > 0)
+    spdlog::warn("{} grains were faded out early to make room", rig.engine.stolen());
+  if (const uint64_t limited = rig.engine.limited_frames()) {
+    spdlog::warn("the limiter turned {:.2f} s down", static_cast<double>(limited) / rate);
+  }
+  spdlog::info("wrote {}: {:g} s, {} channel{}, peak {:.1f} dBFS, {:.0f} times as fast as real time",
+               request.out.string(), request.seconds, channels, channels == 1 ? "" : "s",
+               db_of_amplitude(peak), request.seconds / (Now::read().seconds - started_seconds));
+}
+
+void run_check(const Scene& scene) {
+  const OfflineRig rig(scene);
+  fmt::print("layout {}: {} channels\n", scene.settings.layout.value_or("stereo"), rig.layout->channels());
+  for (const NodePtr& node : rig.controller.directory().nodes()) {
+    if (node->type == nullptr) continue;
+    fmt::print("/{}: {}", node->name, node->type->name);
+    for (const auto& [index, name] : node->file_names)
+      fmt::print(", {} {}", node->table[index].name, printable(name, 200));
+    fmt::print("\n");
+  }
+  for (const StreamTarget& target : scene.targets) {
+    fmt::print("stream {} to {} port {}, {:g} a second\n", printable(target.pattern, 200),
+               printable(target.host, 200), target.port, target.hz);
+  }
+  fmt::print("The scene is good.\n");
+}
+
+}  // namespace weft

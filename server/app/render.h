@@ -1,0 +1,22 @@
+#pragma once
+
+#include "control/scene.h"
+
+namespace weft {
+
+struct RenderRequest {
+  std::optional<std::filesystem::path> score;
+  double seconds = 0;
+  std::filesystem::path out;
+  std::vector<std::string> stream_patterns;
+  double stream_hz = 30;
+  std::filesystem::path stream_out;
+};
+
+/// Renders `scene` to a file, as fast as it goes. Throws Refusal, and then leaves no file behind.
+void run_render(Scene scene, const RenderRequest& request);
+
+/// Builds `scene` without playing it, and prints what it holds. Throws Refusal.
+void run_check(const Scene& scene);
+
+}  // namespace weft

@@ -1,0 +1,46 @@
+#include "app/rig.h"
+
+#include "device/device.h"
+
+namespace weft {
+
+Scene prepare_scene(const std::optional<std::filesystem::path>& path, Settings overrides) {
+  Scene scene = path ? load_scene(*path) : builtin_scene();
+  // A scene's own files come first, whatever else is in the folders of the command line.
+  overrides.media.swap(scene.settings.media);
+  overrides.fill_from(scene.settings);
+  scene.settings = std::move(overrides);
+  return scene;
+}
+
+std::unique_ptr<Layout> layout_of(const Settings& settings) {
+  return make_layout(settings.layout.value_or("stereo"));
+}
+
+ControlOptions control_options_of(const Settings& settings) {
+  for (const std::filesystem::path& folder : settings.media) {
+    std::error_code error;
+    if (!std::filesystem::is_directory(folder, error))
+      throw Refusal(Fault::kFile, "there is no media folder {}", folder.string());
+  }
+  ControlOptions options;
+  options.seed = static_cast<uint64_t>(settings.seed.value_or(0));
+  options.threads = settings.threads.value_or(options.threads);
+  options.lease_seconds = settings.lease.value_or(options.lease_seconds);
+  options.media_folders = settings.media;
+  options.state_folder = settings.state_dir.value_or("");
+  return options;
+}
+
+OfflineRig::OfflineRig(const Scene& scene)
+    : layout(layout_of(scene.settings)),
+      engine(scene.settings.rate.value_or(DeviceRequest::kUsualRate), *layout),
+      controller(engine, *this, control_options_of(scene.settings), Now{}) {
+  script.play(scene);
+}
+
+void OfflineRig::record(const std::filesystem::path& /*file*/) {
+  throw Refusal(Fault::kValue, "a render is written to --out, and cannot be recorded");
+}
+
+}  // namespace weft

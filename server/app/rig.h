@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "control/scene.h"
+#include "control/script.h"
+
+namespace weft {
+
+constexpr int kUsualBlockFrames = 256;
+
+/// The scene at `path`, or the built-in one, with the command line's `overrides` in its settings.
+/// Throws Refusal.
+Scene prepare_scene(const std::optional<std::filesystem::path>& path, Settings overrides);
+
+/// These throw Refusal for a layout or a folder that cannot be used.
+std::unique_ptr<Layout> layout_of(const Settings& settings);
+ControlOptions control_options_of(const Settings& settings);
+
+/// An engine and its controller with no device and no network, and the scene already in place.
+class OfflineRig : private Host {
+ public:
+  /// Throws Refusal.
+  explicit OfflineRig(const Scene& scene);
+
+  std::unique_ptr<Layout> layout;
+  Engine engine;
+  Controller controller;
+  Script script{controller};
+
+ private:
+  [[nodiscard]] HostStatus status() const override { return {"offline"}; }
+  void record(const std::filesystem::path& file) override;
+  [[nodiscard]] std::filesystem::path recording() const override { return {}; }
+};
+
+}  // namespace weft

@@ -1,0 +1,132 @@
+#include "control/controller.h"
+
+#include <algorithm>
+
+#include "control/planner.h"
+#include "protocol/error.h"
+
+namespace weft {
+namespace {
+
+constexpr double kBusyPollSeconds = 0.001;
+constexpr double kIdlePollSeconds = 0.02;
+
+/// What there is of a broken packet's address.
+std::string leading_address(osc::ByteView packet) {
+  if (packet.empty() || packet[0] != '/') return "/";
+  return {packet.begin(), std::find(packet.begin(), packet.end(), 0)};
+}
+
+}  // namespace
+
+ClientPtr Controller::admit(const std::shared_ptr<Peer>& peer) {
+  ClientPtr client = hub_.clients.greet(peer);
+  if (client) return client;
+  ++hub_.commons.dropped;
+  if (hub_.commons.log_limit.open(hub_.commons.now.seconds)) {
+    Client(peer, hub_.commons)
+        .refuse("/",
+                Refusal(Fault::kLimit, "the server has {} clients, which is its limit", limits::kMaxClients));
+  }
+  return nullptr;
+}
+
+void Controller::receive(const std::shared_ptr<Peer>& peer, osc::ByteView packet, Now now) {
+  hub_.commons.now = now;
+  ++hub_.commons.received;
+  const ClientPtr client = admit(peer);
+  if (!client) return;
+  std::vector<osc::Moment> moments;
+  try {
+    moments = osc::decode_packet(packet);
+  } catch (const osc::FormatError& error) {
+    const std::string address = leading_address(packet);
+    if (!is_reply({address, {}})) client->refuse(address, Refusal(Fault::kPacket, "{}", error.what()));
+    return;
+  }
+  execute(client, moments);
+}
+
+void Controller::receive(const std::shared_ptr<Peer>& peer, std::vector<osc::Message> messages) {
+  const osc::Moment moment{{}, std::move(messages)};
+  if (const ClientPtr client = admit(peer)) execute(client, std::span(&moment, 1));
+}
+
+void Controller::refuse_packet(const std::shared_ptr<Peer>& peer, const Refusal& refusal) {
+  if (const ClientPtr client = admit(peer)) client->refuse("/", refusal);
+}
+
+void Controller::execute(const ClientPtr& client, std::span<const osc::Moment> moments) {
+  Planner planner(hub_, client);
+  std::vector<TransactionPtr>& transactions = planner.transactions();
+  std::string_view address;
+  const auto refuse = [&](const Refusal& refusal) {
+    for (size_t i = transactions.size(); i-- > 0;) hub_.ledger.undo(*transactions[i]);
+    client->refuse(address, refusal);
+  };
+  try {
+    for (const osc::Moment& moment : moments) {
+      if (moment.messages.empty()) continue;
+      address = moment.messages[0].address;
+      planner.begin(moment.time);
+      for (const osc::Message& message : moment.messages) {
+        address = message.address;
+        planner.plan(message);
+      }
+    }
+    hub_.pipeline.check_room(transactions);
+  } catch (const Refusal& refusal) {
+    return refuse(refusal);
+  } catch (const std::bad_alloc&) {
+    return refuse(Refusal(Fault::kLimit, "there is not enough memory"));
+  }
+  for (TransactionPtr& transaction : transactions) {
+    if (!transaction->steps.empty()) hub_.pipeline.submit(std::move(transaction));
+  }
+}
+
+void Controller::add_stream_target(const std::shared_ptr<Peer>& peer, const std::string& pattern, double hz) {
+  const ClientPtr client = hub_.clients.greet(peer);
+  if (!client) throw Refusal(Fault::kLimit, "there are more than {} stream targets", limits::kMaxClients);
+  client->permanent = true;
+  hub_.publisher.subscribe(client, make_pattern(pattern), hz);
+}
+
+void Controller::announce(std::string_view address, std::string_view notice) {
+  hub_.commons.warn(notice);
+  hub_.clients.for_each([&](Client& client) { client.tell_notice(address, notice); });
+}
+
+void Controller::announce(std::string_view address, const Refusal& error) {
+  hub_.commons.warn(error.what());
+  hub_.clients.for_each([&](Client& client) { client.tell_error(address, error); });
+}
+
+double Controller::poll(Now now) {
+  hub_.commons.now = now;
+  hub_.pipeline.poll();
+  hub_.ledger.give_advice();
+  hub_.products.poll();
+  const double until_streams = hub_.publisher.poll();
+  const bool syncing = hub_.clients.poll();
+  hub_.directory.sweep();
+  const bool busy = syncing || hub_.pipeline.busy() || hub_.products.busy() > 0;
+  return std::clamp(busy ? 0 : until_streams, kBusyPollSeconds, kIdlePollSeconds);
+}
+
+void Controller::settle() {
+  do {
+    hub_.engine.apply_posted();
+    hub_.pipeline.loader().wait();
+    hub_.products.worker().wait();
+    poll(hub_.commons.now);
+  } while (hub_.pipeline.busy() || hub_.products.busy() > 0);
+}
+
+std::vector<Target> Controller::streams(const osc::Pattern& pattern) const {
+  std::vector<Target> targets = hub_.directory.match(pattern, hub_.pipeline.seconds_of({}));
+  std::erase_if(targets, [](const Target& target) { return target.entry->kind != Entry::Kind::kStream; });
+  return targets;
+}
+
+}  // namespace weft

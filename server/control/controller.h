@@ -1,0 +1,54 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "control/hub.h"
+#include "protocol/packet.h"
+
+namespace weft {
+
+/// The control layer's front door: packets in, replies out through each Peer. It knows no sockets and
+/// reads no clock. All calls are for the control thread.
+class Controller {
+ public:
+  Controller(Engine& engine, Host& host, ControlOptions options, Now now)
+      : hub_(engine, host, std::move(options), now) {}
+
+  void receive(const std::shared_ptr<Peer>& peer, osc::ByteView packet, Now now);
+  /// As a packet of one moment, already decoded.
+  void receive(const std::shared_ptr<Peer>& peer, std::vector<osc::Message> messages);
+  /// Bytes that could not even be cut into a packet.
+  void refuse_packet(const std::shared_ptr<Peer>& peer, const Refusal& refusal);
+  void disconnect(const Peer& peer) { hub_.clients.remove(peer); }
+  /// Packets that the system threw away before they could be read.
+  void count_dropped(uint64_t packets) { hub_.commons.dropped += packets; }
+
+  /// Subscribes `peer` for good, also to instruments that do not exist yet. Throws Refusal.
+  void add_stream_target(const std::shared_ptr<Peer>& peer, const std::string& pattern, double hz);
+  /// These log, and tell every client: with a `/notice`, or with an `/error`.
+  void announce(std::string_view address, std::string_view notice);
+  void announce(std::string_view address, const Refusal& error);
+
+  /// The device asked for `frame` at `time`.
+  void observe_clock(int64_t frame, osc::TimeTag time) { hub_.pipeline.observe_clock(frame, time); }
+
+  /// Does all that is due. Returns the seconds within which it should be called again.
+  double poll(Now now);
+
+  /// While no other thread renders: returns once all that was received for immediate effect is in force,
+  /// loads and products included, with the clock still where it was.
+  void settle();
+
+  /// The streams that `pattern` matches now.
+  [[nodiscard]] std::vector<Target> streams(const osc::Pattern& pattern) const;
+  [[nodiscard]] const Directory& directory() const { return hub_.directory; }
+
+ private:
+  ClientPtr admit(const std::shared_ptr<Peer>& peer);
+  void execute(const ClientPtr& client, std::span<const osc::Moment> moments);
+
+  Hub hub_;
+};
+
+}  // namespace weft

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "control/clients.h"
+#include "control/pipeline.h"
+
+namespace weft {
+
+struct ControlOptions {
+  uint64_t seed = 0;
+  int threads = 1;  ///< for deriving products
+  double lease_seconds = 60;
+  std::vector<std::filesystem::path> media_folders;
+  std::filesystem::path state_folder;  ///< the only place where the network may have files written
+};
+
+/// The parts of the control layer, wired together.
+struct Hub {
+  Hub(Engine& own_engine, Host& own_host, ControlOptions own_options, Now now)
+      : engine(own_engine), host(own_host), options(std::move(own_options)), commons{now} {}
+
+  Engine& engine;
+  Host& host;
+  ControlOptions options;
+  Commons commons;
+  double started_seconds = commons.now.seconds;
+  MediaLibrary media{options.media_folders, engine.sample_rate()};
+  Directory directory{engine, media, options.seed};
+  Publisher publisher{engine, directory, commons};
+  Clients clients{publisher, commons, options.lease_seconds};
+  Products products{engine.sample_rate(), options.threads, commons,
+                    [this](TransactionPtr swap) { pipeline.submit(std::move(swap)); }};
+  Ledger ledger{directory, publisher, products, commons};
+  Pipeline pipeline{engine, media, directory, ledger, commons};
+};
+
+}  // namespace weft

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <map>
+
+#include "control/directory.h"
+#include "control/products.h"
+#include "control/publisher.h"
+#include "control/transaction.h"
+
+namespace weft {
+
+/// Keeps the control thread's picture in step with the engine: the mirrors, the names, and all that
+/// follows from a change.
+///
+/// An immediate transaction is entered when it is posted, so that its sender reads what it wrote. A timed
+/// one is entered when the engine gives it back, less any slot that an immediate write, still in flight
+/// and so later in the engine's order, is about to replace.
+class Ledger {
+ public:
+  Ledger(Directory& directory, Publisher& publisher, Products& products, Commons& commons)
+      : directory_(directory), publisher_(publisher), products_(products), commons_(commons) {}
+
+  /// `frame` is where it applies.
+  void enter(Transaction& transaction, int64_t frame);
+  /// The engine has applied an immediate transaction.
+  static void confirm(const Transaction& transaction);
+  /// It will never apply: takes back the names that it made and freed. Returns the instruments that
+  /// cannot have their names back.
+  std::vector<NodePtr> undo(const Transaction& transaction);
+
+  /// Tells whoever last changed an instrument when its table has new advice.
+  void give_advice();
+
+ private:
+  struct Advice {
+    NodePtr node;
+    ClientPtr client;
+  };
+
+  void enter_write(Transaction& transaction, Step& step, int64_t frame);
+  static PromisePtr promise(Transaction& transaction, std::string address);
+  void remove(const NodePtr& node);
+
+  Directory& directory_;
+  Publisher& publisher_;
+  Products& products_;
+  Commons& commons_;
+  std::map<const Node*, Advice> changed_;
+};
+
+}  // namespace weft

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "protocol/bytes.h"
+
+namespace weft {
+
+/// The far end of a client, whatever carries its packets. Used on the control thread only.
+class Peer {
+ public:
+  enum class Kind {
+    kDatagram,    ///< holds a lease, and is sent nothing above a datagram's size
+    kConnection,  ///< stays until it is closed
+    kLocal,       ///< a scene or a score: trusted, and exempt from per-client limits
+  };
+
+  virtual ~Peer() = default;
+
+  [[nodiscard]] virtual Kind kind() const = 0;
+  /// "127.0.0.1:57120"
+  [[nodiscard]] virtual std::string address() const = 0;
+
+  /// Never blocks, and never calls back. False if the packet was dropped.
+  virtual bool send(osc::ByteView packet) = 0;
+  /// Whether so much is waiting to be sent that stream frames should be skipped.
+  [[nodiscard]] virtual bool congested() const { return false; }
+  /// 0 is the port that its packets come from.
+  virtual void set_reply_port(uint16_t /*port*/) {}
+};
+
+}  // namespace weft

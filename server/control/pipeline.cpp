@@ -1,0 +1,201 @@
+#include "control/pipeline.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace weft {
+namespace {
+
+/// How long before its time a transaction goes to the engine, beyond two of the device's buffers. The
+/// control thread may stall for this long and make nothing late.
+constexpr double kHandOverSeconds = 0.15;
+/// How long before its time a transaction's files are loaded.
+constexpr double kLoadAheadSeconds = 10;
+constexpr size_t kMostBacklog = 131072;
+
+bool needs_load(const Step& step) { return step.source && !step.asset; }
+
+bool needs_load(const Transaction& transaction) {
+  return std::any_of(transaction.steps.begin(), transaction.steps.end(),
+                     [](const Step& step) { return needs_load(step); });
+}
+
+void count_loads(const Transaction& transaction, int change) {
+  for (const Step& step : transaction.steps) {
+    if (step.source) step.node->loads += change;
+  }
+  if (!transaction.timed()) transaction.client->loads += change;
+}
+
+TransactionPtr take_first(std::multimap<double, TransactionPtr>& queue) {
+  return std::move(queue.extract(queue.begin()).mapped());
+}
+
+}  // namespace
+
+Pipeline::Pipeline(Engine& engine, MediaLibrary& media, Directory& directory, Ledger& ledger,
+                   Commons& commons)
+    : engine_(engine),
+      media_(media),
+      directory_(directory),
+      ledger_(ledger),
+      commons_(commons),
+      origin_(commons.now.wall),
+      clock_(engine.sample_rate()) {}
+
+void Pipeline::check_room(std::span<const TransactionPtr> transactions) const {
+  size_t timed_steps = 0;
+  for (const TransactionPtr& transaction : transactions) {
+    const Client& client = *transaction->client;
+    if (client.local()) return;
+    if (transaction->timed()) timed_steps += transaction->steps.size();
+    if (transaction->timed() && client.scheduled + timed_steps > limits::kMaxScheduled) {
+      throw Refusal(Fault::kLimit, "your schedule is full: a client may have {} messages waiting",
+                    limits::kMaxScheduled);
+    }
+    if (!transaction->timed() && client.loads >= limits::kMaxWaitingLoads && needs_load(*transaction)) {
+      throw Refusal(Fault::kLimit, "{} of your loads are waiting already; wait for /done", client.loads);
+    }
+    const auto is_command = [](const Step& step) { return step.kind.has_value(); };
+    if (backlog_.size() >= kMostBacklog &&
+        std::any_of(transaction->steps.begin(), transaction->steps.end(), is_command)) {
+      ++commons_.dropped;
+      throw Refusal(Fault::kLimit, "commands are arriving faster than the audio thread takes them");
+    }
+  }
+}
+
+void Pipeline::submit(TransactionPtr transaction) {
+  if (!transaction->timed()) return load(std::move(transaction));
+  transaction->schedule_epoch = schedule_epoch_;
+  transaction->counted = transaction->steps.size();
+  transaction->client->scheduled += transaction->counted;
+  const double seconds = seconds_of(transaction->time);
+  (needs_load(*transaction) ? awaiting_load_ : schedule_).emplace(seconds, std::move(transaction));
+  release_due();
+}
+
+void Pipeline::load(TransactionPtr transaction) {
+  // A built-in takes no time, but must not overtake an earlier load.
+  std::vector<Step>& steps = transaction->steps;
+  for (Step& step : steps) {
+    if (needs_load(step) && step.source->builtin != nullptr && step.node->loads == 0)
+      step.asset = media_.load(*step.source);
+  }
+  if (!needs_load(*transaction)) return finish_load(std::move(transaction));
+
+  count_loads(*transaction, 1);
+  auto held = std::make_shared<TransactionPtr>(std::move(transaction));
+  loader_.submit(
+      [this, &steps] {
+        for (Step& step : steps) {
+          if (needs_load(step)) step.asset = media_.load(*step.source);
+        }
+      },
+      [this, held, &steps](const std::optional<Refusal>& failure) {
+        count_loads(**held, -1);
+        if (!failure) return finish_load(std::move(*held));
+        const Step& failed =
+            *std::find_if(steps.begin(), steps.end(), [](const Step& step) { return needs_load(step); });
+        (*held)->client->refuse(failed.node->address(*failed.entry), *failure);
+        abandon(std::move(*held));
+      });
+}
+
+void Pipeline::finish_load(TransactionPtr transaction) {
+  if (!transaction->timed()) return post(std::move(transaction));
+  if (transaction->schedule_epoch != schedule_epoch_) return abandon(std::move(transaction));
+  const double seconds = seconds_of(transaction->time);
+  schedule_.emplace(seconds, std::move(transaction));
+}
+
+void Pipeline::release_due() {
+  const double now = seconds_of({});
+  while (!awaiting_load_.empty() && awaiting_load_.begin()->first < now + kLoadAheadSeconds)
+    load(take_first(awaiting_load_));
+  const double horizon = now + kHandOverSeconds + 2 * callback_seconds_;
+  while (clock_.running() && !schedule_.empty() && schedule_.begin()->first < horizon) {
+    TransactionPtr transaction = take_first(schedule_);
+    transaction->frame = clock_.frame_at(transaction->time);
+    post(std::move(transaction));
+  }
+}
+
+void Pipeline::clear_schedule() {
+  ++schedule_epoch_;
+  schedule_.merge(awaiting_load_);
+  // The latest first, so that names go back the way they came.
+  while (!schedule_.empty()) abandon(std::move(schedule_.extract(std::prev(schedule_.end())).mapped()));
+}
+
+void Pipeline::post(TransactionPtr transaction) {
+  std::vector<Step> steps;
+  steps.reserve(transaction->steps.size());
+  for (Step& step : transaction->steps) {
+    if (step.node && step.node->removed) {
+      if (step.source) {
+        transaction->client->refuse(step.node->address(*step.entry),
+                                    Refusal(Fault::kUnknown, "the instrument was freed"));
+      }
+      continue;
+    }
+    std::vector<Step> implied;
+    add_implied_steps(step, implied);
+    steps.push_back(std::move(step));
+    std::move(implied.begin(), implied.end(), std::back_inserter(steps));
+  }
+  transaction->steps = std::move(steps);
+  for (const Step& step : transaction->steps) {
+    if (step.asset) directory_.keep(step.asset);
+    if (!step.kind) continue;
+    transaction->commands.push_back({*step.kind, step.node ? step.node->unit.get() : nullptr, step.entry,
+                                     step.values, &step.asset, step.glide_frames});
+  }
+
+  Transaction& posted = *transaction;
+  if (posted.timed() || !posted.commands.empty()) {
+    lent_.emplace(&posted, std::move(transaction));
+    backlog_.push_back(&posted);
+    flush_backlog();
+  }
+  if (!posted.timed()) ledger_.enter(posted, engine_.frame());
+}
+
+void Pipeline::flush_backlog() {
+  while (!backlog_.empty() && engine_.post(backlog_.front())) backlog_.pop_front();
+}
+
+void Pipeline::take_back(TransactionPtr transaction) {
+  if (transaction->cancelled) return abandon(std::move(transaction));
+  if (!transaction->timed()) return Ledger::confirm(*transaction);
+  transaction->client->scheduled -= transaction->counted;
+  const int64_t late_frames = transaction->applied_frame - transaction->frame;
+  if (late_frames > 0)
+    transaction->client->tell_late(static_cast<double>(late_frames) / engine_.sample_rate());
+  ledger_.enter(*transaction, transaction->applied_frame);
+}
+
+void Pipeline::abandon(TransactionPtr transaction) {
+  transaction->client->scheduled -= transaction->counted;
+  for (NodePtr& orphan : ledger_.undo(*transaction)) {
+    auto stop = std::make_unique<Transaction>();
+    stop->steps.push_back({.kind = Command::Kind::kStop, .node = std::move(orphan)});
+    post(std::move(stop));
+  }
+}
+
+void Pipeline::observe_clock(int64_t frame, osc::TimeTag time) {
+  const auto frames =
+      std::min<int64_t>(frame - std::exchange(observed_frame_, frame), limits::kMaxBlockFrames);
+  callback_seconds_ = std::max(callback_seconds_, static_cast<double>(frames) / engine_.sample_rate());
+  clock_.observe(frame, time);
+}
+
+void Pipeline::poll() {
+  while (const Batch* batch = engine_.take_batch()) take_back(std::move(lent_.extract(batch).mapped()));
+  flush_backlog();
+  loader_.poll();
+  release_due();
+}
+
+}  // namespace weft

@@ -1,0 +1,166 @@
+#include "control/planner.h"
+
+#include <algorithm>
+#include <array>
+
+#include "base/text.h"
+#include "control/server_commands.h"
+
+namespace weft {
+namespace {
+
+bool has_kind(const std::vector<Target>& targets, Entry::Kind kind) {
+  return std::any_of(targets.begin(), targets.end(),
+                     [&](const Target& target) { return target.entry->kind == kind; });
+}
+
+}  // namespace
+
+bool is_reply(const osc::Message& message) {
+  constexpr std::array<std::string_view, 9> kReplies = {"/error",  "/done",    "/late",   "/welcome", "/pong",
+                                                        "/synced", "/expired", "/notice", "/progress"};
+  const std::string& address = message.address;
+  const size_t count = message.arguments.size();
+  if (count > 1 && (address == "/server/status" || address == "/server/list")) return true;
+  if (count >= 3 && (address.find("/state/") != std::string::npos || address.ends_with("/chunk"))) {
+    // A chunk of a frame, if OFFSET, TOTAL and the number of values agree.
+    const auto* offset = std::get_if<double>(&message.arguments[1]);
+    const auto* total = std::get_if<double>(&message.arguments[2]);
+    return offset != nullptr && total != nullptr && *offset + static_cast<double>(count - 3) <= *total &&
+           (count > 3 || *total == 0);
+  }
+  return std::find(kReplies.begin(), kReplies.end(), address) != kReplies.end();
+}
+
+void Planner::begin(osc::TimeTag time) {
+  const double ahead = time.immediate() ? 0 : time.seconds_since(hub_.commons.now.wall);
+  if (ahead > limits::kMaxSecondsAhead) {
+    throw Refusal(Fault::kLimit,
+                  "the bundle is stamped {:.0f} s ahead, and the limit is {:.0f} s: check that the sender's "
+                  "clock agrees "
+                  "with the server's, and that its timetags count from 1900",
+                  ahead, limits::kMaxSecondsAhead);
+  }
+  Transaction& transaction = *transactions_.emplace_back(std::make_unique<Transaction>());
+  transaction.client = client_;
+  if (ahead > 0) {
+    transaction.time = time;
+  } else {
+    transaction.ticket = client_->ticket();
+    if (ahead < 0) add_effect([client = client_, ahead] { client->tell_late(-ahead); });
+  }
+  when_ = hub_.pipeline.seconds_of(transaction.time);
+}
+
+void Planner::add(Step step) {
+  transactions_.back()->steps.push_back(std::move(step));
+  if (++steps_ > limits::kMaxStepsPerPacket && !client_->local()) {
+    throw Refusal(Fault::kLimit, "the packet comes to more than {} messages", limits::kMaxStepsPerPacket);
+  }
+}
+
+osc::Pattern Planner::pattern(const std::string& text) {
+  if (++patterns_ > limits::kMaxPatternsPerPacket && !client_->local()) {
+    throw Refusal(Fault::kLimit, "the packet has more than {} patterns", limits::kMaxPatternsPerPacket);
+  }
+  return make_pattern(text);
+}
+
+std::vector<Target> Planner::resolve(const std::string& address) {
+  if (auto target = hub_.directory.find(address, when_)) return {std::move(*target)};
+  if (!osc::is_pattern(address)) throw unknown(address);
+  std::vector<Target> targets = hub_.directory.match(pattern(address), when_);
+  if (targets.empty()) throw unknown(address);
+  return targets;
+}
+
+void Planner::plan(const osc::Message& message) {
+  if (is_reply(message)) return;
+  if (const ServerCommand* command = find_server_command(message.address)) {
+    return plan_server_command(*this, *command, message.arguments);
+  }
+  std::vector<Target> targets = resolve(message.address);
+  // With no arguments, a pattern asks. It fires actions only if it matches nothing else.
+  const bool asks = has_kind(targets, Entry::Kind::kParameter) || has_kind(targets, Entry::Kind::kStream);
+  if (!message.arguments.empty() || !asks) return plan_writes(targets, message.arguments);
+  for (Target& target : targets) {
+    if (target.entry->kind == Entry::Kind::kAction) continue;
+    add({.node = target.node, .effect = [&publisher = hub_.publisher, client = client_, target] {
+           publisher.answer(client, target);
+         }});
+  }
+}
+
+void Planner::plan_writes(const std::vector<Target>& targets, Arguments arguments,
+                          std::optional<double> glide_seconds) {
+  const Entry::Kind kind =
+      has_kind(targets, Entry::Kind::kParameter) ? Entry::Kind::kParameter : Entry::Kind::kAction;
+  std::optional<Refusal> misfit;
+  bool planned = false;
+  for (const Target& target : targets) {
+    if (target.entry->kind != kind) continue;
+    try {
+      plan_write(target, arguments, glide_seconds);
+      planned = true;
+    } catch (const Refusal& refusal) {
+      if (refusal.fault() != Fault::kType) throw;
+      misfit = refusal;
+    }
+  }
+  if (planned) return;
+  throw misfit.value_or(
+      Refusal(Fault::kType, "a stream is read-only: send no arguments for a frame, or subscribe"));
+}
+
+void Planner::plan_write(const Target& target, Arguments arguments, std::optional<double> glide_seconds) {
+  const Entry& entry = *target.entry;
+  if (glide_seconds && !entry.can_glide) {
+    throw Refusal(Fault::kType, "{} cannot glide; only numbers that vary by degrees can", target.address());
+  }
+  Step step{.node = target.node, .entry = &entry};
+  if (entry.is_file()) {
+    if (arguments.size() != 1) {
+      throw Refusal(Fault::kType,
+                    "it takes one file name, but got {} arguments; quote a name that has spaces",
+                    arguments.size());
+    }
+    const Trust trust = client_->local() ? Trust::kLocal : Trust::kNetwork;
+    step.kind = Command::Kind::kAsset;
+    step.source = std::make_unique<MediaSource>(
+        hub_.media.find(*entry.fields[0].format, file_argument(entry, arguments[0]), trust));
+  } else if (entry.fields.empty()) {
+    if (!is_pressed(arguments)) return;
+    step.kind = Command::Kind::kAct;
+  } else {
+    step.kind = entry.kind == Entry::Kind::kAction ? Command::Kind::kAct : Command::Kind::kWrite;
+    step.values = check_values(entry, arguments);
+    step.glide_frames = std::llround(glide_seconds.value_or(0) * hub_.engine.sample_rate());
+  }
+  add(std::move(step));
+}
+
+Refusal Planner::unknown(const std::string& address) const {
+  if (!client_->hears_errors()) return {Fault::kUnknown, "unknown address"};
+  return {Fault::kUnknown, "{} '{}'; the nearest is {}",
+          osc::is_pattern(address) ? "nothing matches" : "there is no address", printable(address, 200),
+          nearest_address(address)};
+}
+
+// The branch first, then the address within it: comparing with every address would be slow.
+std::string Planner::nearest_address(const std::string& address) const {
+  std::vector<std::string> branches = {"server"};
+  for (const NodePtr& node : hub_.directory.nodes()) {
+    if (node->alive_at(when_)) branches.push_back(node->name);
+  }
+  const std::vector<std::string_view> parts = split(address, "/");
+  const NodePtr node = hub_.directory.find_node(nearest_word(parts.empty() ? "" : parts[0], branches), when_);
+  std::vector<std::string> addresses;
+  for (const ServerCommand& command : server_commands()) addresses.push_back(command.address);
+  for (size_t i = 0; node && i < node->table.entries().size(); ++i) {
+    const Entry& entry = node->table.entries()[i];
+    if (entry.kind != Entry::Kind::kProduct) addresses.push_back(node->address(entry));
+  }
+  return nearest_word(address, addresses);
+}
+
+}  // namespace weft

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "control/planner.h"
+
+namespace weft {
+
+/// An address that belongs to no table. Patterns do not reach these, so `/*/*` cannot cause a panic.
+struct ServerCommand {
+  std::string address;
+  std::string usage;  ///< "PATTERN [HZ]": brackets mark what may be left out, and "..." what may repeat
+  std::string text;
+  void (*plan)(Planner&, Arguments);
+};
+
+const std::vector<ServerCommand>& server_commands();
+/// Null if there is none.
+const ServerCommand* find_server_command(std::string_view address);
+
+/// Checks the number of arguments against the usage, then plans. Throws Refusal.
+void plan_server_command(Planner& planner, const ServerCommand& command, Arguments arguments);
+
+}  // namespace weft

@@ -1,0 +1,25 @@
+#include "base/limits.h"
+#include "control/scene.h"
+
+namespace weft {
+
+namespace setting_ranges {
+const SettingRange kPort{0, 65535};
+const SettingRange kRate{limits::kMinSampleRate, limits::kMaxSampleRate};
+const SettingRange kBlock{1, limits::kMaxBlockFrames};
+const SettingRange kThreads{1, 64};
+const SettingRange kSeed{0, 0x1p53};
+const SettingRange kLease{0.1, 86400};
+}  // namespace setting_ranges
+
+void Settings::fill_from(const Settings& other) {
+  const auto fill = [&](auto... members) {
+    ((this->*members = this->*members ? this->*members : other.*members), ...);
+  };
+  fill(&Settings::port, &Settings::rate, &Settings::block, &Settings::threads, &Settings::seed,
+       &Settings::lease, &Settings::open, &Settings::listen, &Settings::device, &Settings::layout,
+       &Settings::state_dir);
+  media.insert(media.end(), other.media.begin(), other.media.end());
+}
+
+}  // namespace weft

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "control/client.h"
+#include "control/node.h"
+#include "engine/batch.h"
+#include "media/library.h"
+
+namespace weft {
+
+/// What one message comes to, once it has been checked: a command for the engine, or an `effect` on the
+/// control thread, or both.
+struct Step {
+  std::optional<Command::Kind> kind;
+  NodePtr node;
+  const Entry* entry = nullptr;
+  std::vector<float> values;
+  int64_t glide_frames = 0;
+  std::unique_ptr<MediaSource> source;  ///< of `asset`
+  AssetPtr asset;
+  bool implied = false;    ///< follows from another step, so its sender does not know the value
+  double died_before = 0;  ///< for undoing a kStop
+  std::function<void()> effect;
+};
+
+/// The messages of one moment of a packet, checked whole. They take effect together or not at all.
+struct Transaction : Batch {
+  ClientPtr client;  ///< null for the server's own work
+  osc::TimeTag time;
+  std::vector<Step> steps;
+  Ticket ticket;
+  std::vector<PromisePtr> promises;
+  size_t counted = 0;  ///< against its client's share of the schedule
+  uint64_t schedule_epoch = 0;
+
+  [[nodiscard]] bool timed() const { return !time.immediate(); }
+};
+
+using TransactionPtr = std::unique_ptr<Transaction>;
+
+/// Appends the writes that `cause` implies.
+inline void add_implied_steps(const Step& cause, std::vector<Step>& steps) {
+  if (cause.entry == nullptr || !cause.entry->implies) return;
+  for (Write& write : cause.entry->implies(cause.values, cause.asset.get())) {
+    steps.push_back({.kind = Command::Kind::kWrite,
+                     .node = cause.node,
+                     .entry = &cause.node->table[write.entry],
+                     .values = std::move(write.values),
+                     .implied = true});
+  }
+}
+
+}  // namespace weft

@@ -1,0 +1,1 @@
+weft_layer(device USES weft_control PRIVATE PkgConfig::portaudio PkgConfig::sndfile PkgConfig::spdlog)

@@ -1,0 +1,63 @@
+#include "device/sound_writer.h"
+
+#include <sndfile.h>
+
+#include <map>
+
+#include "base/refusal.h"
+#include "base/text.h"
+
+namespace weft {
+namespace {
+
+class SndfileWriter : public SoundWriter {
+ public:
+  SndfileWriter(const std::filesystem::path& path, SF_INFO info)
+      : file_(sf_open(path.c_str(), SFM_WRITE, &info), sf_close) {
+    if (!file_) throw Refusal(Fault::kFile, "{}", sf_strerror(nullptr));
+    sf_command(file_.get(), SFC_SET_CLIPPING, nullptr,
+               (info.format & SF_FORMAT_SUBMASK) == SF_FORMAT_PCM_24 ? SF_TRUE : SF_FALSE);
+    sf_command(file_.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);  // it holds the time of day
+  }
+
+  void write(std::span<const float> samples) override {
+    const auto count = static_cast<sf_count_t>(samples.size());
+    if (sf_write_float(file_.get(), samples.data(), count) == count) return;
+    throw Refusal(Fault::kFile, "{}",
+                  sf_error(file_.get()) != 0 ? sf_strerror(file_.get()) : "the disk may be full");
+  }
+
+  void checkpoint() override { sf_command(file_.get(), SFC_UPDATE_HEADER_NOW, nullptr, 0); }
+
+  void close() override {
+    if (const int error = sf_close(file_.release()))
+      throw Refusal(Fault::kFile, "{}", sf_error_number(error));
+  }
+
+ private:
+  std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> file_;
+};
+
+}  // namespace
+
+std::unique_ptr<SoundWriter> create_sound_file(const std::filesystem::path& path,
+                                               const std::string& extension, SoundShape shape) {
+  const std::string kind = lower_case(extension);
+  if (kind == ".wav" || kind.empty()) return create_wav_file(path, shape);
+  const std::map<std::string, int> formats = {
+      {".aif", SF_FORMAT_AIFF | SF_FORMAT_FLOAT},   {".aiff", SF_FORMAT_AIFF | SF_FORMAT_FLOAT},
+      {".caf", SF_FORMAT_CAF | SF_FORMAT_FLOAT},    {".w64", SF_FORMAT_W64 | SF_FORMAT_FLOAT},
+      {".flac", SF_FORMAT_FLAC | SF_FORMAT_PCM_24}, {".ogg", SF_FORMAT_OGG | SF_FORMAT_VORBIS}};
+  const auto format = formats.find(kind);
+  if (format == formats.end()) {
+    throw Refusal(Fault::kFile,
+                  "'{}' is not a format that Weft writes; use .wav, .aiff, .caf, .w64, .flac or .ogg",
+                  extension);
+  }
+  const SF_INFO info{0, shape.sample_rate, shape.channels, format->second, 0, 0};
+  if (sf_format_check(&info) == 0)
+    throw Refusal(Fault::kFile, "a {} file cannot hold {} channels; use .wav", kind, shape.channels);
+  return std::make_unique<SndfileWriter>(path, info);
+}
+
+}  // namespace weft

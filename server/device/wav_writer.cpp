@@ -1,0 +1,107 @@
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <bit>
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include "base/refusal.h"
+#include "device/sound_writer.h"
+
+namespace weft {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "samples are written as they lie in memory");
+
+class WavWriter : public SoundWriter {
+ public:
+  WavWriter(const std::filesystem::path& path, SoundShape shape, uint64_t riff_limit_bytes)
+      : file_(open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)),
+        shape_(shape),
+        riff_limit_bytes_(riff_limit_bytes) {
+    if (file_ < 0) fail();
+  }
+  WavWriter(const WavWriter&) = delete;
+  WavWriter& operator=(const WavWriter&) = delete;
+  ~WavWriter() override {
+    if (file_ >= 0) ::close(file_);
+  }
+
+  void write(std::span<const float> samples) override {
+    write_at(kHeaderBytes + data_bytes_,
+             {reinterpret_cast<const char*>(samples.data()), samples.size_bytes()});
+    data_bytes_ += samples.size_bytes();
+  }
+
+  // EBU Tech 3306: a JUNK chunk keeps room for the 64-bit sizes that RF64 needs.
+  void checkpoint() override {
+    const uint64_t riff_bytes = kHeaderBytes - 8 + data_bytes_;
+    const bool large = riff_bytes > riff_limit_bytes_;
+    const uint64_t frame_bytes = sizeof(float) * shape_.channels;
+    std::string header;
+    const auto number = [&](uint64_t value, size_t bytes) {
+      header.append(reinterpret_cast<const char*>(&value), bytes);
+    };
+    const auto chunk = [&](const char* name, uint64_t size) {
+      header += name;
+      number(size, 4);
+    };
+    chunk(large ? "RF64" : "RIFF", large ? UINT32_MAX : riff_bytes);
+    header += "WAVE";
+    chunk(large ? "ds64" : "JUNK", 28);
+    for (const uint64_t size : {riff_bytes, data_bytes_, data_bytes_ / frame_bytes})
+      number(large ? size : 0, 8);
+    number(0, 4);
+    chunk("fmt ", 18);
+    number(3, 2);  // IEEE float
+    number(shape_.channels, 2);
+    number(shape_.sample_rate, 4);
+    number(shape_.sample_rate * frame_bytes, 4);
+    number(frame_bytes, 2);
+    number(32, 2);
+    number(0, 2);
+    chunk("fact", 4);
+    number(large ? UINT32_MAX : data_bytes_ / frame_bytes, 4);
+    chunk("data", large ? UINT32_MAX : data_bytes_);
+    write_at(0, header);
+  }
+
+  void close() override {
+    checkpoint();
+    if (::close(std::exchange(file_, -1)) != 0) fail();
+  }
+
+ private:
+  static constexpr uint64_t kHeaderBytes = 94;
+
+  [[noreturn]] static void fail() {
+    throw Refusal(Fault::kFile, "{}", std::generic_category().message(errno));
+  }
+
+  void write_at(uint64_t offset, std::string_view bytes) const {
+    while (!bytes.empty()) {
+      const ssize_t written = pwrite(file_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+      if (written < 0 && errno == EINTR) continue;
+      if (written <= 0) fail();
+      bytes.remove_prefix(written);
+      offset += written;
+    }
+  }
+
+  int file_;
+  SoundShape shape_;
+  uint64_t riff_limit_bytes_;
+  uint64_t data_bytes_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<SoundWriter> create_wav_file(const std::filesystem::path& path, SoundShape shape,
+                                             uint64_t riff_limit_bytes) {
+  auto writer = std::make_unique<WavWriter>(path, shape, riff_limit_bytes);
+  writer->checkpoint();
+  return writer;
+}
+
+}  // namespace weft

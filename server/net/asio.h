@@ -1,0 +1,50 @@
+#pragma once
+
+// Asio is slow to compile, so only this folder's sources include it, through here.
+
+// Boost 1.74 uses std::exchange without including it.
+#include <utility>
+// clang-format off
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/ip/udp.hpp>
+#include <boost/asio/ip/v6_only.hpp>
+#include <boost/asio/signal_set.hpp>
+#include <boost/asio/steady_timer.hpp>
+// clang-format on
+
+#include <functional>
+#include <memory>
+#include <sstream>
+#include <string>
+
+#include "control/controller.h"
+
+namespace weft {
+
+namespace asio = boost::asio;
+using ErrorCode = boost::system::error_code;
+
+/// Where a transport delivers.
+struct Intake {
+  Controller& controller;
+  std::function<void()> wake;  ///< call after a burst of packets, so that their replies are not kept waiting
+};
+
+/// Opens `socket` on `endpoint`, or throws. The IPv6 wildcard takes IPv4 too.
+template <typename Socket, typename Endpoint>
+void open_bound(Socket& socket, const Endpoint& endpoint, bool reuse_address) {
+  socket.open(endpoint.protocol());
+  if (endpoint.address().is_v6()) socket.set_option(asio::ip::v6_only(!endpoint.address().is_unspecified()));
+  socket.set_option(asio::socket_base::reuse_address(reuse_address));
+  socket.bind(endpoint);
+}
+
+template <typename Endpoint>
+std::string endpoint_text(const Endpoint& endpoint) {
+  std::ostringstream text;
+  text << endpoint;
+  return text.str();
+}
+
+}  // namespace weft

@@ -1,0 +1,147 @@
+#include "net/network.h"
+
+#include <spdlog/spdlog.h>
+
+#include <csignal>
+
+#include "net/tcp.h"
+#include "net/udp.h"
+
+namespace weft {
+namespace {
+
+asio::ip::address resolve_host(asio::io_context& io, std::string host) {
+  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
+  ErrorCode error;
+  asio::ip::address numeric = asio::ip::make_address(host, error);
+  if (!error) return numeric;
+  const auto results =
+      asio::ip::udp::resolver(io).resolve(host, "0", asio::ip::resolver_base::numeric_service, error);
+  if (error || results.empty())
+    throw Refusal(Fault::kValue, "cannot find the host '{}': {}", host, error.message());
+  // Most OSC software speaks only IPv4.
+  for (const auto& result : results) {
+    if (result.endpoint().address().is_v4()) return result.endpoint().address();
+  }
+  return results.begin()->endpoint().address();
+}
+
+}  // namespace
+
+struct Network::Loop {
+  using Clock = asio::steady_timer::clock_type;
+
+  /// Returns the first failure. IPv6 loopback may be missing, if it was not asked for by name.
+  ErrorCode bind(const std::vector<asio::ip::address>& addresses, uint16_t port) {
+    udp.clear();
+    tcp.clear();
+    hosts.clear();
+    for (const asio::ip::address& address : addresses) {
+      try {
+        auto datagrams = std::make_shared<UdpPort>(io, UdpPort::Endpoint(address, port));
+        port = datagrams->port();
+        tcp.push_back(std::make_shared<TcpPort>(io, asio::ip::tcp::endpoint(address, port)));
+        udp.push_back(std::move(datagrams));
+        hosts.push_back(address.to_string());
+      } catch (const boost::system::system_error& error) {
+        if (hosts.empty() || error.code() == asio::error::address_in_use) return error.code();
+        spdlog::info("not listening on {}: {}", address.to_string(), error.code().message());
+      }
+    }
+    return {};
+  }
+
+  void tick_within(double seconds) {
+    const auto due =
+        Clock::now() + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+    if (tick_pending && timer.expiry() <= due) return;
+    tick_pending = true;
+    timer.expires_at(due);
+    timer.async_wait([this](const ErrorCode& error) {
+      if (error) return;
+      tick_pending = false;
+      tick_within(tick());
+    });
+  }
+
+  void await_signal() {
+    signals.async_wait([this](const ErrorCode& error, int /*signal*/) {
+      if (error) return;
+      on_signal();
+      tick_within(0);
+      await_signal();
+    });
+  }
+
+  asio::io_context io{1};
+  asio::signal_set signals{io, SIGINT, SIGTERM};
+  asio::steady_timer timer{io};
+  bool tick_pending = false;
+  std::function<double()> tick;
+  std::function<void()> on_signal;
+  std::optional<Intake> intake;
+  std::vector<std::shared_ptr<UdpPort>> udp;
+  std::vector<std::shared_ptr<TcpPort>> tcp;
+  std::vector<std::shared_ptr<UdpPort>> senders;
+  std::vector<std::string> hosts;
+};
+
+Network::Network(const std::optional<std::string>& host, int port, bool open)
+    : loop_(std::make_unique<Loop>()) {
+  std::vector<asio::ip::address> addresses = {asio::ip::address_v4::loopback(),
+                                              asio::ip::address_v6::loopback()};
+  if (host) addresses = {resolve_host(loop_->io, *host)};
+  if (!addresses[0].is_loopback() && !open) {
+    throw Refusal(Fault::kDenied,
+                  "anyone who can reach {} could play this server; add --open if that is what you want",
+                  *host);
+  }
+  // A port that is free for UDP may be taken for TCP.
+  constexpr int kTriesForAFreePort = 20;
+  ErrorCode error = loop_->bind(addresses, static_cast<uint16_t>(port));
+  for (int tries = 1; error && port == 0 && tries < kTriesForAFreePort; ++tries)
+    error = loop_->bind(addresses, 0);
+  if (error) {
+    throw Refusal(
+        Fault::kValue, "cannot listen on port {} of {}: {}{}", port, host.value_or("localhost"),
+        error.message(),
+        error == asio::error::address_in_use ? "; stop the other server, or choose another --port" : "");
+  }
+}
+
+Network::~Network() = default;
+
+int Network::port() const { return loop_->udp[0]->port(); }
+
+const std::vector<std::string>& Network::hosts() const { return loop_->hosts; }
+
+std::shared_ptr<Peer> Network::peer_at(const std::string& host, int port) {
+  const UdpPort::Endpoint target(resolve_host(loop_->io, host), static_cast<uint16_t>(port));
+  if (target.address().is_loopback() && port == this->port())
+    throw Refusal(Fault::kValue, "port {} is the server's own", port);
+  // The listening sockets may be on loopback, from where no other host can be reached.
+  const UdpPort::Endpoint own = target.address().is_loopback() ? UdpPort::Endpoint(target.address(), 0)
+                                                               : UdpPort::Endpoint(target.protocol(), 0);
+  try {
+    return loop_->senders.emplace_back(std::make_shared<UdpPort>(loop_->io, own))->peer_at(target);
+  } catch (const boost::system::system_error& error) {
+    throw Refusal(Fault::kValue, "cannot send to {}: {}", host, error.code().message());
+  }
+}
+
+void Network::run(Controller& controller, std::function<double()> tick, std::function<void()> on_signal) {
+  constexpr double kAfterBurstSeconds = 0.001;
+  Loop& loop = *loop_;
+  loop.tick = std::move(tick);
+  loop.on_signal = std::move(on_signal);
+  loop.intake.emplace(Intake{controller, [&loop] { loop.tick_within(kAfterBurstSeconds); }});
+  for (const auto& port : loop.udp) port->listen(*loop.intake);
+  for (const auto& port : loop.tcp) port->listen(*loop.intake);
+  loop.await_signal();
+  loop.tick_within(0);
+  loop.io.run();
+}
+
+void Network::stop() { loop_->io.stop(); }
+
+}  // namespace weft

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "control/controller.h"
+
+namespace weft {
+
+/// The control thread's event loop and its sockets. It must outlive any Controller that it has served.
+class Network {
+ public:
+  /// Binds UDP and TCP on `host`, or on both loopback addresses. Port 0 picks a free one. Unless `open`,
+  /// only a loopback `host` is accepted. Throws Refusal.
+  Network(const std::optional<std::string>& host, int port, bool open);
+  ~Network();
+
+  [[nodiscard]] int port() const;
+  /// Such as "127.0.0.1" and "::1".
+  [[nodiscard]] const std::vector<std::string>& hosts() const;
+
+  /// A UDP peer that has not written first. Throws Refusal.
+  std::shared_ptr<Peer> peer_at(const std::string& host, int port);
+
+  /// Delivers packets to `controller` until `stop`. `tick` is called soon after each burst of them, and
+  /// again within the seconds that it returns. `on_signal` is called for SIGINT and SIGTERM.
+  void run(Controller& controller, std::function<double()> tick, std::function<void()> on_signal);
+  void stop();
+
+ private:
+  struct Loop;
+  std::unique_ptr<Loop> loop_;
+};
+
+}  // namespace weft
