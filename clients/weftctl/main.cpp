@@ -30,10 +30,7 @@ int run(int argc, char** argv) {
   app.fallthrough();
   std::vector<std::string> patterns;
   CLI::App* getting = app.add_subcommand("get", "Print parameters, or one frame of a stream");
-  getting->add_option("pattern", patterns, "An address, a pattern, or a branch such as /fern")
-      ->required()
-      ->allow_extra_args(false)
-      ->expected(1, 1024);
+  getting->add_option("pattern", patterns, "An address, a pattern, or a branch such as /fern")->required();
   std::string branch = "/";
   CLI::App* listing = app.add_subcommand("ls", "Describe addresses");
   listing->add_option("pattern", branch, "An address, a pattern, or a branch such as /fern");

@@ -117,14 +117,23 @@ AssetPtr make_noise_picture(double /*sample_rate*/) {
   return paint_picture([&](int /*x*/, int /*y*/) { return Colour{level(), level(), level()}; });
 }
 
+/// Five seconds of a wavering chord, laid out as any sound file is.
+AssetPtr make_chord(double /*sample_rate*/) {
+  std::vector<float> samples(220500);
+  for (size_t i = 0; i < samples.size(); ++i) {
+    const double angle = 2 * kPi * static_cast<double>(i) / 44100;
+    for (const double hz : {220.0, 331.0, 526.0, 793.0}) {
+      samples[i] += static_cast<float>((0.14 + 0.1 * std::sin(angle * hz / 900)) * std::sin(angle * hz));
+    }
+  }
+  return image_of_sound(samples);
+}
+
 }  // namespace
 
 std::vector<AssetFormat::Builtin> builtin_images() {
-  return {{"weave", make_weave},
-          {"island", make_island},
-          {"sunset", make_sunset},
-          {"rainbow", make_rainbow},
-          {"noise", make_noise_picture}};
+  return {{"weave", make_weave},     {"island", make_island},       {"sunset", make_sunset},
+          {"rainbow", make_rainbow}, {"noise", make_noise_picture}, {"chord", make_chord}};
 }
 
 }  // namespace weft

@@ -107,10 +107,14 @@ void Loom::render(Channel* out, int frames) {
   const Weights target = wanted_weights();
   if (out == nullptr) {
     pool_.clear();
+    low_cuts_ = {};
   } else {
     for (Channel& scan : scans_) scan.clear();
     for (const uint16_t slot : pool_.slots()) render_voice(slot, target, frames);
     pool_.sweep();
+    const double corner = setting_.values(table_.low_cut) / setting_.sample_rate;
+    for (size_t side = 0; side < scans_.size(); ++side)
+      low_cuts_[side].process(scans_[side].data(), frames, corner);
     placement_.add(scans_, out, frames);
   }
   weights_ = target;

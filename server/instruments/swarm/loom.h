@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "dsp/grain_pool.h"
+#include "dsp/high_pass.h"
 #include "instruments/placement.h"
 #include "instruments/swarm/table.h"
 #include "instruments/swarm/tile.h"
@@ -53,6 +54,7 @@ class Loom {
   Placement placement_;
   std::array<Channel, 2> scans_;  ///< warp, weft
   std::array<std::vector<float>, 2> pixels_;
+  std::array<HighPass, 2> low_cuts_;
   Weights weights_{};
   std::array<Played, kMostStreamedTiles> played_;
   size_t played_count_ = 0;

@@ -14,7 +14,7 @@ constexpr float kHighestScanRate = 192000;
 constexpr WorkBudget kBudget{400e6, "particles squared / step"};
 
 struct SwarmTable : InstrumentTable {
-  SwarmTable() : InstrumentTable(-3, 90) {}
+  SwarmTable() : InstrumentTable(-9, 90) {}
   [[nodiscard]] std::string advice(const Values& values) const override;
   [[nodiscard]] double work_per_step(const Values& values) const;
 
@@ -25,6 +25,7 @@ struct SwarmTable : InstrumentTable {
   Param colour = param("colour R G B", reals(0, 1), {1, 1, 1}, "The mix of the three colours. Weights that sum to more than 1 are scaled to 1.", kFadeMs);
   Param scan_rate = param("scan_rate", reals(100, kHighestScanRate, "pixels/s"), {44100}, "How fast new tiles are read.");
   Param fade = param("fade", reals(0, 10000, "ms"), {2}, "The ramp at each end of a tile; at most half of the tile.");
+  Param low_cut = param("low_cut", reals(0, 2000, "Hz"), {0}, "A high-pass against the rumble that slow shading gives. 0 is off.", kFadeMs);
   Param automatic = toggle("auto", true, "Whether the particles' own tiles sound.");
   Param interval = param("interval", reals(0.05F, 60000, "ms"), {20}, "The time from one particle's interpretation to the next one's.");
   Param normalize = toggle("normalize", true, "Turns the particles' tiles down as they overlap, so that `interval` does not change the loudness.");
