@@ -120,7 +120,7 @@ void Controller::settle() {
     hub_.pipeline.loader().wait();
     hub_.products.worker().wait();
     poll(hub_.commons.now);
-  } while (hub_.pipeline.busy() || hub_.products.busy() > 0);
+  } while (hub_.pipeline.settling() || hub_.products.busy() > 0);
 }
 
 std::vector<Target> Controller::streams(const osc::Pattern& pattern) const {

@@ -191,6 +191,11 @@ void Pipeline::observe_clock(int64_t frame, osc::TimeTag time) {
   clock_.observe(frame, time);
 }
 
+bool Pipeline::settling() const {
+  return loader_.busy() > 0 ||
+         std::any_of(lent_.begin(), lent_.end(), [](const auto& item) { return !item.second->timed(); });
+}
+
 void Pipeline::poll() {
   while (const Batch* batch = engine_.take_batch()) take_back(std::move(lent_.extract(batch).mapped()));
   flush_backlog();

@@ -36,6 +36,8 @@ class Pipeline {
   void poll();
   /// Whether a transaction is on its way to the engine or back.
   [[nodiscard]] bool busy() const { return !lent_.empty() || !backlog_.empty() || loader_.busy() > 0; }
+  /// The same, less those that wait in the engine for their frame.
+  [[nodiscard]] bool settling() const;
   [[nodiscard]] size_t scheduled() const { return schedule_.size() + awaiting_load_.size(); }
   Worker& loader() { return loader_; }
 

@@ -50,35 +50,31 @@ void Model::put(int particle, float x, float y, float vx, float vy) {
   minds_[particle] = {};
 }
 
+void Model::fly(int i, const Rules& rules) {
+  const Neighbours flock =
+      look_around(x_[i], y_[i], rules.perception, x_.data(), y_.data(), nullptr, particles_);
+  const Neighbours food = look_around(x_[i], y_[i], rules.perception, attractor_x_.data(),
+                                      attractor_y_.data(), radius_.data(), attractors_);
+  const double repel = rules.repulsion * rules.repulsion;
+  const double to_flock = rules.attraction / std::max(flock.count, 1.0F);
+  const double to_food = rules.attraction / std::max(food.count, 1.0F);
+  const double vx = vx_[i] + to_flock * flock.toward_x + to_food * food.toward_x - repel * flock.near_x;
+  const double vy = vy_[i] + to_flock * flock.toward_y + to_food * food.toward_y - repel * flock.near_y;
+  const double speed = std::sqrt(vx * vx + vy * vy);
+  const double brake = speed > rules.max_speed ? rules.max_speed / speed : 1;
+  vx_[i] = static_cast<float>(vx * brake);
+  vy_[i] = static_cast<float>(vy * brake);
+  fly_and_reflect(x_[i], vx_[i]);
+  fly_and_reflect(y_[i], vy_[i]);
+  minds_[i].sees_attractor = food.count > 0;
+}
+
 void Model::prepare(const Rules& rules, double share) {
-  for (; prepared_ < static_cast<int>(share * particles_); ++prepared_) {
-    const float x = x_[prepared_];
-    const float y = y_[prepared_];
-    const Neighbours flock = look_around(x, y, rules.perception, x_.data(), y_.data(), nullptr, particles_);
-    const Neighbours food = look_around(x, y, rules.perception, attractor_x_.data(), attractor_y_.data(),
-                                        radius_.data(), attractors_);
-    const float repel = rules.repulsion * rules.repulsion;
-    const float to_flock = rules.attraction / std::max(flock.count, 1.0F);
-    const float to_food = rules.attraction / std::max(food.count, 1.0F);
-    Mind& mind = minds_[prepared_];
-    mind.ax = to_flock * flock.toward_x + to_food * food.toward_x - repel * flock.near_x;
-    mind.ay = to_flock * flock.toward_y + to_food * food.toward_y - repel * flock.near_y;
-    mind.sees_attractor = food.count > 0;
-  }
+  for (; prepared_ < static_cast<int>(share * particles_); ++prepared_) fly(prepared_, rules);
 }
 
 void Model::step(const Rules& rules) {
   prepare(rules, 1);
-  for (int i = 0; i < particles_; ++i) {
-    const double vx = vx_[i] + minds_[i].ax;
-    const double vy = vy_[i] + minds_[i].ay;
-    const double speed = std::sqrt(vx * vx + vy * vy);
-    const double brake = speed > rules.max_speed ? rules.max_speed / speed : 1;
-    vx_[i] = static_cast<float>(vx * brake);
-    vy_[i] = static_cast<float>(vy * brake);
-    fly_and_reflect(x_[i], vx_[i]);
-    fly_and_reflect(y_[i], vy_[i]);
-  }
   prepared_ = 0;
   ++steps_;
 }

@@ -43,9 +43,10 @@ class Model {
   /// New particles start at random; the others fly on.
   void resize(int particles, const Rules& rules);
 
-  /// Works ahead, until `share` of the particles know their acceleration.
+  /// Works ahead, until `share` of the particles have made their move.
   void prepare(const Rules& rules, double share);
-  /// Moves every particle at once, by the paper's equation 1.
+  /// Moves the particles in turn, by the paper's equation 1. Moved all at once they would knot together
+  /// and keep to the middle of the image.
   void step(const Rules& rules);
 
   /// Runs the stigmergy rules for a particle that finds `texture` where it is.
@@ -75,12 +76,12 @@ class Model {
 
  private:
   struct Mind {
-    float ax = 0, ay = 0;
     float best = 0;  ///< the texture that it remembers
     int blind = 0;   ///< interpretations since it last saw an attractor
     bool sees_attractor = false;
   };
 
+  void fly(int particle, const Rules& rules);
   [[nodiscard]] bool sees(int particle, int attractor, const Rules& rules) const;
   void add_attractor(Attractor attractor, bool pinned);
   void store_attractor(int k, Attractor attractor, bool pinned);
