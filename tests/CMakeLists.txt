@@ -1,0 +1,37 @@
+find_package(doctest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(benchmark REQUIRED)
+find_package(nlohmann_json REQUIRED)
+include(${doctest_DIR}/doctest.cmake)
+
+# Tests spend their time in the product, and optimising them would only slow the build.
+add_compile_options(-O1)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support OBJECT ${support_sources})
+set_source_files_properties(support/doctest.cpp support/audit.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_include_directories(test_support PUBLIC .)
+target_link_libraries(test_support PUBLIC weft_app doctest::doctest PkgConfig::sndfile PkgConfig::spdlog PkgConfig::hwy)
+target_compile_definitions(test_support PUBLIC
+  DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+  WEFT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  WEFT_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+
+# weft_tests(FOLDER LABEL): each test case in FOLDER becomes a CTest test.
+function(weft_tests folder label)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(${folder}_tests main.cpp ${sources})
+  set_target_properties(${folder}_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 16)
+  target_link_libraries(${folder}_tests PRIVATE test_support rapidcheck nlohmann_json::nlohmann_json)
+  doctest_discover_tests(${folder}_tests PROPERTIES
+    LABELS ${label}
+    SKIP_RETURN_CODE 77)
+endfunction()
+
+weft_tests(unit offline)
+weft_tests(e2e threads)
+add_dependencies(e2e_tests weftd weftctl)
+
+if(NOT WEFT_SANITIZE)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,37 @@
+// What the instruments cost, through the engine as it really plays. An iteration is a second of sound.
+#include <benchmark/benchmark.h>
+
+#include "app/rig.h"
+
+namespace {
+
+void play(benchmark::State& state, const char* scene) {
+  weft::OfflineRig rig(scene == nullptr ? weft::builtin_scene() : weft::parse_scene(scene, "benchmark", "."));
+  const auto frames = static_cast<int>(rig.engine.sample_rate());
+  std::vector<float> out(static_cast<size_t>(frames) * rig.layout->channels());
+  for ([[maybe_unused]] auto second : state) {
+    rig.engine.render(out.data(), frames);
+    benchmark::DoNotOptimize(out.data());
+  }
+  state.counters["x_real_time"] = {static_cast<double>(state.iterations()), benchmark::Counter::kIsRate};
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const std::vector<std::pair<const char*, const char*>> scenes = {
+      {"built-in scene", nullptr},
+      {"swarm", "[swarm]"},
+      {"voter", "[voter]"},
+      {"fern", "[fern]"},
+      {"2000 grains",
+       "layout = 'ring8'\n[fern]\ndensity = 20000\ngrain_length = [100, 100]\npitch = [0.5, 2]"},
+      {"4096 partials",
+       "layout = 'mono'\n[voter]\nsize = [128, 128]\ncolours = 4096\nregulate = 1\nmutate = 1\nrate = 20\n"
+       "tuning = 'beats'\nfundamental = 50\ndetune = 4.7"},
+      {"1024 noise bands", "layout = 'mono'\n[fern]\nmode = 'noise'\npoints = 1024\nfloor = 0.5"}};
+  for (const auto& [name, scene] : scenes)
+    benchmark::RegisterBenchmark(name, play, scene)->Unit(benchmark::kMillisecond);
+  benchmark::Initialize(&argc, argv);
+  benchmark::RunSpecifiedBenchmarks();
+}

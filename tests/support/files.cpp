@@ -1,0 +1,119 @@
+#include "support/files.h"
+
+#include <sndfile.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+
+#define STB_IMAGE_WRITE_IMPLEMENTATION
+#define STB_IMAGE_WRITE_STATIC
+#include <stb/stb_image_write.h>
+
+namespace weft::test {
+namespace {
+
+bool media_were_missed = false;
+
+std::string with_line_ends(const std::string& text, const std::string& line_end) {
+  std::string changed;
+  for (const char c : text) changed += c == '\n' ? line_end : std::string(1, c);
+  return changed;
+}
+
+std::string widened(const std::string& text, bool big_endian) {
+  std::string wide;
+  for (const char c : text) wide += big_endian ? std::string{0, c} : std::string{c, 0};
+  return wide;
+}
+
+}  // namespace
+
+Folder::Folder() {
+  std::string name = fs::temp_directory_path() / "weft-test-XXXXXX";
+  if (mkdtemp(name.data()) == nullptr) throw std::runtime_error("cannot make " + name);
+  path_ = name;
+}
+
+Folder::~Folder() {
+  std::error_code ignored;
+  fs::remove_all(path_, ignored);
+}
+
+std::string Folder::write(const std::string& name, std::string_view bytes) {
+  fs::create_directories((path_ / name).parent_path());
+  std::ofstream(path_ / name, std::ios::binary) << bytes;
+  return path_ / name;
+}
+
+std::string Folder::write_sound(const std::string& name, const Take& take, int rate) {
+  SF_INFO info{0, rate, static_cast<int>(take.size()), SF_FORMAT_WAV | SF_FORMAT_FLOAT};
+  SNDFILE* file = sf_open(write(name, "").c_str(), SFM_WRITE, &info);
+  Signal interleaved;
+  for (size_t i = 0; i < take[0].size(); ++i) {
+    for (const Signal& channel : take) interleaved.push_back(channel[i]);
+  }
+  sf_write_float(file, interleaved.data(), static_cast<sf_count_t>(interleaved.size()));
+  sf_close(file);
+  return path_ / name;
+}
+
+std::string Folder::write_png(const std::string& name, int width, int height,
+                              const std::function<Rgb(int, int)>& paint) {
+  std::vector<Rgb> pixels(static_cast<size_t>(width) * height);
+  for (int i = 0; i < width * height; ++i) pixels[i] = paint(i % width, i / width);
+  stbi_write_force_png_filter = 0;
+  stbi_write_png(write(name, "").c_str(), width, height, 3, pixels.data(), 0);
+  return path_ / name;
+}
+
+Take read_sound(const fs::path& path) {
+  SF_INFO info{};
+  SNDFILE* file = sf_open(path.c_str(), SFM_READ, &info);
+  if (file == nullptr) throw std::runtime_error(path.string() + ": " + sf_strerror(nullptr));
+  Signal interleaved(static_cast<size_t>(info.frames * info.channels));
+  sf_readf_float(file, interleaved.data(), info.frames);
+  sf_close(file);
+  return {interleaved, info.channels};
+}
+
+std::string contents(const fs::path& path) {
+  std::ostringstream bytes;
+  bytes << std::ifstream(path, std::ios::binary).rdbuf();
+  return bytes.str();
+}
+
+std::vector<fs::path> files_in(const fs::path& folder) {
+  std::vector<fs::path> files(fs::directory_iterator{folder}, {});
+  std::sort(files.begin(), files.end());
+  return files;
+}
+
+fs::path source_path(const std::string& name) { return fs::path(WEFT_SOURCE_DIR) / name; }
+
+std::vector<std::pair<std::string, std::string>> saved_variants(const std::string& text) {
+  return {{"plain", text},
+          {"BOM", "\xEF\xBB\xBF" + text},
+          {"CRLF", with_line_ends(text, "\r\n")},
+          {"CR", with_line_ends(text, "\r")},
+          {"blank rows", "\n" + with_line_ends(text, "\n\n")},
+          {"trailing blanks", with_line_ends(text, " \t\n")},
+          {"no last line end", text.substr(0, text.size() - 1)},
+          {"UTF-16LE", "\xFF\xFE" + widened(with_line_ends(text, "\r\n"), false)},
+          {"UTF-16BE", "\xFE\xFF" + widened(text, true)},
+          {"UTF-16 with no mark", widened(text, false)}};
+}
+
+std::optional<fs::path> real_media() {
+  const char* folder = std::getenv("WEFT_TEST_MEDIA");
+  if (folder != nullptr && fs::is_directory(folder)) return folder;
+  std::puts("Skipped: WEFT_TEST_MEDIA names no folder.");
+  media_were_missed = true;
+  return std::nullopt;
+}
+
+bool missed_media() { return media_were_missed; }
+
+}  // namespace weft::test

@@ -1,0 +1,120 @@
+#include "support/process.h"
+
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <chrono>
+#include <csignal>
+#include <thread>
+
+#include "support/checks.h"
+
+namespace weft::test {
+namespace {
+
+Words server_command(const Words& arguments) {
+  Words command = program("weftd", arguments);
+  command.insert(command.end(), {"--port", "0"});
+  if (std::count(command.begin(), command.end(), "--device") == 0)
+    command.insert(command.end(), {"--device", "null"});
+  return command;
+}
+
+}  // namespace
+
+void pause_for(double seconds) { std::this_thread::sleep_for(std::chrono::duration<double>(seconds)); }
+
+bool eventually(const std::function<bool()>& done, double deadline_seconds) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::duration<double>(deadline_seconds);
+  while (!done()) {
+    if (std::chrono::steady_clock::now() > deadline) return false;
+    pause_for(0.005);
+  }
+  return true;
+}
+
+Process::Process(const Words& command, const Words& environment) {
+  Words words = {"env", "JACK_DEFAULT_SERVER=weft-test-absent", "JACK_NO_START_SERVER=1",
+                 "JACK_NO_AUDIO_RESERVATION=1"};
+  words.insert(words.end(), environment.begin(), environment.end());
+  words.insert(words.end(), command.begin(), command.end());
+  std::vector<char*> pointers(words.size() + 1);
+  std::transform(words.begin(), words.end(), pointers.begin(), [](std::string& word) { return word.data(); });
+
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, (folder_ / "output").c_str(),
+                                   O_WRONLY | O_CREAT | O_APPEND, 0600);
+  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+  const int error = posix_spawnp(&id_, "env", &actions, nullptr, pointers.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) throw std::runtime_error("cannot start " + command[0]);
+}
+
+Process::~Process() { stop(SIGKILL); }
+
+bool Process::running() {
+  int status = 0;
+  if (!status_ && waitpid(id_, &status, WNOHANG) == id_) {
+    status_ = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+  }
+  return !status_;
+}
+
+int Process::wait() {
+  eventually([&] { return !running(); }, 200);
+  return status_.value_or(-1);
+}
+
+int Process::stop(int signal) {
+  if (running()) kill(id_, signal);
+  return wait();
+}
+
+bool Process::await_output(const std::string& text) {
+  eventually([&] { return !running() || output() == Has{text}; });
+  return output() == Has{text};
+}
+
+Outcome run(const Words& command, const Words& environment) {
+  Process process(command, environment);
+  const int status = process.wait();
+  return {status, process.output()};
+}
+
+Words program(const std::string& name, Words arguments) {
+  arguments.insert(arguments.begin(), fs::path(WEFT_BIN_DIR) / name);
+  return arguments;
+}
+
+Server::Server(const Words& arguments, const Words& environment)
+    : Process(server_command(arguments), environment) {
+  REQUIRE_MESSAGE(await_output("Try: "), output());
+  port = std::stoi(output().substr(output().rfind("--port ") + 7));
+}
+
+Server::~Server() {
+  const int status = stop(SIGTERM);
+  CHECK_MESSAGE((status == 0 || status == 128 + SIGKILL), output());
+  CHECK_MESSAGE(output().find("Sanitizer") == std::string::npos, output());
+}
+
+Outcome Server::control(Words arguments) const {
+  arguments.insert(arguments.begin(), {"--port", std::to_string(port), "--timeout", "30"});
+  return run(program("weftctl", arguments));
+}
+
+Jack::Jack()
+    : name_(fmt::format("weft-test-{}", getpid())),
+      daemon_({"jackd", "--no-realtime", "-n", name_, "-d", "dummy", "-r", "48000", "-p", "1024"}) {
+  const Outcome ready = run({"jack_wait", "--wait", "--timeout", "30", "--server", name_});
+  REQUIRE_MESSAGE(ready.status == 0, (ready.output + daemon_.output()));
+}
+
+Jack::~Jack() { daemon_.stop(SIGTERM); }
+
+}  // namespace weft::test

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "app/rig.h"
+#include "support/checks.h"
+#include "support/files.h"
+#include "support/measure.h"
+#include "support/packets.h"
+
+namespace weft::test {
+
+/// A UDP client with no socket.
+class Caller : public Peer {
+ public:
+  [[nodiscard]] Kind kind() const override { return Kind::kDatagram; }
+  [[nodiscard]] std::string address() const override { return "a test"; }
+  /// Checks that the reply is one that every client can read.
+  bool send(osc::ByteView packet) override;
+
+  /// What has come since the last call.
+  Replies take() { return std::exchange(replies_, {}); }
+
+ private:
+  Replies replies_;
+};
+using CallerPtr = std::shared_ptr<Caller>;
+
+/// The whole server but for its sockets and device, on a clock that moves only as it renders. Any
+/// allocation, free or lock during rendering fails the test.
+class Studio {
+ public:
+  /// `scene` is TOML. Its media folder is `files`.
+  explicit Studio(const std::string& scene = "");
+  explicit Studio(const Scene& scene);
+
+  /// Each line is a message. Returns once they are in force, and fails the test on an `/error`.
+  void send(std::string_view lines);
+  /// Returns the replies to `who`, or to `caller`, once the packet is in force.
+  Replies deliver(const osc::Bytes& packet, const CallerPtr& who = nullptr);
+  /// The replies to one message, as text.
+  std::string ask(std::string_view line, const CallerPtr& who = nullptr) {
+    return deliver(message(line), who).text();
+  }
+  /// Does not wait for loads.
+  void post(const osc::Bytes& packet) { rig.controller.receive(caller, packet, now()); }
+
+  Take render(double seconds);
+  /// The first channel.
+  Signal listen(double seconds) { return render(seconds)[0]; }
+  /// A stream's frame, asked for over OSC. It takes one quantum.
+  Floats frame(const std::string& address);
+  double status(const std::string& name) { return deliver(message("/server/status")).status(name); }
+
+  /// The time of the next frame that the engine computes, which the limiter keeps a quantum ahead of
+  /// what `render` has returned.
+  [[nodiscard]] Now now() const;
+
+  Folder files;
+  OfflineRig rig;
+  CallerPtr caller = std::make_shared<Caller>();
+};
+
+}  // namespace weft::test

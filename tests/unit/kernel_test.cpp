@@ -1,0 +1,224 @@
+#include <complex>
+
+#include "base/random.h"
+#include "base/units.h"
+#include "dsp/band_bank.h"
+#include "dsp/grain_pool.h"
+#include "dsp/limiter.h"
+#include "dsp/partial_bank.h"
+#include "support/checks.h"
+#include "support/measure.h"
+#include "support/targets.h"
+
+namespace weft::test {
+namespace {
+
+/// Spans of every awkward length.
+constexpr std::array kSpans = {64, 64, 1, 17, 46, 64, 33, 31, 64, 64};
+
+double error_db(const Signal& measured, const std::vector<double>& reference) {
+  double error = 0;
+  double power = 0;
+  for (size_t i = 0; i < reference.size(); ++i) {
+    error += std::pow(measured.at(i) - reference[i], 2);
+    power += reference[i] * reference[i];
+  }
+  return 10 * std::log10(error / power);
+}
+
+double catmull_rom(const float* y, double t) {
+  return y[0] +
+         0.5 * t *
+             (y[1] - y[-1] +
+              t * (2.0 * y[-1] - 5.0 * y[0] + 4.0 * y[1] - y[2] + t * (3.0 * (y[0] - y[1]) + y[2] - y[-1])));
+}
+
+/// Plays `render(groups, frames)` over kSpans, and sums the groups.
+template <typename Render>
+Signal play_bank(Render render, int repeats = 1) {
+  Signal out;
+  for (size_t span = 0; span < repeats * kSpans.size(); ++span) {
+    const int frames = kSpans[span % kSpans.size()];
+    GroupFrames groups;
+    render(groups, frames);
+    for (int i = 0; i < frames; ++i)
+      out.push_back(std::accumulate(groups.frames[i].begin(), groups.frames[i].end(), 0.0F));
+  }
+  return out;
+}
+
+Grain steady_grain(const Signal& source, int frames) {
+  Grain grain;
+  grain.source = &source[source.size() / 4];
+  grain.set_motion(0, 1);
+  grain.set_window(frames, 64, 64);
+  grain.taps.add(0, 1);
+  return grain;
+}
+
+}  // namespace
+
+TEST_CASE("kernels: a grain is within -90 dB of its double-precision reference") {
+  constexpr int kDelay = 37;
+  constexpr int kLength = 390;
+  Random random(1);
+  Signal source(60000);
+  for (float& sample : source) sample = random.bipolar();
+  for_each_instruction_set([&] {
+    for (const double ratio : {0.013, 0.5, 1.0, 1.37, 2.0, 2.01, 7.3, 128.0}) {
+      for (const Interpolation kind : {Interpolation::kCubic, Interpolation::kLinear}) {
+        Grain grain;
+        grain.source = &source[4096];
+        grain.set_motion(10.25, ratio);
+        grain.set_window(kLength, kLength / 2.0F, kLength / 2.0F);
+        grain.delay_frames = kDelay;
+        grain.interpolation = kind;
+        grain.taps = {2, {2, 0}, {0.5F, 1}};
+
+        Signal out;
+        for (const int frames : kSpans) {
+          Bus bus(3);
+          render_grains(&grain, std::array<uint16_t, 1>{0}, bus.data(), frames);
+          out.insert(out.end(), bus[0].data(), bus[0].data() + frames);
+          CHECK(peak(bus[2].samples) == peak(bus[0].samples) / 2);
+          CHECK(peak(bus[1].samples) == 0);
+        }
+        std::vector<double> reference(out.size());
+        for (int i = 0; i < kLength; ++i) {
+          double whole = 0;
+          const double t = std::modf(10.25 + i * ratio, &whole);
+          const float* y = grain.source + static_cast<int>(whole);
+          const double value = kind == Interpolation::kCubic ? catmull_rom(y, t) : y[0] + t * (y[1] - y[0]);
+          reference[kDelay + i] = value * std::pow(std::sin(kPi * i / kLength), 2);
+        }
+        CAPTURE(ratio);
+        CHECK(error_db(out, reference) < -90);
+        CHECK(grain.finished());
+      }
+    }
+  });
+}
+
+TEST_CASE("kernels: partials are within -90 dB of their double-precision reference") {
+  constexpr int kCount = 150;
+  for_each_instruction_set([] {
+    PartialBank bank(kCount);
+    Random random(2);
+    for (int k = 0; k < kCount; ++k) {
+      bank.frequency[k] = mix_ratio(0.0004F, 0.41F, random.uniform());
+      bank.amplitude[k] = random.uniform();
+    }
+    const Signal out =
+        play_bank([&](GroupFrames& groups, int frames) { bank.render(kCount, groups, frames); }, 4);
+    std::vector<double> reference(out.size());
+    for (int k = 0; k < kCount; ++k) {
+      for (int i = 0; i < std::ssize(out); ++i) {
+        reference[i] += std::min((i + 1.0) / kSpans[0], 1.0) * bank.amplitude[k] *
+                        std::sin(2 * kPi * bank.frequency[k] * i);
+      }
+    }
+    CHECK(error_db(out, reference) < -90);
+  });
+}
+
+TEST_CASE("kernels: a partial fades out toward Nyquist and does not alias") {
+  const auto level_at = [](float frequency) {
+    PartialBank bank(1);
+    bank.frequency[0] = frequency;
+    bank.amplitude[0] = 1;
+    const Signal out =
+        play_bank([&](GroupFrames& groups, int frames) { bank.render(1, groups, frames); }, 20);
+    return rms(out) * std::sqrt(2);
+  };
+  CHECK(level_at(0.41F) == Near{1, 0.01});
+  CHECK(level_at(0.45F) == Near{0.5, 0.01});
+  CHECK(level_at(0.6F) == 0);
+}
+
+TEST_CASE("kernels: noise bands are within -90 dB of double-precision biquads") {
+  constexpr int kCount = 70;
+  for_each_instruction_set([] {
+    BandBank bank(kCount);
+    Random random(3);
+    for (int k = 0; k < kCount; ++k) {
+      bank.centre[k] = mix_ratio(0.002F, 0.4F, random.uniform());
+      bank.width[k] = mix_ratio(0.002F, 0.05F, random.uniform());
+      bank.amplitude[k] = random.uniform();
+    }
+    std::vector<uint32_t> noise = bank.state().noise;
+    const Signal out =
+        play_bank([&](GroupFrames& groups, int frames) { bank.render(kCount, 1, groups, frames); }, 8);
+    std::vector<double> reference(out.size());
+    for (int k = 0; k < kCount; ++k) {
+      // The constant-peak band-pass, which passes alpha / (1 + alpha) of white noise's power.
+      const double alpha = std::tan(kPi * bank.width[k]);
+      const double scale = bank.amplitude[k] * std::sqrt(3 * (1 + alpha) / alpha);
+      std::array<double, 3> x{};
+      std::array<double, 3> y{};
+      for (int i = 0; i < std::ssize(out); ++i) {
+        noise[k] = noise[k] * BandBank::kMultiplier + BandBank::kIncrement;
+        x = {static_cast<int32_t>(noise[k]) * 0x1p-31, x[0], x[1]};
+        y = {(alpha * (x[0] - x[2]) + 2 * std::cos(2 * kPi * bank.centre[k]) * y[0] - (1 - alpha) * y[1]) /
+                 (1 + alpha),
+             y[0], y[1]};
+        reference[i] += std::min((i + 1.0) / kSpans[0], 1.0) * scale * y[0];
+      }
+    }
+    CHECK(error_db(out, reference) < -90);
+  });
+}
+
+TEST_CASE("kernels: a band's level is its amplitude whatever its width") {
+  for (const float width : {0.003F, 0.2F}) {
+    BandBank bank(1);
+    bank.centre[0] = 0.1F;
+    bank.width[0] = width;
+    bank.amplitude[0] = 0.3F;
+    const Signal out =
+        play_bank([&](GroupFrames& groups, int frames) { bank.render(1, 1, groups, frames); }, 400);
+    CHECK(rms(out) == Near{0.3, 0.02});
+  }
+}
+
+TEST_CASE("kernels: a full pool fades out its oldest grain and counts it") {
+  const Signal ones(40000, 1);
+  const Signal zeros(40000, 0);
+  GrainPool pool(2, kRate);
+  Signal out;
+  const auto play = [&](int quanta) {
+    for (; quanta > 0; --quanta) {
+      Channel channel;
+      pool.render(&channel, kQuantumFrames);
+      out.insert(out.end(), channel.data(), channel.data() + kQuantumFrames);
+    }
+  };
+  pool.start(steady_grain(ones, 9000), nullptr, 2);
+  pool.start(steady_grain(zeros, 9000), nullptr, 2);
+  play(4);
+  CHECK(pool.stolen() == 0);
+  pool.start(steady_grain(zeros, 9000), nullptr, 2);
+  play(10);
+  CHECK(pool.stolen() == 1);
+  CHECK(pool.sounding() == 2);
+  CHECK(ending(out, 1e-6) == Near{256 + 240, 2});
+  CHECK(roughness(out) < 0.005);
+}
+
+TEST_CASE("kernels: the limiter holds its ceiling and leaves quiet sound untouched") {
+  Signal in = sine(100, 1.6);
+  for (int i = 4800; i < 9600; ++i) in[i] *= 20;
+  Limiter limiter(1, kRate);
+  Bus bus(1);
+  Signal out;
+  for (size_t i = 0; i < in.size(); i += kQuantumFrames) {
+    std::copy_n(&in[i], kQuantumFrames, bus[0].data());
+    limiter.process(bus, true);
+    if (i > 0) out.insert(out.end(), bus[0].data(), bus[0].data() + kQuantumFrames);
+  }
+  CHECK(peak(out) == Near{Limiter::kCeiling, 1e-6});
+  CHECK(std::equal(in.begin(), in.begin() + 4700, out.begin()));
+  CHECK(std::equal(out.begin() + 60000, out.end(), in.begin() + 60000));
+  CHECK(decibels(band_rms(between(out, 0.12, 0.19), 200, 24000)) < -60);
+}
+
+}  // namespace weft::test

@@ -1,0 +1,110 @@
+#include <mutex>
+
+#include "base/random.h"
+#include "dsp/limiter.h"
+#include "instruments/catalogue.h"
+#include "support/audit.h"
+#include "support/studio.h"
+
+// Studio::render fails a test on any allocation, free or lock. These tests give it every chance to.
+namespace weft::test {
+namespace {
+
+double wild_number(const Field& field, Random& random) {
+  const float share = random.uniform();
+  const std::array<double, 6> picks = {field.min,
+                                       field.max,
+                                       -1e30,
+                                       mix(field.min, field.max, share),
+                                       mix(field.min, field.max, std::pow(share, 8.0F)),
+                                       0};
+  return picks[random.below(static_cast<int>(picks.size()))];
+}
+
+osc::Bytes wild_message(const std::string& address, const Entry& entry, Random& random) {
+  if (entry.is_file()) {
+    const AssetFormat& format = *entry.fields[0].format;
+    const bool from_file = random.below(2) == 0 && (format.noun == "sound" || format.noun == "image");
+    const std::string builtin = format.builtins[random.below(static_cast<int>(format.builtins.size()))].name;
+    return message(address + " " + (from_file ? fmt::format("{}.wav", random.below(2)) : builtin));
+  }
+  std::vector<osc::Argument> values(
+      entry.is_list() ? 1 + random.below(std::min(40, static_cast<int>(entry.list_capacity)))
+                      : entry.fields.size());
+  for (size_t i = 0; i < values.size(); ++i)
+    values[i] = wild_number(entry.fields[entry.is_list() ? 0 : i], random);
+  return packet(address, std::string(values.size(), 'd'), values);
+}
+
+}  // namespace
+
+TEST_CASE("real time: the audit sees an allocation and a free") {
+  const Audit audit;
+  void* volatile block = std::malloc(8);
+  std::free(block);
+  const int faults = audit.faults();
+  CHECK(faults == 2);
+}
+
+TEST_CASE("real time: no setting of any instrument allocates or passes the ceiling") {
+  for (const InstrumentType& type : catalogue()) {
+    CAPTURE(type.name);
+    Studio studio(fmt::format("layout = 'quad'\n[it]\ntype = '{}'", type.name));
+    studio.files.write_sound("0.wav", Signal{1});
+    studio.files.write_sound("1.wav", sine(300, 0.3, kRate, 4));
+    studio.send("/server/subscribe //state/* 10");
+    Random random(hash_text(type.name, 1));
+    std::vector<const Entry*> entries;
+    for (const Entry& entry : type.table.entries()) {
+      const bool repeats = !entry.family.empty() && random.below(16) > 0;
+      if ((entry.kind == Entry::Kind::kParameter || entry.kind == Entry::Kind::kAction) && !repeats)
+        entries.push_back(&entry);
+    }
+    double loudest = 0;
+    for (size_t turn = 0; turn < 6 * entries.size(); ++turn) {
+      const Entry& entry =
+          *entries[turn < 2 * entries.size() ? turn % entries.size()
+                                             : random.below(static_cast<int>(entries.size()))];
+      CAPTURE(entry.name);
+      CHECK(studio.deliver(wild_message("/it/" + entry.name, entry, random)).at_address("/error").text() ==
+            "");
+      if (turn % 8 == 0) studio.send("/it/play 1\n/it/gain 12");
+      for (const Signal& channel : studio.render(0.008)) loudest = std::max(loudest, peak(channel));
+      for (const osc::Message& chunk : studio.caller->take()) {
+        for (const osc::Argument& value : chunk.arguments) {
+          if (const auto* number = std::get_if<double>(&value); number != nullptr && !std::isfinite(*number))
+            FAIL(chunk.address);
+        }
+      }
+    }
+    CHECK(loudest > 0.01);
+    CHECK(loudest <= Limiter::kCeiling + 1e-6);
+  }
+}
+
+TEST_CASE("real time: instruments come and go without an allocation on the audio thread") {
+  Studio studio;
+  for (const InstrumentType& type : catalogue()) {
+    studio.send(fmt::format("/server/new {} it", type.name));
+    CHECK_MESSAGE(total_rms(studio.render(0.2)) > 0.005, type.name);
+    studio.send("/server/free it");
+    studio.render(0.1);
+    CHECK(total_rms(studio.render(0.01)) == 0);
+  }
+}
+
+TEST_CASE("real time: a jump of a voter parameter does not click") {
+  for (const char* jump :
+       {"gain -40", "play 0", "azimuth 180", "fundamental 300", "stretch 0.5", "tuning beats", "weights 0 4",
+        "colours 2", "size 3 3", "strike", "note 200", "seed 3", "paint 0.5 0.5 1 0", "release"}) {
+    Studio studio("layout = 'quad'\n[voter]\ncolours = 4");
+    studio.render(0.05);
+    Take take = studio.render(0.013);
+    studio.send(fmt::format("/voter/{}", jump));
+    take.append(studio.render(0.1));
+    CAPTURE(std::string(jump));
+    for (const Signal& channel : take) CHECK(roughness(channel) < 0.005);
+  }
+}
+
+}  // namespace weft::test
