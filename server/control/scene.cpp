@@ -213,7 +213,9 @@ class SceneReader {
       if (message.arguments.empty() && entry.is_list()) continue;
       if (message.arguments.empty() && !entry.fields.empty())
         throw Refusal(Fault::kType, "`{}` needs a value", key);
-      if (!lines.try_emplace({entry.kind == Entry::Kind::kAction, entry.index}, std::move(message), place())
+      if (!lines
+               .try_emplace({entry.kind == Entry::Kind::kAction, entry.index},
+                            Scene::Line{std::move(message), place()})
                .second) {
         throw Refusal(Fault::kValue, "`{}` is given twice", key);
       }
