@@ -4,8 +4,9 @@ BUILD_PACKAGES=(
   g++ cmake ninja-build pkg-config
   libboost-dev libcli11-dev libfmt-dev libhwy-dev libkissfft-dev liblo-dev libreaderwriterqueue-dev
   libsndfile1-dev libsoxr-dev libspdlog-dev libstb-dev libtomlplusplus-dev portaudio19-dev
+  libmysofa-dev libpugixml-dev nlohmann-json3-dev
 )
-TEST_PACKAGES=(doctest-dev librapidcheck-dev libbenchmark-dev nlohmann-json3-dev jackd2)
+TEST_PACKAGES=(doctest-dev librapidcheck-dev libbenchmark-dev jackd2 sox)
 LINT_PACKAGES=(clang-format clang-tidy)
 BENCH_PACKAGES=(supercollider-server)
 

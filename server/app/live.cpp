@@ -43,14 +43,6 @@ void set_aside(const std::filesystem::path& file) {
   spdlog::info("the earlier {} is now {}", file.string(), spare.string());
 }
 
-void make_state_folder(const Settings& settings) {
-  std::error_code error;
-  if (settings.state_dir) std::filesystem::create_directories(*settings.state_dir, error);
-  if (error)
-    throw Refusal(Fault::kFile, "cannot make the state folder {}: {}", settings.state_dir->string(),
-                  error.message());
-}
-
 /// `weftctl` as this shell would have to type it.
 std::string weftctl_command(const Network& network) {
   std::error_code error;
@@ -81,6 +73,7 @@ void print_greeting(const Network& network, const Device& device, const Settings
   fmt::print("Weft {} is listening for OSC on {}, over UDP and TCP\n", WEFT_VERSION, join(places, " and "));
   fmt::print("Device: {}, {} Hz, {}, blocks of {}\n", device.name(), device.sample_rate(),
              settings.layout.value_or("stereo"), settings.block.value_or(kUsualBlockFrames));
+  if (!device.input_name().empty()) fmt::print("Input: {}\n", device.input_name());
   fmt::print("Playing: {}\n", names.empty() ? "nothing yet" : join(names, ", "));
   fmt::print("Try: {} send {}\n", weftctl_command(network), suggestion);
   std::fflush(stdout);
@@ -121,13 +114,14 @@ void run_live(const Scene& scene, const std::optional<std::filesystem::path>& re
   const Settings& settings = scene.settings;
   const std::unique_ptr<Layout> layout = layout_of(settings);
   const ControlOptions options = control_options_of(settings);
-  make_state_folder(settings);
+
   block_stop_signals(true);
   Network network(settings.listen, settings.port.value_or(kUsualPort), settings.open.value_or(false));
-  std::unique_ptr<Device> opened = open_device(
-      {settings.device, settings.rate, settings.block.value_or(kUsualBlockFrames), layout->channels()});
+  std::unique_ptr<Device> opened =
+      open_device({settings.device, settings.rate, settings.block.value_or(kUsualBlockFrames),
+                   layout->channels(), settings.input, scene.names_input(), settings.input_channel});
 
-  Engine engine(opened->sample_rate(), *layout);
+  Engine engine(opened->sample_rate(), *layout, !opened->input_name().empty());
   Playback playback(engine, opened->name());
   Controller controller(engine, playback, options, Now::read());
   const std::unique_ptr<Device> device = std::move(opened);  // declared last, so that it stops first

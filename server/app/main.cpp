@@ -41,7 +41,9 @@ void add_common_options(CLI::App& app, CommandLine& line) {
       ->check(within(setting_ranges::kRate));
   app.add_option("--block", settings.block, "Frames in a buffer [256]")
       ->check(within(setting_ranges::kBlock));
-  app.add_option("--layout", settings.layout, "mono, stereo, quad or ringN [stereo]");
+  app.add_option(
+      "--layout", settings.layout,
+      "mono, stereo, quad, 5.1, 7.1, ringN, ambi1 to ambi3, binaural, or a speaker or SOFA file [stereo]");
   app.add_option("--seed", settings.seed, "Seed of all random choices [0]")
       ->check(within(setting_ranges::kSeed));
   app.add_option("--threads", settings.threads, "Threads that compute texture maps [1]")
@@ -49,6 +51,8 @@ void add_common_options(CLI::App& app, CommandLine& line) {
   app.add_option("--media", settings.media, "A folder of images and sounds; may be repeated")
       ->type_name("DIR")
       ->allow_extra_args(false);
+  app.add_option("--state-dir", settings.state_dir, "The folder where clients may have files written")
+      ->type_name("DIR");
   app.add_flag("-v,--verbose", line.verbose, "Log details");
   app.add_flag("-q,--quiet", line.quiet, "Log only errors");
 }
@@ -64,8 +68,10 @@ void add_live_options(CLI::App& app, CommandLine& line) {
   app.add_option("--device", settings.device, "A name from `weftd devices`, or null [the default device]")
       ->type_name("NAME");
   app.add_option("--record", line.record, "Record the output")->type_name("FILE");
-  app.add_option("--state-dir", settings.state_dir, "The folder where clients may have files written")
-      ->type_name("DIR");
+  app.add_option("--input", settings.input, "The device for live input, or none [the output device]")
+      ->type_name("NAME");
+  app.add_option("--input-channel", settings.input_channel, "Its channel [1]")
+      ->check(within(setting_ranges::kInputChannel));
   app.add_option("--lease", settings.lease, "Seconds until a silent UDP client is dropped [60]")
       ->check(within(setting_ranges::kLease));
 }
@@ -73,6 +79,7 @@ void add_live_options(CLI::App& app, CommandLine& line) {
 void add_render_options(CLI::App& app, RenderRequest& render) {
   app.add_option("--score", render.score, "Timed messages, as text or in SuperCollider's format")
       ->type_name("FILE");
+  app.add_option("--input", render.input, "A sound that stands in for the live input")->type_name("FILE");
   app.add_option("--seconds", render.seconds, "Length")->required()->check(within({0.0001, 1e7}));
   app.add_option("--out", render.out, "Sound file: .wav, .aiff, .caf, .w64, .flac or .ogg")
       ->required()
@@ -89,8 +96,8 @@ void print_devices() {
   const std::vector<DeviceInfo> devices = list_devices();
   for (const DeviceInfo& device : devices) {
     const bool chosen = &device == devices.data() && device.preferred;
-    fmt::print("{:<40} {} outputs, {} Hz{}\n", device.full_name(), device.channels, device.sample_rate,
-               chosen ? " (default)" : "");
+    fmt::print("{:<40} {} outputs, {} inputs, {} Hz{}\n", device.full_name(), device.outputs, device.inputs,
+               device.sample_rate, chosen ? " (default)" : "");
   }
   fmt::print("{:<40} silent, any layout and rate{}\n", "null", devices.empty() ? " (default)" : "");
 }

@@ -8,6 +8,7 @@
 #include "app/progress_bar.h"
 #include "base/text.h"
 #include "device/sound_writer.h"
+#include "media/sound.h"
 
 namespace weft {
 namespace {
@@ -26,6 +27,14 @@ void writing(const std::filesystem::path& path, Work work) {
   }
 }
 
+std::shared_ptr<const Sound> load_input(const RenderRequest& request, double sample_rate) {
+  try {
+    return request.input ? load_sound(*request.input, sample_rate, limits::kMaxSoundFrames) : nullptr;
+  } catch (const Refusal& refusal) {
+    throw Refusal(refusal.fault(), "cannot load the input {}: {}", request.input->string(), refusal.what());
+  }
+}
+
 }  // namespace
 
 void run_render(Scene scene, const RenderRequest& request) {
@@ -35,8 +44,10 @@ void run_render(Scene scene, const RenderRequest& request) {
     score = load_score(*request.score);
     scene.settings.media.push_back(std::filesystem::absolute(*request.score).parent_path());
   }
-  OfflineRig rig(scene);
+  OfflineRig rig(scene, request.input.has_value());
   const double rate = rig.engine.sample_rate();
+  const std::shared_ptr<const Sound> input = load_input(request, rate);
+  std::vector<float> input_block(limits::kMaxBlockFrames);
   const int channels = rig.layout->channels();
   const int64_t end_frame = std::llround(request.seconds * rate);
 
@@ -62,7 +73,9 @@ void run_render(Scene scene, const RenderRequest& request) {
           std::min<int64_t>(scene.settings.block.value_or(kUsualBlockFrames), end_frame - frame));
       const size_t filled = samples.size();
       samples.resize(filled + static_cast<size_t>(frames) * channels);
-      rig.engine.render(&samples[filled], frames, &performance);
+      for (int i = 0; i < frames && request.input; ++i)
+        input_block[i] = frame + i < std::ssize(input->samples()) ? input->samples()[frame + i] : 0;
+      rig.engine.render(&samples[filled], frames, {input_block.data()}, &performance);
       frame += frames;
       if (interrupted != 0) throw Refusal(Fault::kValue, "interrupted; nothing was written");
       progress.show(static_cast<double>(frame) / rate);
@@ -89,8 +102,9 @@ void run_render(Scene scene, const RenderRequest& request) {
 }
 
 void run_check(const Scene& scene) {
-  const OfflineRig rig(scene);
-  fmt::print("layout {}: {} channels\n", scene.settings.layout.value_or("stereo"), rig.layout->channels());
+  const OfflineRig rig(scene, true);
+  fmt::print("layout {}: {} channels\n{}", scene.settings.layout.value_or("stereo"), rig.layout->channels(),
+             rig.layout->describe());
   for (const NodePtr& node : rig.controller.directory().nodes()) {
     if (node->type == nullptr) continue;
     fmt::print("/{}: {}", node->name, node->type->name);

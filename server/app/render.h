@@ -6,6 +6,7 @@ namespace weft {
 
 struct RenderRequest {
   std::optional<std::filesystem::path> score;
+  std::optional<std::filesystem::path> input;  ///< stands in for the live input
   double seconds = 0;
   std::filesystem::path out;
   std::vector<std::string> stream_patterns;

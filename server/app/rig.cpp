@@ -14,7 +14,11 @@ Scene prepare_scene(const std::optional<std::filesystem::path>& path, Settings o
 }
 
 std::unique_ptr<Layout> layout_of(const Settings& settings) {
-  return make_layout(settings.layout.value_or("stereo"));
+  const std::string name = settings.layout.value_or("stereo");
+  std::error_code error;
+  if (!is_layout_file(name) || std::filesystem::exists(name, error)) return make_layout(name);
+  if (settings.media.empty()) throw Refusal(Fault::kFile, "there is no layout file '{}'", name);
+  return make_layout(find_file(settings.media, name, Trust::kLocal));
 }
 
 ControlOptions control_options_of(const Settings& settings) {
@@ -28,13 +32,21 @@ ControlOptions control_options_of(const Settings& settings) {
   options.threads = settings.threads.value_or(options.threads);
   options.lease_seconds = settings.lease.value_or(options.lease_seconds);
   options.media_folders = settings.media;
-  options.state_folder = settings.state_dir.value_or("");
+  if (settings.state_dir) {
+    std::error_code error;
+    std::filesystem::create_directories(*settings.state_dir, error);
+    if (error)
+      throw Refusal(Fault::kFile, "cannot make the state folder {}: {}", settings.state_dir->string(),
+                    error.message());
+    // First, so that what was just saved is what loads.
+    options.media_folders.insert(options.media_folders.begin(), options.state_folder = *settings.state_dir);
+  }
   return options;
 }
 
-OfflineRig::OfflineRig(const Scene& scene)
+OfflineRig::OfflineRig(const Scene& scene, bool has_input)
     : layout(layout_of(scene.settings)),
-      engine(scene.settings.rate.value_or(DeviceRequest::kUsualRate), *layout),
+      engine(scene.settings.rate.value_or(DeviceRequest::kUsualRate), *layout, has_input),
       controller(engine, *this, control_options_of(scene.settings), Now{}) {
   script.play(scene);
 }

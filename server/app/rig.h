@@ -14,7 +14,7 @@ constexpr int kUsualBlockFrames = 256;
 /// Throws Refusal.
 Scene prepare_scene(const std::optional<std::filesystem::path>& path, Settings overrides);
 
-/// These throw Refusal for a layout or a folder that cannot be used.
+/// These throw Refusal for a layout or a folder that cannot be used. The second makes the state folder.
 std::unique_ptr<Layout> layout_of(const Settings& settings);
 ControlOptions control_options_of(const Settings& settings);
 
@@ -22,7 +22,7 @@ ControlOptions control_options_of(const Settings& settings);
 class OfflineRig : private Host {
  public:
   /// Throws Refusal.
-  explicit OfflineRig(const Scene& scene);
+  explicit OfflineRig(const Scene& scene, bool has_input = false);
 
   std::unique_ptr<Layout> layout;
   Engine engine;

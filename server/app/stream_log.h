@@ -3,7 +3,7 @@
 #include <cstdio>
 #include <memory>
 
-#include "app/staged_file.h"
+#include "base/staged_file.h"
 #include "control/controller.h"
 
 namespace weft {

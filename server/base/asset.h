@@ -28,6 +28,7 @@ struct AssetFormat {
   AssetPtr (*load)(const std::filesystem::path& path, const std::string& entry, double sample_rate);
   std::vector<Builtin> builtins;
   std::string entry_extension;  ///< files with this ending hold named entries
+  std::string own_extension;    ///< of files that the server saves; names may leave it out
 };
 
 }  // namespace weft

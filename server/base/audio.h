@@ -26,7 +26,13 @@ struct alignas(64) Channel {
 
 using Bus = std::vector<Channel>;
 
-/// The channels that one voice feeds, and how strongly.
+/// One channel of interleaved input. Null is silence.
+struct InputChannel {
+  const float* samples = nullptr;
+  int stride = 1;
+};
+
+/// The channels that one voice feeds, and how strongly. Gains beyond `count` are 0.
 struct Taps {
   static constexpr int kMost = 16;
 

@@ -10,6 +10,8 @@ constexpr int kMinSampleRate = 8000;
 constexpr int kMaxSampleRate = 192000;
 constexpr int kMaxBlockFrames = 8192;
 constexpr int kMaxChannels = 128;
+constexpr int kMaxImaginarySpeakers = 32;
+constexpr double kMaxHrirSeconds = 0.1;
 
 constexpr size_t kMaxInstruments = 64;
 constexpr size_t kMaxNameLength = 32;
@@ -32,5 +34,6 @@ constexpr int kMaxImageSide = 32768;
 constexpr int64_t kMaxSoundFrames = 256'000'000;  ///< after resampling: 88 minutes at 48 kHz
 constexpr size_t kMaxTextFileBytes = 4 << 20;
 constexpr size_t kMaxScoreBytes = 256 << 20;
+constexpr size_t kMaxSofaBytes = 256 << 20;
 
 }  // namespace weft::limits

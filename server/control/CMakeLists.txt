@@ -1,4 +1,4 @@
-weft_layer(control USES weft_engine weft_protocol PRIVATE PkgConfig::spdlog PkgConfig::toml)
+weft_layer(control USES weft_engine weft_protocol PRIVATE PkgConfig::spdlog)
 target_compile_definitions(weft_control PUBLIC WEFT_VERSION="${PROJECT_VERSION}")
 
 # The built-in scene is the text of config/scenes/builtin.toml.

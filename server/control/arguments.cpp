@@ -51,7 +51,8 @@ const std::string& text_argument(const osc::Argument& argument, std::string_view
 
 std::string file_argument(const Entry& entry, const osc::Argument& argument) {
   // Where the default is a bare name, the built-ins are choices, and so have indices too.
-  if (entry.default_file.starts_with("builtin:") || !std::holds_alternative<double>(argument)) {
+  if (entry.default_file.empty() || entry.default_file.starts_with("builtin:") ||
+      !std::holds_alternative<double>(argument)) {
     return text_argument(argument, "FILE");
   }
   const std::vector<AssetFormat::Builtin>& builtins = entry.fields[0].format->builtins;

@@ -92,14 +92,15 @@ NodePtr Directory::create(const InstrumentType& type, const std::string& name, d
   const auto seed = static_cast<float>(hash_text(name, seed_) >> 40);
   node->values.write(type.table[type.table.seed.index], std::span(&seed, 1));
   for (const Entry& entry : type.table.entries()) {
-    if (!entry.is_file()) continue;
+    if (entry.default_file.empty()) continue;
     const AssetPtr asset =
         media_.load(media_.find(*entry.fields[0].format, entry.default_file, Trust::kLocal));
     keep(asset);
     node->values.write_asset(entry, asset);
     node->file_names[entry.index] = entry.default_file;
   }
-  node->unit = std::make_shared<Strip>(type, node->values, engine_.sample_rate(), engine_.layout());
+  node->unit =
+      std::make_shared<Strip>(type, node->values, engine_.sample_rate(), engine_.layout(), engine_.input());
   strips_.keep(node->unit);
   nodes_.push_back(node);
   return node;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/staged_file.h"
+
 namespace weft {
 namespace {
 
@@ -12,6 +14,8 @@ constexpr double kHandOverSeconds = 0.15;
 /// How long before its time a transaction's files are loaded.
 constexpr double kLoadAheadSeconds = 10;
 constexpr size_t kMostBacklog = 131072;
+/// Past this many, actions no longer wait for a load, and play the old file.
+constexpr size_t kMostWaitingActions = 4096;
 
 bool needs_load(const Step& step) { return step.source && !step.asset; }
 
@@ -20,11 +24,22 @@ bool needs_load(const Transaction& transaction) {
                      [](const Step& step) { return needs_load(step); });
 }
 
+bool is_save(const Step& step) { return step.kind == Command::Kind::kCapture; }
+
+/// An action is meant for the file that was asked for just before it.
+bool awaits_earlier_load(const Step& step) {
+  return step.entry != nullptr && step.entry->kind == Entry::Kind::kAction && step.node->loads > 0;
+}
+
 void count_loads(const Transaction& transaction, int change) {
+  bool loads = false;
   for (const Step& step : transaction.steps) {
-    if (step.source) step.node->loads += change;
+    if (step.source ||
+        (step.entry != nullptr && step.entry->kind == Entry::Kind::kAction && !transaction.timed()))
+      step.node->loads += change;
+    loads = loads || step.source;
   }
-  if (!transaction.timed()) transaction.client->loads += change;
+  if (loads && !transaction.timed()) transaction.client->loads += change;
 }
 
 TransactionPtr take_first(std::multimap<double, TransactionPtr>& queue) {
@@ -53,8 +68,11 @@ void Pipeline::check_room(std::span<const TransactionPtr> transactions) const {
       throw Refusal(Fault::kLimit, "your schedule is full: a client may have {} messages waiting",
                     limits::kMaxScheduled);
     }
-    if (!transaction->timed() && client.loads >= limits::kMaxWaitingLoads && needs_load(*transaction)) {
-      throw Refusal(Fault::kLimit, "{} of your loads are waiting already; wait for /done", client.loads);
+    const bool uses_files = needs_load(*transaction) ||
+                            std::any_of(transaction->steps.begin(), transaction->steps.end(), is_save);
+    if (!transaction->timed() && client.loads >= limits::kMaxWaitingLoads && uses_files) {
+      throw Refusal(Fault::kLimit, "{} of your loads and saves are waiting already; wait for /done",
+                    client.loads);
     }
     const auto is_command = [](const Step& step) { return step.kind.has_value(); };
     if (backlog_.size() >= kMostBacklog &&
@@ -82,7 +100,9 @@ void Pipeline::load(TransactionPtr transaction) {
     if (needs_load(step) && step.source->builtin != nullptr && step.node->loads == 0)
       step.asset = media_.load(*step.source);
   }
-  if (!needs_load(*transaction)) return finish_load(std::move(transaction));
+  const bool waits = !transaction->timed() && loader_.busy() < kMostWaitingActions &&
+                     std::any_of(steps.begin(), steps.end(), awaits_earlier_load);
+  if (!needs_load(*transaction) && !waits) return finish_load(std::move(transaction));
 
   count_loads(*transaction, 1);
   auto held = std::make_shared<TransactionPtr>(std::move(transaction));
@@ -145,11 +165,15 @@ void Pipeline::post(TransactionPtr transaction) {
     std::move(implied.begin(), implied.end(), std::back_inserter(steps));
   }
   transaction->steps = std::move(steps);
-  for (const Step& step : transaction->steps) {
+  for (Step& step : transaction->steps) {
     if (step.asset) directory_.keep(step.asset);
+    if (is_save(step)) {
+      step.values.resize(step.node->table[step.entry->saved_stream].most_floats());
+      ++transaction->client->loads;
+    }
     if (!step.kind) continue;
     transaction->commands.push_back({*step.kind, step.node ? step.node->unit.get() : nullptr, step.entry,
-                                     step.values, &step.asset, step.glide_frames});
+                                     step.values, &step.asset, step.glide_frames, &step.values});
   }
 
   Transaction& posted = *transaction;
@@ -165,7 +189,31 @@ void Pipeline::flush_backlog() {
   while (!backlog_.empty() && engine_.post(backlog_.front())) backlog_.pop_front();
 }
 
+void Pipeline::report_results(Transaction& transaction) {
+  auto command = transaction.commands.begin();
+  for (Step& step : transaction.steps) {
+    if (!step.kind) continue;
+    if (const char* objection = (command++)->objection) {
+      transaction.client->refuse(step.node->address(*step.entry), Refusal(Fault::kValue, "{}", objection));
+    }
+    if (!is_save(step)) continue;
+    if (transaction.cancelled) {
+      --transaction.client->loads;
+      continue;
+    }
+    auto promise =
+        std::make_shared<Promise>(transaction.client, step.node->address(*step.entry), transaction.ticket);
+    loader_.submit([entry = step.entry, path = step.saved_to,
+                    frame = std::move(step.values)] { write_file_whole(path, entry->save(frame)); },
+                   [promise, client = transaction.client](const std::optional<Refusal>& failure) {
+                     --client->loads;
+                     if (failure) promise->refuse(*failure);
+                   });
+  }
+}
+
 void Pipeline::take_back(TransactionPtr transaction) {
+  report_results(*transaction);
   if (transaction->cancelled) return abandon(std::move(transaction));
   if (!transaction->timed()) return Ledger::confirm(*transaction);
   transaction->client->scheduled -= transaction->counted;

@@ -49,6 +49,8 @@ class Pipeline {
   void post(TransactionPtr transaction);
   void flush_backlog();
   void take_back(TransactionPtr transaction);
+  /// Passes on the engine's objections, and saves what it captured.
+  void report_results(Transaction& transaction);
   void abandon(TransactionPtr transaction);
 
   Engine& engine_;

@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "control/server_commands.h"
+#include "media/sound.h"
 
 namespace weft {
 namespace {
@@ -119,15 +120,7 @@ void Planner::plan_write(const Target& target, Arguments arguments, std::optiona
   }
   Step step{.node = target.node, .entry = &entry};
   if (entry.is_file()) {
-    if (arguments.size() != 1) {
-      throw Refusal(Fault::kType,
-                    "it takes one file name, but got {} arguments; quote a name that has spaces",
-                    arguments.size());
-    }
-    const Trust trust = client_->local() ? Trust::kLocal : Trust::kNetwork;
-    step.kind = Command::Kind::kAsset;
-    step.source = std::make_unique<MediaSource>(
-        hub_.media.find(*entry.fields[0].format, file_argument(entry, arguments[0]), trust));
+    plan_file(step, arguments);
   } else if (entry.fields.empty()) {
     if (!is_pressed(arguments)) return;
     step.kind = Command::Kind::kAct;
@@ -137,6 +130,40 @@ void Planner::plan_write(const Target& target, Arguments arguments, std::optiona
     step.glide_frames = std::llround(glide_seconds.value_or(0) * hub_.engine.sample_rate());
   }
   add(std::move(step));
+}
+
+void Planner::plan_file(Step& step, Arguments arguments) {
+  if (arguments.size() != 1) {
+    throw Refusal(Fault::kType, "it takes one file name, but got {} arguments; quote a name that has spaces",
+                  arguments.size());
+  }
+  const Entry& entry = *step.entry;
+  const AssetFormat& format = *entry.fields[0].format;
+  const std::string name = file_argument(entry, arguments[0]);
+  if (entry.save) {
+    if (++saves_ > limits::kMaxWaitingLoads)
+      throw Refusal(Fault::kLimit, "the packet has more than {} saves", limits::kMaxWaitingLoads);
+    step.kind = Command::Kind::kCapture;
+    step.saved_to = place_to_write(with_extension(name, format.own_extension));
+    return;
+  }
+  step.kind = Command::Kind::kAsset;
+  step.source = std::make_unique<MediaSource>(hub_.media.find(format, name, trust()));
+  if (step.source->builtin == nullptr || step.source->builtin->name != kLiveInputName ||
+      hub_.engine.input().connected())
+    return;
+  step.effect = [&commons = hub_.commons, client = client_, address = step.node->address(entry)] {
+    constexpr std::string_view kAdvice = "no input is open, so `input` is silent; see --input";
+    commons.warn(fmt::format("{}: {}", address, kAdvice));
+    client->tell_notice(address, kAdvice);
+  };
+}
+
+std::filesystem::path Planner::place_to_write(const std::string& name) const {
+  const ControlOptions& options = hub_.options;
+  const bool beside_scene =
+      client_->local() && options.state_folder.empty() && !options.media_folders.empty();
+  return place_file(beside_scene ? options.media_folders[0] : options.state_folder, name, trust());
 }
 
 Refusal Planner::unknown(const std::string& address) const {

@@ -35,10 +35,14 @@ class Planner {
   /// several, those that take other arguments are passed over.
   void plan_writes(const std::vector<Target>& targets, Arguments arguments,
                    std::optional<double> glide_seconds = {});
+  /// Where a file that the client names is written.
+  [[nodiscard]] std::filesystem::path place_to_write(const std::string& name) const;
   [[nodiscard]] Refusal unknown(const std::string& address) const;
 
  private:
   void plan_write(const Target& target, Arguments arguments, std::optional<double> glide_seconds);
+  void plan_file(Step& step, Arguments arguments);
+  [[nodiscard]] Trust trust() const { return client_->local() ? Trust::kLocal : Trust::kNetwork; }
   [[nodiscard]] std::string nearest_address(const std::string& address) const;
 
   Hub& hub_;
@@ -47,6 +51,7 @@ class Planner {
   double when_ = 0;
   size_t steps_ = 0;
   size_t patterns_ = 0;
+  size_t saves_ = 0;
 };
 
 /// Whether `message` is one of the server's own replies, which it never answers.

@@ -53,7 +53,7 @@ std::string_view kind_name(Entry::Kind kind) {
 
 std::string default_text(const Entry& entry) {
   if (entry.is_file()) return entry.default_file;
-  if (!entry.family.empty()) return "from `shape`";
+  if (!entry.default_words.empty()) return entry.default_words;
   if (entry.fields[0].type == FieldType::kChoice)
     return entry.fields[0].choices[static_cast<size_t>(entry.defaults[0])];
   std::vector<std::string> words;

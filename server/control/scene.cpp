@@ -1,7 +1,5 @@
 #include "control/scene.h"
 
-#include <toml++/toml.h>
-
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -9,25 +7,16 @@
 #include "base/refusal.h"
 #include "base/text.h"
 #include "base/text_file.h"
+#include "base/toml_file.h"
 #include "control/arguments.h"
 #include "control/directory.h"
 #include "control/publisher.h"
 #include "instruments/catalogue.h"
+#include "media/sound.h"
+#include "space/layout.h"
 
 namespace weft {
 namespace {
-
-using KeyValue = std::pair<std::string, const toml::node*>;
-
-/// toml++ sorts keys, but instruments should be made, and errors found, in the order written.
-std::vector<KeyValue> in_file_order(const toml::table& table) {
-  std::vector<KeyValue> items;
-  for (const auto& [key, node] : table) items.emplace_back(key.str(), &node);
-  std::stable_sort(items.begin(), items.end(), [](const KeyValue& a, const KeyValue& b) {
-    return a.second->source().begin < b.second->source().begin;
-  });
-  return items;
-}
 
 /// Keys with sub-tables spelled out: `map.2.a` is `map/2/a`.
 void flatten_keys(const toml::table& table, const std::string& stem, std::vector<KeyValue>& items) {
@@ -45,15 +34,9 @@ class SceneReader {
   SceneReader(std::string name, std::filesystem::path folder)
       : name_(std::move(name)), folder_(std::move(folder)) {}
 
-  Scene read(std::string_view text) {
+  Scene read(const toml::table& root) {
     try {
-      const toml::table root = toml::parse(text);
-      if (const toml::node* format = root.get("format"))
-        read_option("format", *format);  // before what it explains
       for (const auto& [key, node] : in_file_order(root)) read_top_level(key, *node);
-    } catch (const toml::parse_error& error) {
-      line_ = error.source().begin.line;
-      throw Refusal(Fault::kFile, "{}: {}", place(), error.description());
     } catch (const Refusal& refusal) {
       throw Refusal(refusal.fault(), "{}: {}", place(), refusal.what());
     }
@@ -91,19 +74,7 @@ class SceneReader {
   }
 
   static double number(const std::string& key, const toml::node& node, SettingRange range) {
-    const double value = node.is_number() ? node.value_or(NAN + 0.0) : NAN;
-    if (value >= range.min && value <= range.max) return value;
-    throw Refusal(Fault::kValue, "`{}` must be a number from {} to {}", key, range.min, range.max);
-  }
-
-  static std::string text(const std::string& key, const toml::node& node) {
-    if (!node.is_string()) throw Refusal(Fault::kType, "`{}` must be text in quotes", key);
-    return node.as_string()->get();
-  }
-
-  static Refusal unknown_key(const std::string& key, const std::vector<std::string>& known) {
-    return {Fault::kUnknown, "there is no key `{}` here; the nearest is `{}`", printable(key, 64),
-            nearest_word(key, known)};
+    return toml_number(key, node, range.min, range.max);
   }
 
   /// Runs the reader that `key` names.
@@ -122,39 +93,36 @@ class SceneReader {
     const auto whole = [&](SettingRange range) {
       return static_cast<int>(std::lround(number(key, node, range)));
     };
-    dispatch(key, {{"format",
-                    [&] {
-                      check_format(whole({1, 1e6}));
-                    }},
+    dispatch(key, {{"format", [] {}},
                    {"port", [&] { settings.port = whole(ranges::kPort); }},
                    {"rate", [&] { settings.rate = whole(ranges::kRate); }},
                    {"block", [&] { settings.block = whole(ranges::kBlock); }},
                    {"threads", [&] { settings.threads = whole(ranges::kThreads); }},
                    {"seed", [&] { settings.seed = std::llround(number(key, node, ranges::kSeed)); }},
                    {"lease", [&] { settings.lease = number(key, node, ranges::kLease); }},
-                   {"open", [&] { settings.open = flag(key, node); }},
-                   {"listen", [&] { settings.listen = text(key, node); }},
-                   {"device", [&] { settings.device = text(key, node); }},
-                   {"layout", [&] { settings.layout = text(key, node); }},
-                   {"state_dir", [&] { settings.state_dir = folder_ / text(key, node); }},
+                   {"open", [&] { settings.open = toml_flag(key, node); }},
+                   {"listen", [&] { settings.listen = toml_text(key, node); }},
+                   {"device", [&] { settings.device = toml_text(key, node); }},
+                   {"input", [&] { settings.input = toml_text(key, node); }},
+                   {"input_channel", [&] { settings.input_channel = whole(ranges::kInputChannel); }},
+                   {"layout", [&] { read_layout(node); }},
+                   {"state_dir", [&] { settings.state_dir = folder_ / toml_text(key, node); }},
                    {"media", [&] { read_media(node); }}});
   }
 
-  static bool flag(const std::string& key, const toml::node& node) {
-    if (!node.is_boolean()) throw Refusal(Fault::kType, "`{}` must be true or false", key);
-    return node.as_boolean()->get();
-  }
-
-  static void check_format(int format) {
-    if (format <= Scene::kFormat) return;
-    throw Refusal(Fault::kFile, "the scene is in format {}, and this Weft reads up to {}", format,
-                  Scene::kFormat);
+  void read_layout(const toml::node& node) {
+    const std::string name =
+        node.is_floating_point() ? fmt::format("{}", node.value_or(0.0)) : toml_text("layout", node);  // 5.1
+    std::error_code error;
+    scene_.settings.layout = is_layout_file(name) && std::filesystem::exists(folder_ / name, error)
+                                 ? (folder_ / name).string()
+                                 : name;
   }
 
   void read_media(const toml::node& node) {
-    if (!node.is_array()) return scene_.settings.media.push_back(folder_ / text("media", node));
+    if (!node.is_array()) return scene_.settings.media.push_back(folder_ / toml_text("media", node));
     for (const toml::node& item : *node.as_array())
-      scene_.settings.media.push_back(folder_ / text("media", item));
+      scene_.settings.media.push_back(folder_ / toml_text("media", item));
   }
 
   void read_target(const toml::table& table) {
@@ -163,8 +131,8 @@ class SceneReader {
     for (const KeyValue& item : in_file_order(table)) {
       const std::string key = lower_case(item.first);
       const toml::node& node = visit(*item.second);
-      dispatch(key, {{"pattern", [&] { target.pattern = make_pattern(text(key, node)).text(); }},
-                     {"host", [&] { target.host = text(key, node); }},
+      dispatch(key, {{"pattern", [&] { target.pattern = make_pattern(toml_text(key, node)).text(); }},
+                     {"host", [&] { target.host = toml_text(key, node); }},
                      {"port",
                       [&] {
                         target.port = static_cast<int>(number(key, node, {1, UINT16_MAX}));
@@ -187,7 +155,7 @@ class SceneReader {
     const std::string heading = place();
     std::optional<std::string> type_name;
     for (const auto& [key, node] : in_file_order(table)) {
-      if (lower_case(key) == "type") type_name = text(key, visit(*node));
+      if (lower_case(key) == "type") type_name = toml_text(key, visit(*node));
     }
     const InstrumentType* type = nullptr;
     try {
@@ -257,36 +225,24 @@ class SceneReader {
   size_t instruments_ = 0;
 };
 
-/// toml++ recurses once for each part of a dotted key, and sets no limit.
-void check_key_depth(std::string_view text, const std::string& name) {
-  constexpr int kMostKeyParts = 64;
-  size_t number = 0;
-  for (const std::string_view line : split_lines(text)) {
-    ++number;
-    int dots = 0;
-    char quote = 0;
-    for (size_t i = 0; i < line.size() && (quote != 0 || line[i] != '#'); ++i) {
-      const char c = line[i];
-      if (quote != 0) {
-        if (c == '\\' && quote == '"') ++i;
-        if (c == quote) quote = 0;
-      } else if (c == '"' || c == '\'') {
-        quote = c;
-      } else if (c == ',' || c == '=') {
-        dots = 0;
-      } else if (c == '.' && ++dots == kMostKeyParts) {
-        throw Refusal(Fault::kLimit, "{}, line {}: a key has more than {} parts", name, number,
-                      kMostKeyParts);
-      }
-    }
-  }
-}
-
 }  // namespace
 
+bool Scene::names_input() const {
+  return std::any_of(lines.begin(), lines.end(), [](const Line& line) {
+    const std::vector<osc::Argument>& arguments = line.message.arguments;
+    const auto* word = arguments.size() == 1 ? std::get_if<std::string>(arguments.data()) : nullptr;
+    return word != nullptr && (lower_case(*word) == kLiveInputName || lower_case(*word) == "builtin:input");
+  });
+}
+
 Scene parse_scene(std::string_view text, const std::string& name, const std::filesystem::path& folder) {
-  check_key_depth(text, name);
-  return SceneReader(name, folder).read(text);
+  toml::table root;
+  try {
+    root = parse_toml(text, "scene", Scene::kFormat);
+  } catch (const Refusal& refusal) {
+    throw Refusal(refusal.fault(), "{}, {}", name, refusal.what());
+  }
+  return SceneReader(name, folder).read(root);
 }
 
 Scene load_scene(const std::filesystem::path& path) {

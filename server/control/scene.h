@@ -11,11 +11,11 @@ namespace weft {
 
 /// Server options, from a scene or from the command line.
 struct Settings {
-  std::optional<int> port, rate, block, threads;
+  std::optional<int> port, rate, block, threads, input_channel;
   std::optional<int64_t> seed;
   std::optional<double> lease;
   std::optional<bool> open;
-  std::optional<std::string> listen, device, layout;
+  std::optional<std::string> listen, device, input, layout;
   std::optional<std::filesystem::path> state_dir;
   std::vector<std::filesystem::path> media;
 
@@ -29,7 +29,7 @@ struct SettingRange {
 };
 
 namespace setting_ranges {
-extern const SettingRange kPort, kRate, kBlock, kThreads, kSeed, kLease;
+extern const SettingRange kPort, kRate, kBlock, kThreads, kSeed, kLease, kInputChannel;
 }
 
 /// A client that a scene subscribes for good.
@@ -53,6 +53,8 @@ struct Scene {
   /// What builds the instruments: `/server/new` for each, then its keys in the order of its table.
   std::vector<Line> lines;
   std::vector<StreamTarget> targets;
+
+  [[nodiscard]] bool names_input() const;
 };
 
 /// `name` is for errors, and paths count from `folder`. Checks keys; the values are checked when the

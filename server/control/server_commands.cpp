@@ -147,6 +147,11 @@ void plan_glide(Planner& planner, Arguments arguments) {
 void plan_panic(Planner& planner, Arguments /*arguments*/) {
   Hub& hub = planner.hub();
   planner.add({.kind = Command::Kind::kCancelTimed, .effect = [&hub] { hub.pipeline.clear_schedule(); }});
+  const NodePtr& master = hub.directory.nodes()[0];
+  planner.add({.kind = Command::Kind::kAct,
+               .node = master,
+               .entry = &master->table[master_table().test_channel.index],
+               .values = {0}});
   for (const NodePtr& node : hub.directory.nodes()) {
     if (node->type == nullptr || !node->alive_at(planner.when())) continue;
     const Entry& play = node->table[node->type->table.play.index];
@@ -163,14 +168,14 @@ void plan_record(Planner& planner, Arguments arguments) {
     });
   }
   const bool stops = arguments[0] == osc::Argument(0.0) || text_argument(arguments[0], "FILE").empty();
-  if (!stops && hub.options.state_folder.empty()) {
-    throw Refusal(Fault::kDenied, "recordings go under the state folder; start weftd with --state-dir DIR");
-  }
-  const auto file = stops ? std::filesystem::path()
-                          : place_new_file(hub.options.state_folder, std::get<std::string>(arguments[0]));
+
+  const auto file =
+      stops ? std::filesystem::path() : planner.place_to_write(std::get<std::string>(arguments[0]));
   planner.add_effect([&hub, client = planner.client(), file] {
     Promise promise(client, "/out/record", nullptr);
     try {
+      if (std::error_code error; std::filesystem::exists(file, error))
+        throw Refusal(Fault::kFile, "'{}' exists already", file.filename().string());
       hub.host.record(file);
     } catch (const Refusal& refusal) {
       promise.refuse(refusal);

@@ -10,6 +10,7 @@ const SettingRange kBlock{1, limits::kMaxBlockFrames};
 const SettingRange kThreads{1, 64};
 const SettingRange kSeed{0, 0x1p53};
 const SettingRange kLease{0.1, 86400};
+const SettingRange kInputChannel{1, limits::kMaxChannels};
 }  // namespace setting_ranges
 
 void Settings::fill_from(const Settings& other) {
@@ -18,7 +19,7 @@ void Settings::fill_from(const Settings& other) {
   };
   fill(&Settings::port, &Settings::rate, &Settings::block, &Settings::threads, &Settings::seed,
        &Settings::lease, &Settings::open, &Settings::listen, &Settings::device, &Settings::layout,
-       &Settings::state_dir);
+       &Settings::state_dir, &Settings::input, &Settings::input_channel);
   media.insert(media.end(), other.media.begin(), other.media.end());
 }
 

@@ -21,8 +21,9 @@ struct Step {
   int64_t glide_frames = 0;
   std::unique_ptr<MediaSource> source;  ///< of `asset`
   AssetPtr asset;
-  bool implied = false;    ///< follows from another step, so its sender does not know the value
-  double died_before = 0;  ///< for undoing a kStop
+  std::filesystem::path saved_to;  ///< for a kCapture, whose frame comes back in `values`
+  bool implied = false;            ///< follows from another step, so its sender does not know the value
+  double died_before = 0;          ///< for undoing a kStop
   std::function<void()> effect;
 };
 

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "base/audio.h"
+
 namespace weft {
 
 /// What a device plays. Called on the audio thread.
@@ -12,7 +14,7 @@ class AudioSource {
  public:
   virtual ~AudioSource() = default;
   /// Writes `frames`, interleaved. `underran` says that the device ran dry before this call.
-  virtual void fill(float* out, int frames, bool underran) = 0;
+  virtual void fill(InputChannel in, float* out, int frames, bool underran) = 0;
 };
 
 /// An open output. Destroying it stops it.
@@ -22,6 +24,8 @@ class Device {
 
   [[nodiscard]] virtual std::string name() const = 0;
   [[nodiscard]] virtual int sample_rate() const = 0;
+  /// Empty if no input is open.
+  [[nodiscard]] virtual std::string input_name() const { return {}; }
   /// `source` must outlive the device. Throws Refusal.
   virtual void start(AudioSource& source) = 0;
 };
@@ -33,6 +37,10 @@ struct DeviceRequest {
   std::optional<int> sample_rate;  ///< if open: 48 kHz where the device has it, else the device's own
   int block_frames = 256;
   int channels = 2;
+  /// A device's name, or "none". If open: the output device's own input, on JACK or where it is `wanted`.
+  std::optional<std::string> input;
+  bool input_wanted = false;
+  std::optional<int> input_channel;  ///< from 1
 };
 
 /// The named device and no other; or with no name, the best one that works, and failing that the null
@@ -45,7 +53,8 @@ std::unique_ptr<Device> open_null_device(const DeviceRequest& request);
 struct DeviceInfo {
   std::string api;  ///< "ALSA", "JACK"
   std::string name;
-  int channels = 0;
+  int outputs = 0;
+  int inputs = 0;
   int sample_rate = 0;
   int index = 0;
   bool preferred = false;  ///< its API's default
@@ -53,7 +62,7 @@ struct DeviceInfo {
   [[nodiscard]] std::string full_name() const { return api + ":" + name; }
 };
 
-/// The outputs that PortAudio finds, those that `open_device` would try first at the front.
+/// The devices that PortAudio finds, those that `open_device` would try first at the front.
 std::vector<DeviceInfo> list_devices();
 
 }  // namespace weft

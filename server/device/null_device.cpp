@@ -3,6 +3,8 @@
 #include <chrono>
 #include <thread>
 
+#include "base/refusal.h"
+#include "base/text.h"
 #include "device/device.h"
 
 namespace weft {
@@ -34,7 +36,7 @@ class NullDevice : public Device {
       std::this_thread::sleep_until(origin + elapsed);
       const bool underran = Clock::now() > origin + elapsed + kSlack;
       if (underran) origin = Clock::now() - elapsed;
-      source.fill(buffer_.data(), block_frames_, underran);
+      source.fill({}, buffer_.data(), block_frames_, underran);
     }
   }
 
@@ -47,6 +49,8 @@ class NullDevice : public Device {
 }  // namespace
 
 std::unique_ptr<Device> open_null_device(const DeviceRequest& request) {
+  if (request.input && lower_case(*request.input) != "none")
+    throw Refusal(Fault::kValue, "the null device cannot take the input '{}'", *request.input);
   return std::make_unique<NullDevice>(request);
 }
 

@@ -20,10 +20,10 @@ Playback::Playback(Engine& engine, std::string device_name)
       device_name_(std::move(device_name)),
       recorder_({static_cast<int>(engine.sample_rate()), engine.layout().channels()}) {}
 
-void Playback::fill(float* out, int frames, bool underran) {
+void Playback::fill(InputChannel in, float* out, int frames, bool underran) {
   const Now start = Now::read();
   std::ignore = stamps_.push({frame_, start.wall});  // the clock map needs only some of them
-  engine_.render(out, frames);
+  engine_.render(out, frames, in);
   recorder_.push(out, frames);
   frame_ += frames;
   if (underran) ++xruns_;

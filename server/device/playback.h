@@ -14,7 +14,7 @@ class Playback : public AudioSource, public Host {
  public:
   Playback(Engine& engine, std::string device_name);
 
-  void fill(float* out, int frames, bool underran) override;
+  void fill(InputChannel in, float* out, int frames, bool underran) override;
 
   // The control thread
   [[nodiscard]] HostStatus status() const override;

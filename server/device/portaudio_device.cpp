@@ -37,31 +37,31 @@ class SoundSystem {
   bool abandoned_ = false;
 };
 
-std::vector<DeviceInfo> find_outputs() {
-  std::vector<DeviceInfo> outputs;
+std::vector<DeviceInfo> find_devices() {
+  std::vector<DeviceInfo> devices;
   for (int index = 0; index < Pa_GetDeviceCount(); ++index) {
     const PaDeviceInfo& device = *Pa_GetDeviceInfo(index);
     const PaHostApiInfo& api = *Pa_GetHostApiInfo(device.hostApi);
-    if (device.maxOutputChannels == 0) continue;
-    outputs.push_back({api.type == paJACK ? "JACK" : api.name, device.name, device.maxOutputChannels,
-                       static_cast<int>(std::lround(device.defaultSampleRate)), index,
-                       index == api.defaultOutputDevice});
+
+    devices.push_back({api.type == paJACK ? "JACK" : api.name, device.name, device.maxOutputChannels,
+                       device.maxInputChannels, static_cast<int>(std::lround(device.defaultSampleRate)),
+                       index, index == api.defaultOutputDevice});
   }
   // Someone who runs JACK means it to be used, and it holds the card anyway.
   const auto rank = [](const DeviceInfo& device) {
     return std::pair(!device.preferred, device.api != "JACK");
   };
-  std::stable_sort(outputs.begin(), outputs.end(),
+  std::stable_sort(devices.begin(), devices.end(),
                    [&](const DeviceInfo& a, const DeviceInfo& b) { return rank(a) < rank(b); });
-  return outputs;
+  return devices;
 }
 
 /// By its name, with or without its API; by an API alone; or by a part of its name that no other has.
-const DeviceInfo& named_output(const std::vector<DeviceInfo>& outputs, const std::string& name) {
+const DeviceInfo& named_device(const std::vector<DeviceInfo>& devices, const std::string& name) {
   const std::string wanted = lower_case(name);
   std::vector<const DeviceInfo*> partial;
   std::vector<std::string> names;
-  for (const DeviceInfo& device : outputs) {
+  for (const DeviceInfo& device : devices) {
     const std::string full = lower_case(device.full_name());
     if (wanted == full || wanted == lower_case(device.name) || wanted == lower_case(device.api))
       return device;
@@ -75,13 +75,39 @@ const DeviceInfo& named_output(const std::vector<DeviceInfo>& outputs, const std
                 join(names, ", "));
 }
 
+std::vector<DeviceInfo> devices_with(int DeviceInfo::*channels) {
+  std::vector<DeviceInfo> devices = find_devices();
+  std::erase_if(devices, [&](const DeviceInfo& device) { return device.*channels == 0; });
+  return devices;
+}
+
+std::optional<DeviceInfo> choose_input(const DeviceInfo& output, const DeviceRequest& request) {
+  if (!request.input) {
+    // A JACK port costs nothing. A sound card's microphone is opened only when somebody wants it.
+    const bool wanted = request.input_wanted || request.input_channel || output.api == "JACK";
+    return wanted && (output.inputs > 0 || request.input_channel) ? std::optional(output) : std::nullopt;
+  }
+  if (lower_case(*request.input) == "none") return std::nullopt;
+  std::vector<DeviceInfo> inputs = devices_with(&DeviceInfo::inputs);
+  std::erase_if(
+      inputs, [&](const DeviceInfo& device) { return device.api != output.api; });  // one stream has one API
+  return named_device(inputs, *request.input);
+}
+
 class PortAudioDevice : public Device {
  public:
   PortAudioDevice(std::shared_ptr<SoundSystem> system, DeviceInfo info, const DeviceRequest& request)
-      : system_(std::move(system)), info_(std::move(info)) {
-    if (request.channels > info_.channels) {
+      : system_(std::move(system)),
+        info_(std::move(info)),
+        input_(choose_input(info_, request)),
+        input_channel_(request.input_channel.value_or(1)) {
+    if (input_ && input_channel_ > input_->inputs) {
+      throw Refusal(Fault::kValue, "{} has {} inputs, so no channel {}", input_->full_name(), input_->inputs,
+                    input_channel_);
+    }
+    if (request.channels > info_.outputs) {
       throw Refusal(Fault::kValue, "{} has {} outputs, and the layout needs {}", info_.full_name(),
-                    info_.channels, request.channels);
+                    info_.outputs, request.channels);
     }
     const QuietStderr quiet;
     PaStreamParameters output{info_.index, request.channels, paFloat32, 0, nullptr};
@@ -94,8 +120,17 @@ class PortAudioDevice : public Device {
     }
     output.suggestedLatency =
         std::max(Pa_GetDeviceInfo(info_.index)->defaultLowOutputLatency, 3.0 * request.block_frames / rate_);
-    const PaError error = Pa_OpenStream(&stream_, nullptr, &output, rate_,
-                                        static_cast<unsigned>(request.block_frames), paNoFlag, play, this);
+    const auto open = [&] {
+      const PaStreamParameters input{input_ ? input_->index : 0, input_channel_, paFloat32,
+                                     output.suggestedLatency, nullptr};
+      return Pa_OpenStream(&stream_, input_ ? &input : nullptr, &output, rate_,
+                           static_cast<unsigned>(request.block_frames), paNoFlag, play, this);
+    };
+    PaError error = open();
+    if (error != paNoError && input_ && !request.input && !request.input_channel) {  // the sound matters more
+      input_.reset();
+      error = open();
+    }
     if (error == paInvalidSampleRate) {
       throw Refusal(Fault::kValue, "{} cannot run at {} Hz; its own rate is {} Hz", info_.full_name(), rate_,
                     info_.sample_rate);
@@ -118,6 +153,10 @@ class PortAudioDevice : public Device {
   [[nodiscard]] std::string name() const override { return info_.full_name(); }
   [[nodiscard]] int sample_rate() const override { return rate_; }
 
+  [[nodiscard]] std::string input_name() const override {
+    return input_ ? fmt::format("{}, channel {}", input_->full_name(), input_channel_) : "";
+  }
+
   void start(AudioSource& source) override {
     source_ = &source;
     check(Pa_StartStream(stream_));
@@ -129,15 +168,21 @@ class PortAudioDevice : public Device {
       throw Refusal(Fault::kValue, "cannot play on {}: {}", info_.full_name(), Pa_GetErrorText(error));
   }
 
-  static int play(const void* /*in*/, void* out, unsigned long frames,
-                  const PaStreamCallbackTimeInfo* /*time*/, PaStreamCallbackFlags flags, void* self) {
-    AudioSource& source = *static_cast<PortAudioDevice*>(self)->source_;
-    source.fill(static_cast<float*>(out), static_cast<int>(frames), (flags & paOutputUnderflow) != 0);
+  static int play(const void* in, void* out, unsigned long frames, const PaStreamCallbackTimeInfo* /*time*/,
+                  PaStreamCallbackFlags flags, void* self) {
+    const auto& device = *static_cast<PortAudioDevice*>(self);
+    AudioSource& source = *device.source_;
+    // Channels up to the wanted one are open, so it is the last.
+    const int channels = device.input_channel_;
+    source.fill({in != nullptr ? static_cast<const float*>(in) + channels - 1 : nullptr, channels},
+                static_cast<float*>(out), static_cast<int>(frames), (flags & paOutputUnderflow) != 0);
     return paContinue;
   }
 
   std::shared_ptr<SoundSystem> system_;
   DeviceInfo info_;
+  std::optional<DeviceInfo> input_;
+  int input_channel_;
   int rate_ = 0;
   PaStream* stream_ = nullptr;
   std::atomic<AudioSource*> source_ = nullptr;
@@ -147,16 +192,16 @@ class PortAudioDevice : public Device {
 
 std::vector<DeviceInfo> list_devices() {
   const SoundSystem system;
-  return find_outputs();
+  return find_devices();
 }
 
 std::unique_ptr<Device> open_device(const DeviceRequest& request) {
   if (request.name && lower_case(*request.name) == "null") return open_null_device(request);
   try {
     const auto system = std::make_shared<SoundSystem>();
-    const std::vector<DeviceInfo> outputs = find_outputs();
+    const std::vector<DeviceInfo> outputs = devices_with(&DeviceInfo::outputs);
     if (request.name)
-      return std::make_unique<PortAudioDevice>(system, named_output(outputs, *request.name), request);
+      return std::make_unique<PortAudioDevice>(system, named_device(outputs, *request.name), request);
     for (const DeviceInfo& output : outputs) {
       try {
         if (output.preferred) return std::make_unique<PortAudioDevice>(system, output, request);

@@ -35,13 +35,14 @@ struct Grain {
 
   void set_window(int32_t length_frames, float rise_frames, float fall_frames) {
     frames_left = length_frames;
+    age_frames = rise_frames > 0 ? 0 : 1;  // with no rise, the first sample counts in full
     rise = 1 / std::max(rise_frames, 1e-3F);
     fall = 1 / std::max(fall_frames, 1e-3F);
   }
 
   /// Ends the grain within `frames`, falling from wherever its window stands.
   void fade_out(int32_t frames) {
-    if (age_frames == 0) {
+    if (age_frames == 0 || delay_frames > 0) {
       frames_left = 0;
     } else if (frames_left > frames) {
       const float now =

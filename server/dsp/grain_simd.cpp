@@ -72,7 +72,7 @@ HWY_INLINE Floats window(Floats x) {
   return hn::MulAdd(x, sum, splat(0.5F));
 }
 
-/// Adds `count` frames of `grain` from frame `start` of the span. With `kPair` it has exactly two taps,
+/// Adds `count` frames of `grain` from frame `start` of the span. With `kPair` it has at most two taps,
 /// and with `kWhole` it fills the quantum: the common case, which unrolls into straight code.
 template <Interpolation kKind, bool kContiguous, bool kPair, bool kWhole>
 HWY_INLINE void add_frames(const Grain& grain, Channel* bus, int start, int count) {
@@ -95,7 +95,9 @@ HWY_INLINE void add_frames(const Grain& grain, Channel* bus, int start, int coun
   const auto add_to = [](float* out, Floats signal, Floats gain)
                           HWY_ATTR { hn::StoreU(hn::MulAdd(signal, gain, hn::LoadU(kF, out)), kF, out); };
 
-  for (int i = 0; i < (kWhole ? kQuantumFrames : count); i += kLanes, position += step) {
+  alignas(64) std::array<float, kQuantumFrames> heard;
+  const int end = kWhole ? kQuantumFrames : count;
+  for (int i = 0; i < end; i += kLanes, position += step) {
     const auto fraction = static_cast<int32_t>(static_cast<uint32_t>(position) >> (32 - kFractionBits));
     const Ints offsets = hn::Add(lane_offsets, hn::Set(kI, fraction));
     const Floats t = hn::Mul(hn::ConvertTo(kF, hn::And(offsets, hn::Set(kI, (1 << kFractionBits) - 1))),
@@ -114,10 +116,13 @@ HWY_INLINE void add_frames(const Grain& grain, Channel* bus, int start, int coun
       add_to(first + i, signal, first_gain);
       add_to(second + i, signal, second_gain);
     } else {
-      for (int tap = 0; tap < grain.taps.count; ++tap) {
-        add_to(bus[grain.taps.channel[tap]].data() + start + i, signal, splat(grain.taps.gain[tap]));
-      }
+      hn::Store(signal, kF, &heard[i]);
     }
+  }
+  for (int tap = 0; !kPair && tap < grain.taps.count; ++tap) {
+    float* const out = bus[grain.taps.channel[tap]].data() + start;
+    const Floats gain = splat(grain.taps.gain[tap]);
+    for (int i = 0; i < end; i += kLanes) add_to(out + i, hn::Load(kF, &heard[i]), gain);
   }
 }
 
@@ -125,8 +130,10 @@ template <Interpolation kKind>
 HWY_INLINE void add_grain(const Grain& grain, Channel* bus, int start, int count) {
   if (grain.step > int64_t{2} << 32) {
     add_frames<kKind, false, false, false>(grain, bus, start, count);
-  } else if (count == kQuantumFrames && grain.taps.count == 2) {
+  } else if (count == kQuantumFrames && grain.taps.count <= 2) {
     add_frames<kKind, true, true, true>(grain, bus, 0, count);
+  } else if (count == kQuantumFrames) {
+    add_frames<kKind, true, false, true>(grain, bus, 0, count);
   } else {
     add_frames<kKind, true, false, false>(grain, bus, start, count);
   }

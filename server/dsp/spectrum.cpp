@@ -1,20 +1,13 @@
 #include "dsp/spectrum.h"
 
-#include <kiss_fftr.h>
-
 #include <cmath>
-#include <cstdlib>
 
 #include "base/units.h"
 
 namespace weft {
 
 SpectrumAnalyser::SpectrumAnalyser(int size)
-    : fft_(kiss_fftr_alloc(size, 0, nullptr, nullptr), std::free),
-      window_(size),
-      frame_(size),
-      bins_(size / 2 + 1),
-      magnitudes_(size / 2) {
+    : fft_(size), window_(size), frame_(size), bins_(size / 2 + 1), magnitudes_(size / 2) {
   for (int i = 0; i < size; ++i)
     window_[i] = static_cast<float>((1 - std::cos(2 * kPi * i / size)) * 2 / size);
 }
@@ -22,7 +15,7 @@ SpectrumAnalyser::SpectrumAnalyser(int size)
 std::span<const float> SpectrumAnalyser::analyse(std::span<const float> samples, size_t start) {
   const size_t mask = frame_.size() - 1;
   for (size_t i = 0; i < frame_.size(); ++i) frame_[i] = samples[(start + i) & mask] * window_[i];
-  kiss_fftr(fft_.get(), frame_.data(), reinterpret_cast<kiss_fft_cpx*>(bins_.data()));
+  fft_.forward(frame_, bins_);
   for (size_t i = 0; i < magnitudes_.size(); ++i) {
     magnitudes_[i] = std::sqrt(bins_[i].real() * bins_[i].real() + bins_[i].imag() * bins_[i].imag());
   }

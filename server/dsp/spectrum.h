@@ -1,11 +1,9 @@
 #pragma once
 
-#include <complex>
-#include <memory>
 #include <span>
 #include <vector>
 
-struct kiss_fftr_state;
+#include "dsp/fft.h"
 
 namespace weft {
 
@@ -20,10 +18,10 @@ class SpectrumAnalyser {
   std::span<const float> analyse(std::span<const float> samples, size_t start = 0);
 
  private:
-  std::unique_ptr<kiss_fftr_state, void (*)(void*)> fft_;
+  RealFft fft_;
   std::vector<float> window_;
   std::vector<float> frame_;
-  std::vector<std::complex<float>> bins_;
+  std::vector<Complex> bins_;
   std::vector<float> magnitudes_;
 };
 

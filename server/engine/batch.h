@@ -14,7 +14,8 @@ struct Command {
     kWrite,  ///< `values` to `entry`, over `glide_frames`
     kAsset,  ///< `asset` to `entry`
     kAct,
-    kStart,  ///< adds a Strip to the mix
+    kCapture,  ///< the stream that `entry` saves, into `captured`
+    kStart,    ///< adds a Strip to the mix
     kStop,
     kCancelTimed,  ///< sends back every batch that is waiting for its frame, the latest first
   };
@@ -25,6 +26,8 @@ struct Command {
   std::span<const float> values;
   const AssetPtr* asset = nullptr;
   int64_t glide_frames = 0;
+  std::vector<float>* captured = nullptr;  ///< with room for the largest frame
+  const char* objection = nullptr;         ///< set by the engine if an action could not be done
 };
 
 /// Commands that apply together, at one frame. A batch is lent to the audio thread and comes back.

@@ -31,11 +31,12 @@ Item* take_back(SpscQueue<Item*>& queue, size_t& out) {
 
 }  // namespace
 
-Engine::Engine(double sample_rate, const Layout& layout)
+Engine::Engine(double sample_rate, const Layout& layout, bool has_input)
     : sample_rate_(sample_rate),
       layout_(layout),
-      master_(std::make_shared<Master>(layout.channels(), sample_rate)),
-      buses_{Bus(layout.channels()), Bus(layout.channels())} {
+      input_(sample_rate, has_input),
+      master_(std::make_shared<Master>(layout, sample_rate)),
+      buses_{Bus(layout.buses()), Bus(layout.buses())} {
   strips_.reserve(kMostStrips);
   timed_.reserve(kMostBatches);
   capturing_.reserve(kMostSnapshots);
@@ -47,11 +48,11 @@ bool Engine::post(Snapshot* snapshot) { return lend(wanted_, snapshot, snapshots
 Batch* Engine::take_batch() { return take_back(applied_, batches_out_); }
 Snapshot* Engine::take_snapshot() { return take_back(captured_, snapshots_out_); }
 
-void Engine::render(float* out, int frames, Feeder* feeder) {
+void Engine::render(float* out, int frames, InputChannel in, Feeder* feeder) {
   const FlushDenormals flush;
   // The limiter gives each quantum out one late. Running one ahead keeps frame n of the output at time n.
   if (frame_ == 0) render_quantum(feeder);
-  const size_t channels = buses_.mix.size();
+  const size_t channels = master_->output().size();
   while (frames > 0) {
     if (delivered_ == kQuantumFrames) {
       render_quantum(feeder);
@@ -59,12 +60,16 @@ void Engine::render(float* out, int frames, Feeder* feeder) {
     }
     const int count = std::min(frames, kQuantumFrames - delivered_);
     for (size_t channel = 0; channel < channels; ++channel) {
-      const float* from = buses_.mix[channel].data() + delivered_;
+      const float* from = master_->output()[channel].data() + delivered_;
       for (int i = 0; i < count; ++i) out[i * channels + channel] = from[i];
     }
+    for (int i = 0; i < count; ++i)
+      arriving_[delivered_ + i] = in.samples != nullptr ? in.samples[i * in.stride] : 0;
+    if (in.samples != nullptr && count < frames) in.samples += count * in.stride;
     out += count * channels;
     frames -= count;
     delivered_ += count;
+    if (delivered_ == kQuantumFrames) input_.write(arriving_);
   }
 }
 
@@ -117,7 +122,7 @@ void Engine::apply_timed_before(int64_t frame) {
 }
 
 void Engine::apply(Batch& batch) {
-  for (const Command& command : batch.commands) apply(command);
+  for (Command& command : batch.commands) apply(command);
   give_back(batch);
 }
 
@@ -126,7 +131,7 @@ void Engine::give_back(Batch& batch) {
   std::ignore = applied_.push(&batch);  // it has room for all that `post` lends
 }
 
-void Engine::apply(const Command& command) {
+void Engine::apply(Command& command) {
   Unit* unit = command.unit;
   if (unit != nullptr) unit->catch_up(frame_, buses_);
   switch (command.kind) {
@@ -135,7 +140,12 @@ void Engine::apply(const Command& command) {
     case Command::Kind::kAsset:
       return unit->write_asset(*command.entry, *command.asset);
     case Command::Kind::kAct:
-      return unit->act({command.entry->index}, command.values);
+      command.objection = unit->act({command.entry->index}, command.values);
+      return;
+    case Command::Kind::kCapture:
+      command.captured->clear();
+      unit->capture({command.entry->saved_stream}, *command.captured);
+      return;
     case Command::Kind::kStart:
       unit->start(frame_);
       return strips_.push_back(std::static_pointer_cast<Strip>(unit->shared_from_this()));

@@ -32,11 +32,12 @@ class Engine {
   static constexpr size_t kMostSnapshots = 1024;
   static constexpr size_t kMostStrips = 2 * limits::kMaxInstruments;  ///< fading ones included
 
-  Engine(double sample_rate, const Layout& layout);
+  Engine(double sample_rate, const Layout& layout, bool has_input);
 
   // Any thread
   [[nodiscard]] double sample_rate() const { return sample_rate_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] const LiveInput& input() const { return input_; }
   [[nodiscard]] const std::shared_ptr<Master>& master() const { return master_; }
   /// The frame at which a command for immediate effect would apply, at the earliest.
   [[nodiscard]] int64_t frame() const { return published_frame_.load(std::memory_order_relaxed); }
@@ -56,8 +57,9 @@ class Engine {
   [[nodiscard]] size_t batches_out() const { return batches_out_; }
 
   // The audio thread
-  /// Writes the next `frames`, interleaved.
-  void render(float* out, int frames, Feeder* feeder = nullptr);
+  /// Writes the next `frames`, interleaved, and takes as many from `in`. Whatever the block size, instruments
+  /// get the input two quanta later.
+  void render(float* out, int frames, InputChannel in = {}, Feeder* feeder = nullptr);
   /// Takes in what was posted, and applies what is due at the present frame. `render` does this itself;
   /// it is public for when the clock stands still.
   void apply_posted();
@@ -66,17 +68,19 @@ class Engine {
   void render_quantum(Feeder* feeder);
   void apply_timed_before(int64_t frame);
   void apply(Batch& batch);
-  void apply(const Command& command);
+  void apply(Command& command);
   void give_back(Batch& batch);
   void move_to(int64_t frame);
   void finish_quantum();
 
   double sample_rate_;
   const Layout& layout_;
+  LiveInput input_;
+  Channel arriving_;
   std::shared_ptr<Master> master_;
   std::vector<std::shared_ptr<Strip>> strips_;
   Buses buses_;
-  int delivered_ = kQuantumFrames;  ///< frames of `buses_.mix` that have been written out
+  int delivered_ = kQuantumFrames;  ///< frames of the master's output that have been written out
   int64_t frame_ = 0;
 
   SpscQueue<Batch*> posted_{kMostBatches};

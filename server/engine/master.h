@@ -2,9 +2,11 @@
 
 #include "base/limits.h"
 #include "base/units.h"
+#include "dsp/filter.h"
 #include "dsp/limiter.h"
 #include "dsp/meter.h"
 #include "dsp/spectrum.h"
+#include "engine/test_burst.h"
 #include "engine/unit.h"
 
 namespace weft {
@@ -16,6 +18,11 @@ struct MasterTable : Table {
   // clang-format off
   Param gain = param("gain", reals(kSilentDb, 24, "dB"), {0}, "Level of the whole mix; the lowest value is silence.", 30);
   Param limiter = toggle("limiter", true, "Keeps every sample within -1 dBFS.");
+  Param sub_gain = param("sub_gain", reals(kSilentDb, 24, "dB"), {kSilentDb}, "Level of the bass that each subwoofer or LFE channel gets; the lowest value is none.", 30);
+  Param sub_crossover = param("sub_crossover", reals(20, 500, "Hz"), {100}, "Where that bass ends.", 30);
+  Action test = action("test", {}, "Plays a burst of noise on each speaker in turn. Ambisonic and binaural layouts get eight directions, then overhead.");
+  Action test_channel = action("test_channel CHANNEL", {counts(0, limits::kMaxChannels)}, "Plays one of those bursts, counting from 1. 0 ends a round.");
+  Stream testing = stream("test channel", 1, "Whose burst it is, or 0.");
   Stream level = stream("level rms peak", limits::kMaxChannels, "Each output channel, after the limiter, as linear amplitude.");
   Stream spectrum = stream("spectrum amplitude", kSpectrumFrames / 2, "The sum of the channels in 512 even bins, from 0 Hz to half the sample rate.");
   // clang-format on
@@ -23,13 +30,15 @@ struct MasterTable : Table {
 
 const MasterTable& master_table();
 
-/// The master bus: fader, limiter and meters.
+/// The master bus: subwoofers, the layout's decoder, fader, limiter and meters.
 class Master : public Unit {
  public:
-  Master(int channels, double sample_rate);
+  Master(const Layout& layout, double sample_rate);
 
-  /// Takes a whole quantum in `mix`, and leaves there the finished one before it.
+  /// Takes a whole quantum in `mix`, and leaves the finished one before it in `output`.
   void finish(Bus& mix);
+  [[nodiscard]] const Bus& output() const { return output_; }
+  const char* act(Action action, std::span<const float> arguments) override;
   uint64_t capture(Stream stream, std::vector<float>& values) override;
 
   /// Fades out, for good.
@@ -39,8 +48,15 @@ class Master : public Unit {
 
  private:
   void render(int offset, int frames, Buses& buses) override;
+  void feed_subwoofers(Bus& mix);
 
   const MasterTable& table_ = master_table();
+  TestBurst test_;
+  std::vector<int> subwoofers_;
+  std::array<Butterworth, 2> crossover_;
+  float sub_amplitude_ = 0;
+  std::unique_ptr<Decoder> decoder_;
+  Bus output_;
   Channel fader_;
   float amplitude_ = 1;
   float farewell_ = 1;

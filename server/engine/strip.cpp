@@ -4,10 +4,11 @@
 
 namespace weft {
 
-Strip::Strip(const InstrumentType& type, const Values& initial, double sample_rate, const Layout& layout)
+Strip::Strip(const InstrumentType& type, const Values& initial, double sample_rate, const Layout& layout,
+             const LiveInput& input)
     : Unit(initial, sample_rate),
       table_(type.table),
-      instrument_(type.make({sample_rate, layout, values_})),
+      instrument_(type.make({sample_rate, layout, input, values_})),
       meter_(sample_rate) {}
 
 // Instruments hear of changes only when they must, so that all the writes of one frame arrive together.
@@ -20,17 +21,22 @@ void Strip::update() {
   restart_ = false;
 }
 
-void Strip::act(Action action, std::span<const float> arguments) {
+const char* Strip::act(Action action, std::span<const float> arguments) {
   if (action == table_.reset) {
     restart_ = true;
-    return;
+    return nullptr;
   }
   update();
-  instrument_->act(action, arguments);
+  played_ = true;
+  const char* objection = instrument_->objection(action, arguments);
+  if (objection == nullptr) instrument_->act(action, arguments);
+  return objection;
 }
 
 void Strip::render(int offset, int frames, Buses& buses) {
   update();
+  const bool untouched = !heard() && !played_ && highest_written_ < table_.level.index;
+  if (untouched && table_.greeting) instrument_->act(*table_.greeting, {});
   if (stopping_) {
     const double fade_frames = InstrumentTable::kFadeMs * sample_rate_ / 1000;
     farewell_ = std::max(farewell_ - static_cast<float>(frames / fade_frames), 0.0F);
@@ -58,6 +64,7 @@ void Strip::render(int offset, int frames, Buses& buses) {
 }
 
 uint64_t Strip::capture(Stream stream, std::vector<float>& values) {
+  update();
   if (stream == table_.level) {
     values.insert(values.end(), {meter_.rms(), meter_.peak()});
   } else {

@@ -9,9 +9,10 @@ namespace weft {
 /// An instrument as the mixer holds it: with its values, fader and meter.
 class Strip : public Unit {
  public:
-  Strip(const InstrumentType& type, const Values& initial, double sample_rate, const Layout& layout);
+  Strip(const InstrumentType& type, const Values& initial, double sample_rate, const Layout& layout,
+        const LiveInput& input);
 
-  void act(Action action, std::span<const float> arguments) override;
+  const char* act(Action action, std::span<const float> arguments) override;
   uint64_t capture(Stream stream, std::vector<float>& values) override;
 
   /// Fades out, for good.
@@ -34,6 +35,7 @@ class Strip : public Unit {
   float farewell_ = 1;
   uint64_t stolen_ = 0;
   bool restart_ = true;
+  bool played_ = false;
   bool stopping_ = false;
 };
 

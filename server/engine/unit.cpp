@@ -1,5 +1,7 @@
 #include "engine/unit.h"
 
+#include <algorithm>
+
 namespace weft {
 
 void Unit::start(int64_t frame) {
@@ -16,7 +18,13 @@ void Unit::catch_up(int64_t frame, Buses& buses) {
   heard_ = true;
 }
 
+void Unit::write_asset(const Entry& entry, const AssetPtr& asset) {
+  if (entry.kind != Entry::Kind::kProduct) highest_written_ = std::max(highest_written_, entry.index);
+  values_.write_asset(entry, asset);
+}
+
 void Unit::write(const Entry& entry, std::span<const float> values, int64_t glide_frames) {
+  highest_written_ = std::max(highest_written_, entry.index);
   const auto smoothing = static_cast<int64_t>(heard_ ? entry.smoothing_ms * sample_rate_ / 1000 : 0);
   if (glide_frames > smoothing) return values_.write(entry, values, glide_frames);
   values_.write(entry, values, smoothing,

@@ -33,8 +33,9 @@ class Unit : public std::enable_shared_from_this<Unit> {
 
   /// Takes `glide_frames`, but at least the entry's smoothing once the unit has been heard.
   void write(const Entry& entry, std::span<const float> values, int64_t glide_frames);
-  void write_asset(const Entry& entry, const AssetPtr& asset) { values_.write_asset(entry, asset); }
-  virtual void act(Action /*action*/, std::span<const float> /*arguments*/) {}
+  void write_asset(const Entry& entry, const AssetPtr& asset);
+  /// Returns null, or why it did nothing, as a literal for the user.
+  virtual const char* act(Action action, std::span<const float> arguments) = 0;
 
   /// Appends a frame of `stream` to `values`, which has room for it, and returns its step count.
   virtual uint64_t capture(Stream stream, std::vector<float>& values) = 0;
@@ -47,6 +48,7 @@ class Unit : public std::enable_shared_from_this<Unit> {
 
   Values values_;
   double sample_rate_;
+  int highest_written_ = -1;  ///< the index of an entry
 
  private:
   int64_t frame_ = 0;

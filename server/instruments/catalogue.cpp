@@ -3,6 +3,7 @@
 #include "base/refusal.h"
 #include "base/text.h"
 #include "instruments/fern/table.h"
+#include "instruments/spray/table.h"
 #include "instruments/swarm/table.h"
 #include "instruments/voter/table.h"
 
@@ -13,6 +14,7 @@ const std::vector<InstrumentType>& catalogue() {
       swarm::type(),
       voter::type(),
       fern::type(),
+      spray::type(),
   };
   return types;
 }

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "base/audio.h"
 #include "base/units.h"
+#include "media/live_input.h"
 #include "params/values.h"
 #include "space/layout.h"
 
@@ -17,11 +19,12 @@ struct InstrumentTable : Table {
   static constexpr float kFadeMs = 30;
   static constexpr float kHighestSeed = (1 << 24) - 1;
 
-  InstrumentTable(float default_gain_db, float default_width_deg)
+  InstrumentTable(float default_gain_db, float default_width_deg, float default_height_deg = 0)
       : gain(param("gain", reals(kSilentDb, 24, "dB"), {default_gain_db},
                    "Level; the lowest value is silence.", kFadeMs)),
         width(param("width", reals(0, 360, "deg"), {default_width_deg},
-                    "The arc that the voices spread over.")) {
+                    "The arc that the voices spread over.")),
+        height(param("height", reals(0, 180, "deg"), {default_height_deg}, "The same from below to above.")) {
     entry(seed.index).can_glide = false;
   }
 
@@ -30,17 +33,23 @@ struct InstrumentTable : Table {
   Param gain;
   Param seed = param("seed", counts(0, kHighestSeed), {0}, "Setting it restarts the model. It starts as a mix of `--seed` and the instrument's name.");
   Param azimuth = param("azimuth", reals(-360, 360, "deg"), {0}, "Direction: 0 is in front, positive to the left.");
-  Param elevation = param("elevation", reals(-90, 90, "deg"), {0}, "Height. Flat layouts ignore it.");
+  Param elevation = param("elevation", reals(-90, 90, "deg"), {0}, "Direction: positive is upward.");
   Param width;
+  Param height;
   Action reset = action("reset", {}, "Restarts the model from its seed. Parameters keep their values.");
   Stream level = stream("level rms peak", 1, "The instrument's output over all channels, as linear amplitude.");
   // clang-format on
+
+  /// For an instrument that is silent until it is played: fired once if it starts with nothing of its own
+  /// set or fired, so that a new one is heard.
+  std::optional<Action> greeting;
 };
 
 /// What an instrument is built in. All of it outlives the instrument.
 struct Setting {
   double sample_rate;
   const Layout& layout;
+  const LiveInput& input;
   const Values& values;
 };
 
@@ -59,11 +68,16 @@ class Instrument {
   /// Some values have `changed`. With `restart`, as on the first call, start the model from its seed.
   virtual void update(bool restart) = 0;
 
+  /// Why `action` cannot be done now, as a literal for the user, or null.
+  [[nodiscard]] virtual const char* objection(Action /*action*/, std::span<const float> /*arguments*/) const {
+    return nullptr;
+  }
+
   /// `arguments` have been checked against the table.
   virtual void act(Action action, std::span<const float> arguments) = 0;
 
-  /// Moves `frames` on, at most a quantum, and adds the sound to `out`. Values stand as at the end of
-  /// the span. If `out` is null nobody is listening: run the model, and drop all voices.
+  /// Moves `frames` on, at most a quantum, and adds the sound to the buses `out`. Values stand as at the end
+  /// of the span. If `out` is null nobody is listening: run the model, and drop all voices.
   virtual void render(Channel* out, int frames) = 0;
 
   /// Appends a frame of `stream` to `values`, which has room for it.

@@ -6,7 +6,8 @@ namespace weft {
 
 Stage::Stage(const Setting& setting, const InstrumentTable& table, float widest_deg)
     : centre{setting.values(table.azimuth), setting.values(table.elevation)},
-      width_deg(std::min({setting.values(table.width), setting.layout.widest_deg(), widest_deg})) {}
+      width_deg(std::min({setting.values(table.width), setting.layout.widest_deg(), widest_deg})),
+      height_deg(setting.values(table.height)) {}
 
 Placement::Placement(const Setting& setting, const InstrumentTable& table, std::vector<float> across,
                      float widest_deg)
@@ -14,7 +15,7 @@ Placement::Placement(const Setting& setting, const InstrumentTable& table, std::
       table_(table),
       across_(std::move(across)),
       widest_deg_(widest_deg),
-      channels_(setting.layout.channels()),
+      channels_(setting.layout.buses()),
       gains_(across_.size() * channels_),
       targets_(gains_) {}
 
@@ -26,11 +27,14 @@ std::vector<float> Placement::bank_places() {
 }
 
 void Placement::update() {
-  if (!setting_.values.changed(table_.azimuth, table_.elevation, table_.width)) return;
+  if (!setting_.values.changed(table_.azimuth, table_.elevation, table_.width, table_.height)) return;
   const Stage stage(setting_, table_, widest_deg_);
   std::fill(targets_.begin(), targets_.end(), 0);
   for (size_t voice = 0; voice < across_.size(); ++voice) {
-    const Taps taps = setting_.layout.pan(stage.at(across_[voice]));
+    // Steps of the golden ratio keep any few voices apart.
+    const double up =
+        across_.size() > 2 ? std::remainder(static_cast<double>(voice) * 2 * std::numbers::phi, 2) : 0;
+    const Taps taps = setting_.layout.pan(stage.at(across_[voice], static_cast<float>(up)));
     for (int i = 0; i < taps.count; ++i) targets_[voice * channels_ + taps.channel[i]] += taps.gain[i];
   }
   // The gains move, not the angle: a jump from 179 to -179 degrees must not sweep round the room.

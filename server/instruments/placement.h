@@ -8,23 +8,25 @@
 
 namespace weft {
 
-/// Where an instrument stands, by its `azimuth`, `elevation` and `width`.
+/// Where an instrument stands, by its `azimuth`, `elevation`, `width` and `height`.
 struct Stage {
   Stage(const Setting& setting, const InstrumentTable& table, float widest_deg = 360);
 
-  /// `across` runs from -1 at the left edge of the instrument to 1 at its right.
-  [[nodiscard]] Direction at(float across) const {
-    return {centre.azimuth_deg - across * width_deg / 2, centre.elevation_deg};
+  /// `across` runs from -1 at the left edge of the instrument to 1 at its right, and `up` from its bottom to
+  /// its top.
+  [[nodiscard]] Direction at(float across, float up) const {
+    return {centre.azimuth_deg - across * width_deg / 2, centre.elevation_deg + up * height_deg / 2};
   }
 
   Direction centre;
   float width_deg;
+  float height_deg;
 };
 
 /// Places lasting voices, each at a fixed share of the instrument's width, and moves them without a click.
 class Placement {
  public:
-  /// One voice for each of `across` (see Stage::at).
+  /// One voice for each of `across` (see Stage::at). More than two are spread in height too.
   Placement(const Setting& setting, const InstrumentTable& table, std::vector<float> across,
             float widest_deg = 360);
 

@@ -43,6 +43,33 @@ AssetPtr make_bells(double sample_rate) {
   return sound;
 }
 
+/// Three seconds of a small bell on A, which ends in silence.
+AssetPtr make_bell(double sample_rate) {
+  auto sound = std::make_shared<Sound>(static_cast<size_t>(3 * sample_rate));
+  for (const auto& [ratio, amplitude] : {std::pair{1.0, 0.4},
+                                         {1.004, 0.12},
+                                         {2.0, 0.16},
+                                         {2.76, 0.12},
+                                         {4.07, 0.07},
+                                         {5.4, 0.05},
+                                         {8.93, 0.02}}) {
+    add_ringing(sound->samples(), sample_rate, 440 * ratio, amplitude, 0.37 / std::sqrt(ratio));
+  }
+  return sound;
+}
+
+/// 60 ms of noise that dies quickly.
+AssetPtr make_snap(double sample_rate) {
+  Random random(5);
+  auto sound = std::make_shared<Sound>(static_cast<size_t>(0.06 * sample_rate));
+  for (size_t i = 0; i < sound->frames(); ++i) {
+    const double seconds = static_cast<double>(i) / sample_rate;
+    sound->samples()[i] = static_cast<float>(0.8 * std::min(seconds / 0.0005, 1.0) *
+                                             std::exp(-seconds / 0.007) * random.bipolar());
+  }
+  return sound;
+}
+
 AssetPtr make_sine(double sample_rate) {
   auto sound = std::make_shared<Sound>(static_cast<size_t>(4 * sample_rate));
   for (size_t i = 0; i < sound->frames(); ++i) {
@@ -62,7 +89,11 @@ AssetPtr make_noise_sound(double sample_rate) {
 }  // namespace
 
 std::vector<AssetFormat::Builtin> builtin_sounds() {
-  return {{"bells", make_bells}, {"sine", make_sine}, {"noise", make_noise_sound}};
+  return {{"bells", make_bells},
+          {"bell", make_bell},
+          {"snap", make_snap},
+          {"sine", make_sine},
+          {"noise", make_noise_sound}};
 }
 
 }  // namespace weft

@@ -83,12 +83,20 @@ fs::path find_file(std::span<const fs::path> folders, const std::string& name, T
                 similar_file_hint(folders, name));
 }
 
-fs::path place_new_file(const fs::path& folder, const std::string& name) {
-  check_file_name(name, Trust::kNetwork);
+std::string with_extension(const std::string& name, const std::string& extension) {
+  return name.empty() || lower_case(name).ends_with(extension) ? name : name + extension;
+}
+
+fs::path place_file(const fs::path& folder, const std::string& name, Trust trust) {
+  check_file_name(name, trust);
+  if (trust == Trust::kLocal) return real_path(folder / name);
+  if (folder.empty())
+    throw Refusal(Fault::kDenied,
+                  "files are written under the state folder; start weftd with --state-dir DIR");
   fs::path real = real_path(folder / name);
   if (!lies_inside(real, folder)) throw Refusal(Fault::kDenied, "'{}' leads outside the state folder", name);
   std::error_code error;
-  if (fs::exists(fs::symlink_status(real, error))) throw Refusal(Fault::kFile, "'{}' exists already", name);
+  if (fs::is_symlink(real, error)) throw Refusal(Fault::kDenied, "'{}' is a link that leads nowhere", name);
   return real;
 }
 

@@ -15,7 +15,10 @@ enum class Trust { kNetwork, kLocal };
 std::filesystem::path find_file(std::span<const std::filesystem::path> folders, const std::string& name,
                                 Trust trust);
 
-/// Where a new file that the network calls `name` goes, inside `folder`. Throws Refusal, also if it exists.
-std::filesystem::path place_new_file(const std::filesystem::path& folder, const std::string& name);
+/// Where a file to be written goes: for a name from the network, inside `folder`. Throws Refusal.
+std::filesystem::path place_file(const std::filesystem::path& folder, const std::string& name, Trust trust);
+
+/// `name`, with `extension` added unless it ends so in any letter case.
+std::string with_extension(const std::string& name, const std::string& extension);
 
 }  // namespace weft

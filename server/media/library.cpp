@@ -29,6 +29,11 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
                    join(builtin_names, ", "));
   };
   if (marked) throw no_builtin();
+  if (!format.own_extension.empty()) {
+    const bool bare = !std::filesystem::path(name).has_extension();
+    return {&format, name, nullptr,
+            find_file(folders_, bare ? with_extension(name, format.own_extension) : name, trust)};
+  }
 
   const size_t ending =
       format.entry_extension.empty() ? std::string::npos : lower.rfind(format.entry_extension + ':');

@@ -114,4 +114,17 @@ const AssetFormat& sound_format() {
   return format;
 }
 
+const AssetFormat& source_format() {
+  static const AssetFormat format = [] {
+    AssetFormat sounds = sound_format();
+    sounds.builtins.push_back({std::string(kLiveInputName), [](double /*sample_rate*/) -> AssetPtr {
+                                 auto input = std::make_shared<Sound>(1);
+                                 input->live = true;
+                                 return input;
+                               }});
+    return sounds;
+  }();
+  return format;
+}
+
 }  // namespace weft

@@ -26,6 +26,8 @@ class Sound : public Asset {
   }
   void reserve(size_t frames) { padded_.reserve(frames + 2 * kMarginFrames); }
 
+  bool live = false;  ///< stands for the live input, and holds nothing itself
+
  private:
   std::vector<float> padded_;
 };
@@ -38,5 +40,8 @@ std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, doubl
                                         int64_t most_frames);
 
 const AssetFormat& sound_format();
+/// A sound, or `input`.
+const AssetFormat& source_format();
+constexpr std::string_view kLiveInputName = "input";
 
 }  // namespace weft

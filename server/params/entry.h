@@ -60,6 +60,7 @@ struct Entry {
   int slot = 0;  ///< where the values lie in a Values; a part such as `map/2/a` shares its whole's
   std::vector<float> defaults;
   std::string default_file;
+  std::string default_words;  ///< for the reference, where a family's members differ
   float smoothing_ms = 0;
   bool can_glide = false;
   size_t list_capacity = 0;          ///< above 0 for a list: any number of the one field
@@ -71,6 +72,10 @@ struct Entry {
 
   /// Other parameters that a write or an action sets along with itself.
   std::function<std::vector<Write>(std::span<const float>, const Asset*)> implies;
+
+  /// For an action that saves a frame of the stream `saved_stream`: the file's text. Runs on a worker.
+  std::function<std::string(std::span<const float>)> save;
+  int saved_stream = 0;
 
   // Streams, whose `fields` name the parts of a record
   size_t most_records = 0;

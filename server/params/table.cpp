@@ -94,6 +94,21 @@ Action Table::action(std::string_view usage, std::vector<Field> fields, std::str
   return {added.index};
 }
 
+Param Table::file_action(std::string_view name, const AssetFormat& format, std::string text) {
+  const Param added = file(name, format, "", std::move(text));
+  entries_[added.index].kind = Entry::Kind::kAction;
+  entries_[added.index].required = 1;
+  return added;
+}
+
+Action Table::save_action(std::string_view name, Stream stream, const AssetFormat& format,
+                          decltype(Entry::save) save, std::string text) {
+  Entry& added = entries_[file_action(name, format, std::move(text)).index];
+  added.save = std::move(save);
+  added.saved_stream = stream.index;
+  return {added.index};
+}
+
 Stream Table::stream(std::string_view usage, size_t most_records, std::string text) {
   Entry& added = add(Entry::Kind::kStream, "state/" + std::string(usage),
                      std::vector<Field>(split(usage).size() - 1), std::move(text));

@@ -64,6 +64,11 @@ class Table {
   Param part(std::string_view name, Param whole, int position, std::string text);
   /// In `usage`, brackets mark the optional tail: "tile X Y [W H]".
   Action action(std::string_view usage, std::vector<Field> fields, std::string text);
+  /// An action that loads a file. The instrument sees the asset change, as with a parameter.
+  Param file_action(std::string_view name, const AssetFormat& format, std::string text);
+  /// An action that writes a frame of `stream` to a file. The instrument takes no part in it.
+  Action save_action(std::string_view name, Stream stream, const AssetFormat& format,
+                     decltype(Entry::save) save, std::string text);
   /// `usage` is the name below `state/`, then the parts of a record.
   Stream stream(std::string_view usage, size_t most_records, std::string text);
   /// An asset that is derived anew, off the audio thread, whenever one of `inputs` changes.

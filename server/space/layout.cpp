@@ -1,76 +1,89 @@
 #include "space/layout.h"
 
 #include <algorithm>
-#include <cmath>
-#include <vector>
 
 #include "base/limits.h"
 #include "base/refusal.h"
 #include "base/text.h"
-#include "base/units.h"
+#include "base/text_file.h"
+#include "space/ambisonics.h"
+#include "space/binaural.h"
+#include "space/speaker_file.h"
+#include "space/speakers.h"
 
 namespace weft {
 namespace {
 
-/// Equal power from all of `first` at 0 to all of `second` at 1.
-Taps pan_pair(int first, int second, double share) {
-  Taps taps;
-  taps.add(first, static_cast<float>(std::sin((1 - share) * kPi / 2)));
-  taps.add(second, static_cast<float>(std::sin(share * kPi / 2)));
-  return taps;
+constexpr float kLfe = 1000;
+
+/// Level speakers at `azimuths`, in the order of their channels.
+std::vector<Speaker> level_speakers(const std::vector<float>& azimuths) {
+  std::vector<Speaker> speakers;
+  for (const float azimuth : azimuths) {
+    const Speaker::Role role = azimuth == kLfe ? Speaker::Role::kSubwoofer : Speaker::Role::kMain;
+    speakers.push_back({static_cast<int>(speakers.size()) + 1, Vector::toward({azimuth, 0}), role});
+  }
+  return speakers;
 }
 
-class MonoLayout : public Layout {
+/// A pair has only left and right. What lies further out stays on its side, and the rear mirrors the front.
+class StereoLayout : public SpeakerLayout {
  public:
-  [[nodiscard]] int channels() const override { return 1; }
-  [[nodiscard]] Taps pan(Direction /*direction*/) const override { return {1, {0}, {1}}; }
-};
+  StereoLayout() : SpeakerLayout(level_speakers({30, -30})) {}
 
-/// Speakers at 30 degrees either side. What lies further out stays on its side; the rear mirrors the front.
-class StereoLayout : public Layout {
- public:
-  [[nodiscard]] int channels() const override { return 2; }
-  [[nodiscard]] float widest_deg() const override { return 60; }
   [[nodiscard]] Taps pan(Direction direction) const override {
-    double azimuth = wrap_degrees(direction.azimuth_deg);
-    if (std::abs(azimuth) > 90) azimuth = std::copysign(180, azimuth) - azimuth;
-    return pan_pair(0, 1, std::clamp(0.5 - azimuth / 60, 0.0, 1.0));
+    const double left = std::clamp(Vector::toward(direction).y, -0.5, 0.5);
+    return SpeakerLayout::pan(Vector{std::sqrt(1 - left * left), left, 0});
   }
 };
 
-/// Evenly spaced speakers. `order` gives their channels counter-clockwise from `first_deg`.
-class RingLayout : public Layout {
- public:
-  RingLayout(double first_deg, std::vector<int> order) : first_deg_(first_deg), order_(std::move(order)) {}
-
-  [[nodiscard]] int channels() const override { return static_cast<int>(order_.size()); }
-  [[nodiscard]] Taps pan(Direction direction) const override {
-    const double place = (wrap_degrees(direction.azimuth_deg - first_deg_) + 360) * channels() / 360;
-    const auto before = static_cast<size_t>(place);
-    return pan_pair(order_[before % order_.size()], order_[(before + 1) % order_.size()],
-                    place - static_cast<double>(before));
+std::unique_ptr<Layout> layout_from_file(const std::filesystem::path& path) {
+  if (lower_case(path.extension().string()) == ".sofa") return make_binaural_layout(path);
+  const std::string text = read_text_file(path);
+  try {
+    return std::make_unique<SpeakerLayout>(parse_speakers(text));
+  } catch (const Refusal& refusal) {
+    throw Refusal(refusal.fault(), "{}: {}", path.string(), refusal.what());
   }
-
- private:
-  double first_deg_;
-  std::vector<int> order_;
-};
+}
 
 }  // namespace
 
+std::vector<Taps> Layout::test_round() const {
+  std::vector<Taps> round;
+  for (int azimuth = 0; azimuth < 360; azimuth += 45) round.push_back(pan({static_cast<float>(azimuth), 0}));
+  round.push_back(pan({0, 90}));
+  return round;
+}
+
+bool is_layout_file(const std::string& name) {
+  return name.find_first_of("./") != std::string::npos && !parse_number(name);
+}
+
 std::unique_ptr<Layout> make_layout(const std::string& name) {
+  if (is_layout_file(name)) return layout_from_file(name);
+  const auto level = [](const std::vector<float>& azimuths) {
+    return std::make_unique<SpeakerLayout>(level_speakers(azimuths));
+  };
   const std::string kind = lower_case(name);
-  if (kind == "mono") return std::make_unique<MonoLayout>();
+  if (kind == "mono") return level({0});
   if (kind == "stereo") return std::make_unique<StereoLayout>();
-  if (kind == "quad") return std::make_unique<RingLayout>(45, std::vector{0, 2, 3, 1});
-  for (int size = 2; size <= limits::kMaxChannels; ++size) {
-    if (kind != fmt::format("ring{}", size)) continue;
-    std::vector<int> order(size);
-    for (int i = 0; i < size; ++i) order[i] = i;
-    return std::make_unique<RingLayout>(0, std::move(order));
+  if (kind == "quad") return level({45, -45, 135, -135});
+  if (kind == "5.1") return level({30, -30, 0, kLfe, 110, -110});
+  if (kind == "7.1") return level({30, -30, 0, kLfe, 135, -135, 90, -90});
+  if (kind == "binaural") return make_binaural_layout(WEFT_DEFAULT_SOFA);
+  for (int size = 1; size <= limits::kMaxChannels; ++size) {
+    if (size <= kHighestAmbisonicOrder && kind == fmt::format("ambi{}", size))
+      return make_ambisonic_layout(size);
+    if (size < 2 || kind != fmt::format("ring{}", size)) continue;
+    std::vector<float> azimuths(size);
+    for (int i = 0; i < size; ++i) azimuths[i] = static_cast<float>(360.0 * i / size);
+    return level(azimuths);
   }
-  throw Refusal(Fault::kValue, "there is no layout '{}': use mono, stereo, quad, or ring2 to ring{}", name,
-                limits::kMaxChannels);
+  throw Refusal(Fault::kValue,
+                "there is no layout '{}': use mono, stereo, quad, 5.1, 7.1, ring2 to ring{}, ambi1 to ambi3, "
+                "binaural, or a file",
+                name, limits::kMaxChannels);
 }
 
 }  // namespace weft

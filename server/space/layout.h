@@ -1,16 +1,21 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "base/audio.h"
+#include "space/direction.h"
 
 namespace weft {
 
-/// As heard from the centre: azimuth 0 is in front and positive to the left, elevation positive upward.
-struct Direction {
-  float azimuth_deg = 0;
-  float elevation_deg = 0;
+/// Turns the buses that instruments feed into the output channels. `decode` is for the audio thread.
+class Decoder {
+ public:
+  virtual ~Decoder() = default;
+  /// Takes a whole quantum, and replaces `out`.
+  virtual void decode(const Bus& buses, Bus& out) = 0;
 };
 
 /// The output channels, and how a direction feeds them. It never changes, so any thread may use it.
@@ -19,13 +24,28 @@ class Layout {
   virtual ~Layout() = default;
 
   [[nodiscard]] virtual int channels() const = 0;
-  /// Gains whose squares sum to 1. Does not allocate.
+  /// What `pan` feeds. Without a decoder, they are the channels.
+  [[nodiscard]] virtual int buses() const { return channels(); }
+  /// For speakers, gains whose squares sum to 1. Does not allocate.
   [[nodiscard]] virtual Taps pan(Direction direction) const = 0;
   /// The widest spread that the speakers can tell apart. Wider instruments are narrowed to it.
   [[nodiscard]] virtual float widest_deg() const { return 360; }
+  /// Null if none is needed.
+  [[nodiscard]] virtual std::unique_ptr<Decoder> make_decoder(double /*sample_rate*/) const {
+    return nullptr;
+  }
+  /// Buses that `pan` never feeds, and that take bass.
+  [[nodiscard]] virtual std::vector<int> subwoofers() const { return {}; }
+  /// Where the test burst goes, in turn. Empty taps stand for a channel with no speaker.
+  [[nodiscard]] virtual std::vector<Taps> test_round() const;
+  /// Lines for the user.
+  [[nodiscard]] virtual std::string describe() const = 0;
 };
 
-/// `mono`, `stereo`, `quad` or `ringN`. Throws Refusal.
+/// Whether `name` is meant as a file rather than a built-in layout.
+bool is_layout_file(const std::string& name);
+
+/// A built-in layout, a speaker file, or binaural from a SOFA file. Throws Refusal.
 std::unique_ptr<Layout> make_layout(const std::string& name);
 
 }  // namespace weft

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "instruments/cut.h"
+
 namespace weft::fern {
 namespace {
-
-static_assert(Sound::kMarginFrames > Grain::kOverread);
 
 /// The shares of a grain over which its window rises and falls.
 struct Edges {
@@ -44,33 +44,30 @@ void Grains::update(bool restart) {
 
 void Grains::start(Point place, int point, int delay_frames) {
   const Values& values = setting_.values;
-  const std::span<const float> samples = values.asset<Sound>(table_.sample)->samples();
+  const Sound& sound = *values.asset<Sound>(table_.sample);
 
   double ratio = mix_ratio(values(table_.pitch, 0), values(table_.pitch, 1), place.y);
   if (const double step = values(table_.pitch_step) / 12; step > 1e-6) {
     ratio = std::exp2(std::round(std::log2(ratio) / step) * step);
   }
-  // The grain is centred on x, then moved, and if need be shortened, to lie inside the sample.
-  const auto size = static_cast<double>(samples.size());
-  const double milliseconds = mix(values(table_.grain_length, 0), values(table_.grain_length, 1), place.y);
-  const double frames = std::max(
-      std::min(std::round(milliseconds * setting_.sample_rate / 1000), std::floor(size / ratio)), 2.0);
-  const double first =
-      std::clamp(place.x * size - frames * ratio / 2, 0.0, std::max(size - frames * ratio, 0.0));
-
   Grain grain;
-  grain.source = samples.data();
-  grain.set_motion(std::floor(first), ratio);
-  const Edges edges = kWindowEdges[values.count(table_.window)];
-  grain.set_window(static_cast<int32_t>(frames), edges.rise * static_cast<float>(frames),
-                   edges.fall * static_cast<float>(frames));
-  grain.interpolation = values.choice<Quality>(table_.quality) == Quality::kLinear ? Interpolation::kLinear
-                                                                                   : Interpolation::kCubic;
   const double longest_wait = std::min(1.0 / density_, 10.0) * setting_.sample_rate;
   grain.delay_frames =
       delay_frames + static_cast<int32_t>(values(table_.jitter) * random_.uniform() * longest_wait);
 
-  grain.taps = setting_.layout.pan(Stage(setting_, table_).at(place_of_point(point)));
+  const double milliseconds = mix(values(table_.grain_length, 0), values(table_.grain_length, 1), place.y);
+  const Cut cut{place.x, milliseconds * setting_.sample_rate / 1000, ratio};
+  const int32_t frames =
+      sound.live
+          ? cut_from_input(setting_.input, values(table_.input_length) * setting_.sample_rate, cut, grain)
+          : cut_from_sound(sound, cut, grain);
+  if (frames == 0) return;
+  const Edges edges = kWindowEdges[values.count(table_.window)];
+  grain.set_window(frames, edges.rise * static_cast<float>(frames), edges.fall * static_cast<float>(frames));
+  grain.interpolation = values.choice<Quality>(table_.quality) == Quality::kLinear ? Interpolation::kLinear
+                                                                                   : Interpolation::kCubic;
+
+  grain.taps = setting_.layout.pan(Stage(setting_, table_).at(place_of_point(point), 2 * place.y - 1));
   const float amplitude =
       loudness_ * mix(values(table_.grain_gain, 0), values(table_.grain_gain, 1), place.y);
   for (float& gain : grain.taps.gain) gain *= amplitude;

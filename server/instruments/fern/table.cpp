@@ -45,6 +45,7 @@ std::array<FernTable::MapParams, Ifs::kMostMaps> FernTable::add_maps() {
     const Param p =
         param(name + "/p", reals(0, 1), {initial.p}, "How likely map K is, relative to the others.");
     entry(p.index).family = "map/K/p";
+    for (int index = whole.index; index <= p.index; ++index) entry(index).default_words = "from `shape`";
     added[k] = {whole, p};
   }
   return added;

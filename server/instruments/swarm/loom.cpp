@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "dsp/mixing.h"
+
 namespace weft::swarm {
 namespace {
 
@@ -18,7 +20,8 @@ Loom::Loom(const Setting& setting)
     : setting_(setting),
       pool_(kMostTiles, setting.sample_rate),
       voices_(pool_.slot_count()),
-      placement_(setting, table_, {-1, 1}, kWidestDeg) {
+      placement_(setting, table_, {-1, 1}, kWidestDeg),
+      low_cuts_(setting.layout.buses()) {
   const auto most_per_span = static_cast<size_t>(kQuantumFrames * kHighestScanRate / setting.sample_rate);
   for (std::vector<float>& pixels : pixels_) pixels.resize(most_per_span + Grain::kOverread);
 }
@@ -38,6 +41,21 @@ double Loom::seconds_of(const Region& tile) const {
   return static_cast<double>(tile.area()) / setting_.values(table_.scan_rate);
 }
 
+Loom::Voice Loom::make_voice(const Region& tile, const Box& box, float amplitude) const {
+  const Values& values = setting_.values;
+  Voice voice{tile, values.asset<Image>(table_.image)->mean(tile),
+              values(table_.scatter) > 0 || values(table_.height) > 0};
+  Stage stage(setting_, table_, kWidestDeg);
+  stage.centre.azimuth_deg +=
+      (0.5F - box[0]) * std::min(values(table_.scatter), setting_.layout.widest_deg());
+  for (uint8_t side = 0; side < 2; ++side) {
+    voice.taps[side] = voice.scattered ? setting_.layout.pan(stage.at(side == 0 ? -1 : 1, 1 - 2 * box[1]))
+                                       : Taps{1, {side}, {1}};
+    for (float& gain : voice.taps[side].gain) gain *= amplitude;
+  }
+  return voice;
+}
+
 void Loom::play(const Region& tile, float amplitude, int delay_frames) {
   const Values& values = setting_.values;
   const Image& image = *values.asset<Image>(table_.image);
@@ -49,20 +67,21 @@ void Loom::play(const Region& tile, float amplitude, int delay_frames) {
   grain.set_motion(0, values(table_.scan_rate) / setting_.sample_rate);
   grain.set_window(static_cast<int32_t>(frames), fade, fade);
   grain.delay_frames = delay_frames;
-  grain.taps.add(0, amplitude);
+
   const int slot = pool_.start(grain, values.shared_asset(table_.image), values.count(table_.max_tiles));
   if (slot < 0) return;
-  voices_[slot] = {tile, image.mean(tile)};
 
   const auto share = [](double pixels, int side) { return static_cast<float>(pixels / side); };
+  const Box box = {share(tile.left + tile.width / 2.0, image.width()),
+                   share(tile.top + tile.height / 2.0, image.height()), share(tile.width, image.width()),
+                   share(tile.height, image.height())};
+  voices_[slot] = make_voice(tile, box, amplitude);
   played_[played_count_++ % played_.size()] = {
-      {share(tile.left + tile.width / 2.0, image.width()),
-       share(tile.top + tile.height / 2.0, image.height()), share(tile.width, image.width()),
-       share(tile.height, image.height())},
+      box,
       frame_ + delay_frames + static_cast<int64_t>(std::max(frames, kListedSeconds * setting_.sample_rate))};
 }
 
-void Loom::render_voice(int slot, const Weights& target, int frames) {
+void Loom::render_voice(int slot, const Weights& target, Channel* out, int frames) {
   Grain& grain = pool_.grain(slot);
   const Voice& voice = voices_[slot];
   const auto& image = static_cast<const Image&>(*pool_.owner(slot));
@@ -95,27 +114,33 @@ void Loom::render_voice(int slot, const Weights& target, int frames) {
     }
     pair[side].source = pixels_[side].data();
     pair[side].position -= first * (int64_t{1} << 32);
-    pair[side].taps.channel[0] = static_cast<uint8_t>(side);
+    pair[side].taps = voice.taps[side];
   }
   constexpr std::array<uint16_t, 2> kBoth = {0, 1};
-  render_grains(pair.data(), kBoth, scans_.data(), frames);
+  render_grains(pair.data(), kBoth, voice.scattered ? out : scans_.data(), frames);
   grain = pair[0];
   grain.position += first * (int64_t{1} << 32);
+}
+
+void Loom::cut_lows(Channel* out, int frames) {
+  const double corner = setting_.values(table_.low_cut) / setting_.sample_rate;
+  for (size_t bus = 0; bus < low_cuts_.size(); ++bus) {
+    if (low_cuts_[bus].at_rest() && (corner == 0 || measure_energy(out[bus], frames).peak == 0)) continue;
+    low_cuts_[bus].high_pass(out[bus].data(), frames, corner);
+  }
 }
 
 void Loom::render(Channel* out, int frames) {
   const Weights target = wanted_weights();
   if (out == nullptr) {
     pool_.clear();
-    low_cuts_ = {};
+    std::fill(low_cuts_.begin(), low_cuts_.end(), Butterworth());
   } else {
     for (Channel& scan : scans_) scan.clear();
-    for (const uint16_t slot : pool_.slots()) render_voice(slot, target, frames);
+    for (const uint16_t slot : pool_.slots()) render_voice(slot, target, out, frames);
     pool_.sweep();
-    const double corner = setting_.values(table_.low_cut) / setting_.sample_rate;
-    for (size_t side = 0; side < scans_.size(); ++side)
-      low_cuts_[side].process(scans_[side].data(), frames, corner);
     placement_.add(scans_, out, frames);
+    cut_lows(out, frames);
   }
   weights_ = target;
   frame_ += frames;

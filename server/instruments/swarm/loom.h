@@ -3,8 +3,8 @@
 #include <array>
 #include <vector>
 
+#include "dsp/filter.h"
 #include "dsp/grain_pool.h"
-#include "dsp/high_pass.h"
 #include "instruments/placement.h"
 #include "instruments/swarm/table.h"
 #include "instruments/swarm/tile.h"
@@ -33,19 +33,24 @@ class Loom {
 
  private:
   using Weights = std::array<float, 3>;
+  using Box = std::array<float, 4>;  ///< centre and size, as shares of the image
 
   struct Voice {
     Region tile;
     std::array<float, 3> mean{};
+    bool scattered = false;    ///< feeds the buses itself, and not through the placement
+    std::array<Taps, 2> taps;  ///< warp, weft
   };
 
   struct Played {
-    std::array<float, 4> box{};
+    Box box{};
     int64_t listed_until = 0;
   };
 
   [[nodiscard]] Weights wanted_weights() const;
-  void render_voice(int slot, const Weights& target, int frames);
+  [[nodiscard]] Voice make_voice(const Region& tile, const Box& box, float amplitude) const;
+  void render_voice(int slot, const Weights& target, Channel* out, int frames);
+  void cut_lows(Channel* out, int frames);
 
   Setting setting_;
   const SwarmTable& table_ = table();
@@ -54,7 +59,7 @@ class Loom {
   Placement placement_;
   std::array<Channel, 2> scans_;  ///< warp, weft
   std::array<std::vector<float>, 2> pixels_;
-  std::array<HighPass, 2> low_cuts_;
+  std::vector<Butterworth> low_cuts_;  ///< of each bus
   Weights weights_{};
   std::array<Played, kMostStreamedTiles> played_;
   size_t played_count_ = 0;

@@ -26,6 +26,7 @@ struct SwarmTable : InstrumentTable {
   Param scan_rate = param("scan_rate", reals(100, kHighestScanRate, "pixels/s"), {44100}, "How fast new tiles are read.");
   Param fade = param("fade", reals(0, 10000, "ms"), {2}, "The ramp at each end of a tile; at most half of the tile.");
   Param low_cut = param("low_cut", reals(0, 2000, "Hz"), {0}, "A high-pass against the rumble that slow shading gives. 0 is off.", kFadeMs);
+  Param scatter = param("scatter", reals(0, 360, "deg"), {0}, "Gives each new tile a place of its own: the image spans this arc, and `height`.");
   Param automatic = toggle("auto", true, "Whether the particles' own tiles sound.");
   Param interval = param("interval", reals(0.05F, 60000, "ms"), {20}, "The time from one particle's interpretation to the next one's.");
   Param normalize = toggle("normalize", true, "Turns the particles' tiles down as they overlap, so that `interval` does not change the loudness.");

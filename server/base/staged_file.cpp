@@ -1,4 +1,7 @@
-#include "app/staged_file.h"
+#include "base/staged_file.h"
+
+#include <cstdio>
+#include <memory>
 
 #include <unistd.h>
 
@@ -24,6 +27,19 @@ void StagedFile::commit() {
   std::error_code error;
   if (draft_ != path_) std::filesystem::rename(draft_, path_, error);
   if (error) throw Refusal(Fault::kFile, "cannot write {}: {}", path_.string(), error.message());
+}
+
+void write_file_whole(const std::filesystem::path& path, std::string_view bytes) {
+  std::error_code ignored;  // opening will name the cause
+  std::filesystem::create_directories(path.parent_path(), ignored);
+  StagedFile staged(path);
+  const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(staged.draft().c_str(), "wb"), std::fclose);
+  if (!file || std::fwrite(bytes.data(), 1, bytes.size(), file.get()) != bytes.size() ||
+      std::fflush(file.get()) != 0 || fsync(fileno(file.get())) != 0) {
+    const std::string cause = std::generic_category().message(errno);
+    throw Refusal(Fault::kFile, "cannot write {}: {}", path.filename().string(), cause);
+  }
+  staged.commit();
 }
 
 }  // namespace weft

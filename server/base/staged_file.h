@@ -24,4 +24,7 @@ class StagedFile {
   std::filesystem::path draft_;
 };
 
+/// Writes all of `bytes` to the disk, or leaves `path` as it was. Makes its folder. Throws Refusal.
+void write_file_whole(const std::filesystem::path& path, std::string_view bytes);
+
 }  // namespace weft

@@ -1,0 +1,21 @@
+#include "dsp/fft.h"
+
+#include <kiss_fftr.h>
+
+#include <cstdlib>
+
+namespace weft {
+
+RealFft::RealFft(int size)
+    : forward_(kiss_fftr_alloc(size, 0, nullptr, nullptr), std::free),
+      inverse_(kiss_fftr_alloc(size, 1, nullptr, nullptr), std::free) {}
+
+void RealFft::forward(std::span<const float> samples, std::span<Complex> bins) {
+  kiss_fftr(forward_.get(), samples.data(), reinterpret_cast<kiss_fft_cpx*>(bins.data()));
+}
+
+void RealFft::inverse(std::span<const Complex> bins, std::span<float> samples) {
+  kiss_fftri(inverse_.get(), reinterpret_cast<const kiss_fft_cpx*>(bins.data()), samples.data());
+}
+
+}  // namespace weft

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "space/layout.h"
+
+namespace weft {
+
+constexpr int kHighestAmbisonicOrder = 3;
+
+/// AmbiX: ACN channel order and SN3D normalisation.
+std::unique_ptr<Layout> make_ambisonic_layout(int order);
+
+}  // namespace weft

@@ -1,0 +1,180 @@
+#include <algorithm>
+#include <pugixml.hpp>
+
+#include "base/limits.h"
+#include "base/refusal.h"
+#include "base/text.h"
+#include "space/speaker_file.h"
+
+namespace weft {
+namespace {
+
+using Element = pugi::xml_node;
+
+bool is_called(Element element, std::string_view name) {
+  return lower_case(element.name()) == lower_case(name);
+}
+
+class XmlReader {
+ public:
+  explicit XmlReader(std::string_view text) : text_(text) {}
+
+  std::vector<Speaker> read() {
+    pugi::xml_document document;
+    const auto result =
+        document.load_buffer(text_.data(), text_.size(), pugi::parse_default, pugi::encoding_utf8);
+    if (!result)
+      throw Refusal(Fault::kFile, "line {}: it is not well-formed XML: {}", line_at(result.offset),
+                    result.description());
+    const Element root = document.document_element();
+    if (is_called(root, "SPEAKER_SETUP")) {
+      read_spatgris(root);
+    } else if (is_called(root, "SpeakerSetup")) {
+      read_old_spatgris(root);
+    } else if (is_called(root, "asdf")) {
+      for (const Element item : elements(child(root, "reproduction_setup"))) read_ssr(item);
+    } else {
+      throw fault(root, "is neither a SpatGRIS speaker setup nor a SoundScape Renderer reproduction setup");
+    }
+    return std::move(speakers_);
+  }
+
+ private:
+  [[nodiscard]] ptrdiff_t line_at(ptrdiff_t offset) const {
+    return 1 + std::count(text_.begin(), text_.begin() + std::clamp<ptrdiff_t>(offset, 0, std::ssize(text_)),
+                          '\n');
+  }
+  [[nodiscard]] Refusal fault(Element element, const std::string& what) const {
+    return {Fault::kFile, "line {}: <{}> {}", line_at(element.offset_debug()), printable(element.name(), 40),
+            what};
+  }
+  [[nodiscard]] Refusal unplayable(Element element) const {
+    return fault(element, "is a feature that Weft cannot play");
+  }
+
+  static std::vector<Element> elements(Element parent) {
+    std::vector<Element> found(parent.begin(), parent.end());
+    std::erase_if(found, [](Element node) { return node.type() != pugi::node_element; });
+    return found;
+  }
+  static Element find(Element parent, std::string_view name) {
+    return parent.find_child([&](Element element) { return is_called(element, name); });
+  }
+  [[nodiscard]] Element child(Element parent, std::string_view name) const {
+    if (!find(parent, name)) throw fault(parent, fmt::format("has no <{}>", name));
+    return find(parent, name);
+  }
+  static std::string word(Element element, std::string_view name) {
+    const auto named = [&](pugi::xml_attribute attribute) {
+      return lower_case(attribute.name()) == lower_case(name);
+    };
+    return lower_case(trim(element.find_attribute(named).value()));
+  }
+  [[nodiscard]] double number(Element element, std::string_view name,
+                              std::optional<double> fallback = {}) const {
+    const std::string text = word(element, name);
+    if (text == "true" || text == "false") return text == "true" ? 1 : 0;
+    const std::optional<double> value = text.empty() ? fallback : parse_number(text);
+    if (!value || !(std::abs(*value) <= 1e6))
+      throw fault(element, fmt::format("needs a number for {}, not '{}'", name, printable(text, 40)));
+    return *value;
+  }
+
+  /// X is to the right and Y to the front. The element's name holds the channel.
+  void read_spatgris(Element root) {
+    if (number(root, "GENERAL_MUTE", 0) != 0)
+      throw fault(root, "has GENERAL_MUTE on, so nothing would be heard");
+    for (const Element item : elements(root)) {
+      const std::string name = lower_case(item.name());
+      const auto channel = name.starts_with("speaker_") ? parse_number(name.substr(8)) : std::nullopt;
+      if (!channel) throw unplayable(item);
+      const Element at = child(item, "POSITION");
+      Speaker speaker{whole_channel(*channel), {number(at, "Y"), -number(at, "X"), number(at, "Z")}};
+      if (number(item, "DIRECT_OUT_ONLY", 0) != 0) speaker.role = Speaker::Role::kSubwoofer;
+      const std::string state = word(item, "STATE");
+      if (state == "muted") {
+        speaker.role = Speaker::Role::kMuted;
+      } else if (state != "normal" && !state.empty()) {
+        throw fault(item, fmt::format("has the STATE '{}', which Weft cannot play", printable(state, 40)));
+      }
+      speaker.gain = std::pow(10, number(item, "GAIN", 0) / 20);
+      speaker.low_cut_hz = number(find(item, "HIGHPASS"), "FREQ", 0);
+      speakers_.push_back(speaker);
+    }
+  }
+
+  /// Azimuth runs clockwise, and Zenith is elevation. The stored triplets are recomputed.
+  void read_old_spatgris(Element root) {
+    for (const Element ring : elements(root)) {
+      if (is_called(ring, "triplet")) continue;
+      if (!is_called(ring, "Ring")) throw unplayable(ring);
+      for (const Element item : elements(ring)) {
+        const Direction direction{static_cast<float>(-number(item, "Azimuth")),
+                                  static_cast<float>(number(item, "Zenith"))};
+        speakers_.push_back(
+            {whole_channel(number(item, "OutputPatch")), Vector::toward(direction),
+             number(item, "DirectOut", 0) != 0 ? Speaker::Role::kSubwoofer : Speaker::Role::kMain,
+             std::pow(10, number(item, "Gain", 0) / 20), 0, number(item, "HighPassCutoff", 0)});
+      }
+    }
+  }
+
+  [[nodiscard]] Vector position(Element parent) const {
+    const Element at = child(parent, "position");
+    return {number(at, "x"), number(at, "y"), number(at, "z", 0)};
+  }
+
+  /// Adds a speaker like `pattern` at `place`.
+  void add_ssr(Element pattern, const Vector& place) {
+    const std::string model = word(pattern, "model");
+    if (!model.empty() && model != "normal" && model != "subwoofer") {
+      throw fault(pattern, fmt::format("has the model '{}', which Weft cannot play", printable(model, 40)));
+    }
+    speakers_.push_back({next_channel_++, place,
+                         model == "subwoofer" ? Speaker::Role::kSubwoofer : Speaker::Role::kMain,
+                         number(pattern, "weight", 1), 1000 * number(pattern, "delay", 0)});
+  }
+
+  /// x is to the front and y to the left. Channels follow the order of the file.
+  void read_ssr(Element item) {
+    const bool linear = is_called(item, "linear_array");
+    if (is_called(item, "loudspeaker")) return add_ssr(item, position(item));
+    if (!linear && !is_called(item, "circular_array") && !is_called(item, "skip")) throw unplayable(item);
+    const int count =
+        whole_channel(number(item, "number", is_called(item, "skip") ? std::optional(1.0) : std::nullopt));
+    if (count < 0 || next_channel_ + count > limits::kMaxChannels + 1) {
+      throw fault(item, fmt::format("reaches outside channels 1 to {}", limits::kMaxChannels));
+    }
+    if (is_called(item, "skip")) {
+      next_channel_ += count;
+      return;
+    }
+    // An array is spaced by its second speaker or by its last; a circle with neither is a whole one.
+    const Element first = child(item, "first");
+    const Element second = find(item, "second");
+    const Element end = second || (!linear && !find(item, "last")) ? second : child(item, "last");
+    const double steps = second ? 1 : std::max(count - 1, 1);
+    const Vector centre = find(item, "center") ? position(find(item, "center")) : Vector{};
+    const Vector arm = position(first) - centre;
+    for (int i = 0; i < count; ++i) {
+      if (linear) {
+        add_ssr(first, position(first) + (position(end) - position(first)) * (i / steps));
+        continue;
+      }
+      const double turn =
+          radians(end ? number(child(end, "angle"), "azimuth") * i / steps : 360.0 * i / count);
+      add_ssr(first, centre + Vector{arm.x * std::cos(turn) - arm.y * std::sin(turn),
+                                     arm.x * std::sin(turn) + arm.y * std::cos(turn), arm.z});
+    }
+  }
+
+  std::string_view text_;
+  std::vector<Speaker> speakers_;
+  int next_channel_ = 1;
+};
+
+}  // namespace
+
+std::vector<Speaker> parse_xml_speakers(std::string_view text) { return XmlReader(text).read(); }
+
+}  // namespace weft
