@@ -1,7 +1,6 @@
 find_package(doctest REQUIRED)
 find_package(rapidcheck REQUIRED)
 find_package(benchmark REQUIRED)
-find_package(nlohmann_json REQUIRED)
 include(${doctest_DIR}/doctest.cmake)
 
 # Tests spend their time in the product, and optimising them would only slow the build.

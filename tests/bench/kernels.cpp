@@ -9,6 +9,8 @@ void play(benchmark::State& state, const char* scene) {
   weft::OfflineRig rig(scene == nullptr ? weft::builtin_scene() : weft::parse_scene(scene, "benchmark", "."));
   const auto frames = static_cast<int>(rig.engine.sample_rate());
   std::vector<float> out(static_cast<size_t>(frames) * rig.layout->channels());
+  for (int second = 0; second < 6; ++second)
+    rig.engine.render(out.data(), frames);  // until every voice is in
   for ([[maybe_unused]] auto second : state) {
     rig.engine.render(out.data(), frames);
     benchmark::DoNotOptimize(out.data());
@@ -24,6 +26,13 @@ int main(int argc, char** argv) {
       {"swarm", "[swarm]"},
       {"voter", "[voter]"},
       {"fern", "[fern]"},
+      {"500 bells",  // a group every 3 s, so that 500 are always sounding
+       "layout = 'ring8'\n[spray]\nevents = 500\ninterval = {add = 0.006, mult = 0}\nloop = true\ngain = "
+       "-30"},
+      {"binaural, 10 grains", "layout = 'binaural'\n[fern]\nheight = 180"},
+      {"binaural, 2000 grains",
+       "layout = 'binaural'\n[fern]\nheight = 180\ndensity = 20000\ngrain_length = [100, 100]\npitch = [0.5, "
+       "2]"},
       {"2000 grains",
        "layout = 'ring8'\n[fern]\ndensity = 20000\ngrain_length = [100, 100]\npitch = [0.5, 2]"},
       {"4096 partials",

@@ -52,7 +52,7 @@ TEST_CASE("render: text and binary scores put an event on the same exact frame")
       rendered(folder, {scene, "--score", folder.write("a.txt", "0.25 /swarm/tile 0.5 0.5\n")});
   const Signal out = read_sound(folder / "out.wav")[0];
   CHECK(out.size() == kRate);
-  CHECK(onset(out, 1e-5) == 12001);
+  CHECK(onset(out, 1e-5) == 12000);
 
   osc::Bytes binary;
   for (const osc::Bytes& event :
@@ -112,6 +112,8 @@ TEST_CASE("render: an empty scene is silence and check reports on a scene") {
   CHECK(total_rms(take) == 0);
   CHECK(run(program("weftd", {"check", folder.write("good.toml", kClicks)})).output ==
         Has{"/swarm: swarm, image builtin:noise"});
+  CHECK(run(program("weftd", {"check", "--layout", source_path("config/layouts/dome.toml")})).output ==
+        Has{"channel   4: azimuth  -90.0, elevation   0.0, gain -1.5 dB, delay 2.9 ms"});
   const Outcome bad = run(program("weftd", {"check", folder.write("bad.toml", "[fern]\nponts = 1")}));
   CHECK(bad.status == 1);
   CHECK(bad.output == Has{"bad.toml, line 2"});

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <spawn.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -63,6 +64,11 @@ bool Process::running() {
     status_ = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
   }
   return !status_;
+}
+
+void Process::limit_file_size(uint64_t bytes) const {
+  const rlimit limit{bytes, bytes};
+  REQUIRE(prlimit(id_, RLIMIT_FSIZE, &limit, nullptr) == 0);
 }
 
 int Process::wait() {

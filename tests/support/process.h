@@ -32,6 +32,8 @@ class Process {
   int wait();
   int stop(int signal);
   bool running();
+  /// Its writes past this size fail, as on a full disk.
+  void limit_file_size(uint64_t bytes) const;
 
  private:
   Folder folder_;

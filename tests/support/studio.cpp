@@ -26,7 +26,7 @@ bool Caller::send(osc::ByteView packet) {
 
 Studio::Studio(const std::string& scene) : Studio(parse_scene(scene, "scene", ".")) {}
 
-Studio::Studio(const Scene& scene) : rig(with_media(scene, files)) {
+Studio::Studio(const Scene& scene) : rig(with_media(scene, files), scene.settings.input.has_value()) {
   rig.controller.observe_clock(0, now().wall);
 }
 
@@ -56,9 +56,11 @@ Take Studio::render(double seconds) {
   int faults_on_audio_thread = 0;
   for (int done = 0; done < frames; done += kBlockFrames) {
     rig.controller.poll(now());
+    const int count = std::min(kBlockFrames, frames - done);
+    const InputChannel in{rendered_ + count <= input.size() ? &input[rendered_] : nullptr};
+    rendered_ += count;
     const Audit audit;
-    rig.engine.render(&interleaved[static_cast<size_t>(done) * channels],
-                      std::min(kBlockFrames, frames - done));
+    rig.engine.render(&interleaved[static_cast<size_t>(done) * channels], count, in);
     faults_on_audio_thread += audit.faults();
   }
   rig.controller.poll(now());

@@ -59,7 +59,11 @@ class Studio {
 
   Folder files;
   OfflineRig rig;
+  Signal input;  ///< from frame 0, for a scene with an `input` key
   CallerPtr caller = std::make_shared<Caller>();
+
+ private:
+  size_t rendered_ = 0;
 };
 
 }  // namespace weft::test

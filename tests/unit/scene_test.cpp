@@ -28,7 +28,10 @@ TEST_CASE("scenes: the built-in one is balanced and moving at -20 LUFS with no D
 TEST_CASE("scenes: every example sounds without limiting") {
   for (const fs::path& file : files_in(source_path("config/scenes"))) {
     CAPTURE(file);
-    Studio studio(load_scene(file));
+    Scene scene = load_scene(file);
+    scene.settings.input = "a tone";
+    Studio studio(scene);
+    studio.input = sine(300, 3);
     CHECK(decibels(total_rms(studio.render(3))) > -45);
     CHECK(studio.status("limited") == 0);
   }

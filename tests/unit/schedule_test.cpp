@@ -23,7 +23,7 @@ TEST_CASE("schedule: a bundle applies whole at the frame that its timetag names"
         after(studio, static_cast<double>(frame) / kRate, {"/swarm/scan_rate 24000", "/swarm/tile 0.5 0.5"}));
     CHECK(studio.ask("/swarm/scan_rate") == "/swarm/scan_rate 44100");
     const Signal out = studio.listen(0.6);
-    CHECK(onset(out, 1e-5) == frame + 1);  // a window starts from 0
+    CHECK(onset(out, 1e-5) == frame);
     CHECK(ending(out) == frame + 128);
     CHECK(studio.ask("/swarm/scan_rate") == "/swarm/scan_rate 24000");
   }
@@ -32,7 +32,7 @@ TEST_CASE("schedule: a bundle applies whole at the frame that its timetag names"
 TEST_CASE("schedule: a late bundle plays at once and its sender is told") {
   Studio studio(kQuietSwarm);
   CHECK(studio.deliver(after(studio, -0.25, {"/swarm/tile 0.5 0.5"})).text() == "/late 250");
-  CHECK(onset(studio.listen(0.1), 1e-5) == 1);
+  CHECK(onset(studio.listen(0.1), 1e-5) == 0);
   CHECK(studio.status("late") == 1);
 }
 

@@ -77,7 +77,7 @@ TEST_CASE("swarm: samples are the pixels of each scan less their mean") {
   const Take take = studio.render(0.001);
   const std::array<std::array<int, 6>, 2> order = {{{0, 3, 4, 1, 2, 5}, {0, 1, 2, 5, 4, 3}}};
   for (size_t side = 0; side < 2; ++side) {
-    for (size_t i = 1; i < 6; ++i) CHECK(take[side][i] == Near{(order[side][i] - 2.5) * 16 / 128, 1e-5});
+    for (size_t i = 0; i < 6; ++i) CHECK(take[side][i] == Near{(order[side][i] - 2.5) * 16 / 128, 1e-5});
   }
 }
 

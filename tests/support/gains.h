@@ -1,0 +1,38 @@
+#pragma once
+
+#include "space/layout.h"
+#include "support/checks.h"
+
+namespace weft::test {
+
+/// Of every bus.
+inline Floats gains_at(const Layout& layout, double azimuth_deg, double elevation_deg = 0) {
+  Floats gains(layout.buses());
+  const Taps taps = layout.pan({static_cast<float>(azimuth_deg), static_cast<float>(elevation_deg)});
+  for (int i = 0; i < taps.count; ++i) gains.at(taps.channel[i]) += taps.gain[i];
+  return gains;
+}
+
+/// The channel, from 1, that alone sounds for a direction, or 0.
+inline int lone_channel(const Layout& layout, Direction direction) {
+  const Taps taps = layout.pan(direction);
+  return taps.count == 1 && taps.gain[0] == 1 ? taps.channel[0] + 1 : 0;
+}
+
+/// Over the whole sphere: the power is 1, and no subwoofer is fed.
+inline void check_power_everywhere(const Layout& layout) {
+  double worst = 0;
+  double bass = 0;
+  for (int elevation = -90; elevation <= 90; elevation += 5) {
+    for (int azimuth = -180; azimuth < 180; azimuth += 3) {
+      const Floats gains = gains_at(layout, azimuth, elevation);
+      const double error = std::abs(std::inner_product(gains.begin(), gains.end(), gains.begin(), -1.0));
+      if (!(error <= worst)) worst = std::isnan(error) ? HUGE_VAL : error;
+      for (const int bus : layout.subwoofers()) bass += gains[bus];
+    }
+  }
+  CHECK(worst < 1e-5);
+  CHECK(bass == 0);
+}
+
+}  // namespace weft::test
