@@ -46,7 +46,7 @@ void add_common_options(CLI::App& app, CommandLine& line) {
       "mono, stereo, quad, 5.1, 7.1, ringN, ambi1 to ambi3, binaural, or a speaker or SOFA file [stereo]");
   app.add_option("--seed", settings.seed, "Seed of all random choices [0]")
       ->check(within(setting_ranges::kSeed));
-  app.add_option("--threads", settings.threads, "Threads that compute texture maps [1]")
+  app.add_option("--threads", settings.threads, "Threads that analyse pictures [1]")
       ->check(within(setting_ranges::kThreads));
   app.add_option("--media", settings.media, "A folder of images and sounds; may be repeated")
       ->type_name("DIR")

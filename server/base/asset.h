@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -20,7 +21,7 @@ using AssetPtr = std::shared_ptr<const Asset>;
 struct AssetFormat {
   struct Builtin {
     std::string name;
-    AssetPtr (*make)(double sample_rate);
+    std::function<AssetPtr(double sample_rate)> make;
   };
 
   std::string noun;  ///< "image"

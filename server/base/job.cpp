@@ -1,21 +1,22 @@
 #include "base/job.h"
 
-#include <thread>
+#include <future>
 #include <vector>
 
 namespace weft {
 
-void Job::for_each(int count, const std::function<void(int)>& work) {
+void Job::for_each(int count, const std::function<void(int)>& work, float from, float to) {
   std::atomic<int> next = 0;
   const auto run = [&] {
     for (int i = next++; i < count && !cancelled_; i = next++) {
       work(i);
-      progress_ = static_cast<float>(i + 1) / static_cast<float>(count);
+      report(from + (to - from) * static_cast<float>(i + 1) / static_cast<float>(count));
     }
   };
-  std::vector<std::jthread> helpers;
-  for (int i = 1; i < threads_; ++i) helpers.emplace_back(run);
+  std::vector<std::future<void>> helpers;
+  for (int i = 1; i < threads_; ++i) helpers.push_back(std::async(std::launch::async, run));
   run();
+  for (std::future<void>& helper : helpers) helper.get();
 }
 
 }  // namespace weft

@@ -10,9 +10,10 @@ class Job {
  public:
   explicit Job(int threads = 1) : threads_(threads) {}
 
-  /// Calls `work(i)` for each i below `count`, on up to `threads` threads, and keeps `progress` current.
-  /// Stops early once cancelled. `work` must not throw.
-  void for_each(int count, const std::function<void(int)>& work);
+  /// Calls `work(i)` for each i below `count`, on up to `threads` threads, while `progress` goes from `from`
+  /// to `to`. Stops early once cancelled, or if `work` throws, which is thrown again here.
+  void for_each(int count, const std::function<void(int)>& work, float from = 0, float to = 1);
+  void report(float progress) { progress_ = progress; }
 
   void cancel() { cancelled_ = true; }
   [[nodiscard]] bool cancelled() const { return cancelled_; }

@@ -29,7 +29,11 @@ class BandBank {
 
   /// Moves the first `count` bands `share` (0 to 1) of the way to their targets over `frames`, and adds
   /// them to `out`. A silent band jumps to its new centre and width. Silent blocks cost next to nothing.
-  void render(int count, float share, GroupFrames& out, int frames);
+  /// With `input`, all bands filter that instead of noise, and their amplitudes are their gains at the
+  /// centre.
+  void render(int count, float share, GroupFrames& out, int frames, const float* input = nullptr);
+  /// Empties the filters, and has every band start from silence.
+  void clear();
 
   [[nodiscard]] const State& state() const { return state_; }
 

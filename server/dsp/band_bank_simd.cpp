@@ -24,9 +24,13 @@ struct Filters {
   Floats drive, keep, feed, slide;
   Floats level, slope;
 
-  HWY_INLINE Floats add_frame(Floats sum) {
+  HWY_INLINE Floats next_noise() {
     noise = hn::Add(hn::Mul(noise, hn::Set(kW, BandBank::kMultiplier)), hn::Set(kW, BandBank::kIncrement));
-    const Floats driven = hn::MulAdd(hn::ConvertTo(kF, hn::BitCast(kI, noise)), drive, hn::Mul(keep, band));
+    return hn::ConvertTo(kF, hn::BitCast(kI, noise));
+  }
+
+  HWY_INLINE Floats add_frame(Floats in, Floats sum) {
+    const Floats driven = hn::MulAdd(in, drive, hn::Mul(keep, band));
     const Floats out = hn::NegMulAdd(feed, low, driven);
     band = hn::MulSub(splat(2), out, band);
     low = hn::MulAdd(slide, out, low);
@@ -45,7 +49,7 @@ HWY_INLINE Floats approach(float* current, const float* target, Floats share) {
 }
 
 HWY_INLINE Filters begin_span(const BandBank& bank, BandBank::State& state, int first, float share,
-                              int frames) {
+                              int frames, bool noisy) {
   const Floats level = hn::LoadU(kF, &state.level[first]);
   const Floats target = approach(&state.level[first], &bank.amplitude[first], splat(share));
   const Floats tuning_share = hn::IfThenElse(hn::Eq(level, hn::Zero(kF)), splat(1), splat(share));
@@ -63,7 +67,8 @@ HWY_INLINE Filters begin_span(const BandBank& bank, BandBank::State& state, int 
   const Floats gk = hn::Mul(tan_pi(width), undamped);
   const Floats keep = hn::Div(splat(1), hn::Add(undamped, gk));
   // The filter passes g^2 keep / (g k) of its input's power, and uniform noise has a power of 1/3.
-  const Floats drive = hn::Mul(hn::Sqrt(hn::Mul(splat(3), hn::Mul(gk, keep))), splat(0x1p-31F));
+  const Floats unity = hn::Mul(gk, keep);
+  const Floats drive = noisy ? hn::Mul(hn::Sqrt(hn::Mul(splat(3), unity)), splat(0x1p-31F)) : unity;
 
   return {hn::LoadU(kW, &state.noise[first]),
           hn::LoadU(kF, &state.band[first]),
@@ -93,17 +98,19 @@ HWY_INLINE bool is_silent(const BandBank& bank, const BandBank::State& state, in
 }  // namespace
 
 void band_kernel(const BandBank& bank, BandBank::State& state, int count, float share, GroupFrames& out,
-                 int frames) {
+                 int frames, const float* input) {
   for (int block = 0; block < count; block += kBankBlock) {
     if (is_silent(bank, state, block)) continue;
     // Two vectors at a time: four would not fit in the registers.
     for (int half = block; half < block + kBankBlock; half += 2 * kBankGroups) {
       for (int group = 0; group < kBankGroups; group += kLanes) {
-        Filters a = begin_span(bank, state, half + group, share, frames);
-        Filters b = begin_span(bank, state, half + group + kBankGroups, share, frames);
+        Filters a = begin_span(bank, state, half + group, share, frames, input == nullptr);
+        Filters b = begin_span(bank, state, half + group + kBankGroups, share, frames, input == nullptr);
         for (int i = 0; i < frames; ++i) {
           float* sums = &out.frames[i][group];
-          hn::Store(b.add_frame(a.add_frame(hn::Load(kF, sums))), kF, sums);
+          const Floats sum =
+              a.add_frame(input == nullptr ? a.next_noise() : splat(input[i]), hn::Load(kF, sums));
+          hn::Store(b.add_frame(input == nullptr ? b.next_noise() : splat(input[i]), sum), kF, sums);
         }
         end_span(a, state, half + group);
         end_span(b, state, half + group + kBankGroups);
@@ -133,8 +140,13 @@ void BandBank::seed(uint64_t seed) {
   for (uint32_t& noise : state_.noise) noise = static_cast<uint32_t>(random.bits());
 }
 
-void BandBank::render(int count, float share, GroupFrames& out, int frames) {
-  HWY_DYNAMIC_DISPATCH(band_kernel)(*this, state_, count, share, out, frames);
+void BandBank::clear() {
+  for (std::vector<float>* values : {&state_.level, &state_.band, &state_.low})
+    std::fill(values->begin(), values->end(), 0);
+}
+
+void BandBank::render(int count, float share, GroupFrames& out, int frames, const float* input) {
+  HWY_DYNAMIC_DISPATCH(band_kernel)(*this, state_, count, share, out, frames, input);
 }
 
 }  // namespace weft

@@ -10,6 +10,12 @@ namespace weft {
 
 using Complex = std::complex<float>;
 
+// std::norm and the product of std::complex take slow paths that guard against infinities.
+inline float power_of_bin(Complex bin) { return bin.real() * bin.real() + bin.imag() * bin.imag(); }
+inline Complex times(Complex a, Complex b) {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
 /// The Fourier transform of `size` real samples, an even number, to size / 2 + 1 bins and back. There and
 /// back multiplies by `size`. Only the constructor allocates.
 class RealFft {

@@ -11,6 +11,9 @@ namespace weft {
 /// Both may be touched, unchanged, up to kVectorFloats beyond.
 void add_ramped(const float* in, float* out, int frames, float from, float to);
 
+/// out[i] is `taps` times the samples from in[i x stride]. The number of taps is a multiple of 32.
+void correlate(const float* in, int stride, std::span<const float> taps, std::span<float> out);
+
 struct Energy {
   float sum_of_squares = 0;  ///< not finite if any sample is not
   float peak = 0;

@@ -21,6 +21,19 @@ void add_ramped_kernel(const float* in, float* out, int frames, float from, floa
   }
 }
 
+void correlate_kernel(const float* in, int stride, std::span<const float> taps, std::span<float> out) {
+  for (float& result : out) {
+    Floats even = hn::Zero(kF);
+    Floats odd = hn::Zero(kF);
+    for (size_t i = 0; i < taps.size(); i += 2 * kLanes) {
+      even = hn::MulAdd(hn::LoadU(kF, in + i), hn::LoadU(kF, &taps[i]), even);
+      odd = hn::MulAdd(hn::LoadU(kF, in + i + kLanes), hn::LoadU(kF, &taps[i + kLanes]), odd);
+    }
+    result = hn::GetLane(hn::SumOfLanes(kF, hn::Add(even, odd)));
+    in += stride;
+  }
+}
+
 Energy energy_kernel(const float* in, size_t count) {
   Floats sum = hn::Zero(kF);
   Floats peak = hn::Zero(kF);
@@ -46,7 +59,12 @@ namespace weft {
 
 HWY_EXPORT(add_ramped_kernel);
 HWY_EXPORT(energy_kernel);
+HWY_EXPORT(correlate_kernel);
 HWY_EXPORT(target_name);
+
+void correlate(const float* in, int stride, std::span<const float> taps, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(correlate_kernel)(in, stride, taps, out);
+}
 
 void add_ramped(const float* in, float* out, int frames, float from, float to) {
   HWY_DYNAMIC_DISPATCH(add_ramped_kernel)(in, out, frames, from, to);

@@ -38,6 +38,13 @@ HWY_INLINE Floats sin_pi(Floats x) {
   return hn::Mul(x, hn::MulAdd(square, sum, splat(static_cast<float>(kPi))));
 }
 
+/// sin(2 pi turns)
+HWY_INLINE Floats sin_turns(Floats turns) {
+  const Floats nearest = hn::Sub(turns, hn::Round(turns));
+  const Floats halves = hn::Abs(hn::Add(nearest, nearest));
+  return sin_pi(hn::CopySignToAbs(hn::Min(halves, hn::Sub(splat(1), halves)), nearest));
+}
+
 /// The sine of a phase whose 2^32 steps make one turn.
 HWY_INLINE Floats sin_phase(Ints phase) {
   // Mirror the outer half of the turn into the inner, in integers, where it is exact.

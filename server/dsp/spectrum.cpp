@@ -17,7 +17,7 @@ std::span<const float> SpectrumAnalyser::analyse(std::span<const float> samples,
   for (size_t i = 0; i < frame_.size(); ++i) frame_[i] = samples[(start + i) & mask] * window_[i];
   fft_.forward(frame_, bins_);
   for (size_t i = 0; i < magnitudes_.size(); ++i) {
-    magnitudes_[i] = std::sqrt(bins_[i].real() * bins_[i].real() + bins_[i].imag() * bins_[i].imag());
+    magnitudes_[i] = std::sqrt(power_of_bin(bins_[i]));
   }
   return magnitudes_;
 }

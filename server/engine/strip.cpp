@@ -36,7 +36,7 @@ const char* Strip::act(Action action, std::span<const float> arguments) {
 void Strip::render(int offset, int frames, Buses& buses) {
   update();
   const bool untouched = !heard() && !played_ && highest_written_ < table_.level.index;
-  if (untouched && table_.greeting) instrument_->act(*table_.greeting, {});
+  if (untouched && table_.greeting) instrument_->act(table_.greeting->action, table_.greeting->arguments);
   if (stopping_) {
     const double fade_frames = InstrumentTable::kFadeMs * sample_rate_ / 1000;
     farewell_ = std::max(farewell_ - static_cast<float>(frames / fade_frames), 0.0F);

@@ -3,7 +3,10 @@
 #include "base/refusal.h"
 #include "base/text.h"
 #include "instruments/fern/table.h"
+#include "instruments/scratcher/table.h"
+#include "instruments/sonagram/table.h"
 #include "instruments/spray/table.h"
+#include "instruments/string/table.h"
 #include "instruments/swarm/table.h"
 #include "instruments/voter/table.h"
 
@@ -11,10 +14,8 @@ namespace weft {
 
 const std::vector<InstrumentType>& catalogue() {
   static const std::vector<InstrumentType> types = {
-      swarm::type(),
-      voter::type(),
-      fern::type(),
-      spray::type(),
+      swarm::type(),     voter::type(),  fern::type(),     spray::type(),
+      scratcher::type(), string::type(), sonagram::type(),
   };
   return types;
 }

@@ -42,7 +42,11 @@ struct InstrumentTable : Table {
 
   /// For an instrument that is silent until it is played: fired once if it starts with nothing of its own
   /// set or fired, so that a new one is heard.
-  std::optional<Action> greeting;
+  struct Greeting {
+    Action action;
+    std::vector<float> arguments;
+  };
+  std::optional<Greeting> greeting;
 };
 
 /// What an instrument is built in. All of it outlives the instrument.

@@ -1,5 +1,7 @@
 #include "instruments/placement.h"
 
+#include <utility>
+
 #include "dsp/mixing.h"
 
 namespace weft {
@@ -27,7 +29,14 @@ std::vector<float> Placement::bank_places() {
 }
 
 void Placement::update() {
-  if (!setting_.values.changed(table_.azimuth, table_.elevation, table_.width, table_.height)) return;
+  if (setting_.values.changed(table_.azimuth, table_.elevation, table_.width, table_.height)) aim();
+}
+
+void Placement::move(size_t voice, float across) {
+  if (std::exchange(across_[voice], across) != across) aim();
+}
+
+void Placement::aim() {
   const Stage stage(setting_, table_, widest_deg_);
   std::fill(targets_.begin(), targets_.end(), 0);
   for (size_t voice = 0; voice < across_.size(); ++voice) {

@@ -35,12 +35,14 @@ class Placement {
 
   /// Call from Instrument::update.
   void update();
+  void move(size_t voice, float across);
 
   /// Adds `frames` of the first voices to `out`.
   void add(std::span<const Channel> voices, Channel* out, int frames);
   void add(const GroupFrames& groups, int voice_count, Channel* out, int frames);
 
  private:
+  void aim();
   Setting setting_;
   const InstrumentTable& table_;
   std::vector<float> across_;

@@ -10,4 +10,7 @@ namespace weft {
 std::vector<AssetFormat::Builtin> builtin_images();
 std::vector<AssetFormat::Builtin> builtin_sounds();
 
+/// A short piece, drawn as its own sonagram.
+AssetPtr make_score_picture(double sample_rate);
+
 }  // namespace weft

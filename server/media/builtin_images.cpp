@@ -132,8 +132,9 @@ AssetPtr make_chord(double /*sample_rate*/) {
 }  // namespace
 
 std::vector<AssetFormat::Builtin> builtin_images() {
-  return {{"weave", make_weave},     {"island", make_island},       {"sunset", make_sunset},
-          {"rainbow", make_rainbow}, {"noise", make_noise_picture}, {"chord", make_chord}};
+  return {{"weave", make_weave},        {"island", make_island},       {"sunset", make_sunset},
+          {"rainbow", make_rainbow},    {"noise", make_noise_picture}, {"chord", make_chord},
+          {"score", make_score_picture}};
 }
 
 }  // namespace weft

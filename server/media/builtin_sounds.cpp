@@ -83,6 +83,7 @@ AssetPtr make_noise_sound(double sample_rate) {
   Random random(4);
   auto sound = std::make_shared<Sound>(static_cast<size_t>(4 * sample_rate));
   for (float& sample : sound->samples()) sample = 0.5F * random.bipolar();
+  sound->kind = Sound::Kind::kNoise;
   return sound;
 }
 

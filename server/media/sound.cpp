@@ -119,7 +119,7 @@ const AssetFormat& source_format() {
     AssetFormat sounds = sound_format();
     sounds.builtins.push_back({std::string(kLiveInputName), [](double /*sample_rate*/) -> AssetPtr {
                                  auto input = std::make_shared<Sound>(1);
-                                 input->live = true;
+                                 input->kind = Sound::Kind::kLive;
                                  return input;
                                }});
     return sounds;

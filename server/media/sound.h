@@ -26,7 +26,12 @@ class Sound : public Asset {
   }
   void reserve(size_t frames) { padded_.reserve(frames + 2 * kMarginFrames); }
 
-  bool live = false;  ///< stands for the live input, and holds nothing itself
+  enum class Kind {
+    kRecorded,
+    kNoise,  ///< a stretch of white noise, for which an instrument may make endless noise of its own
+    kLive,   ///< stands for the live input, and holds nothing itself
+  };
+  Kind kind = Kind::kRecorded;
 
  private:
   std::vector<float> padded_;

@@ -58,7 +58,7 @@ void Grains::start(Point place, int point, int delay_frames) {
   const double milliseconds = mix(values(table_.grain_length, 0), values(table_.grain_length, 1), place.y);
   const Cut cut{place.x, milliseconds * setting_.sample_rate / 1000, ratio};
   const int32_t frames =
-      sound.live
+      sound.kind == Sound::Kind::kLive
           ? cut_from_input(setting_.input, values(table_.input_length) * setting_.sample_rate, cut, grain)
           : cut_from_sound(sound, cut, grain);
   if (frames == 0) return;

@@ -29,7 +29,7 @@ std::vector<float> preset_curve(int preset) {
 }  // namespace
 
 SprayTable::SprayTable() : InstrumentTable(-6, 360, 180) {
-  greeting = fire;
+  greeting = {fire, {}};
   entry(width.index).text = "Scales the events' azimuths: at 360 they are as generated.";
   entry(height.index).text = "Scales the events' elevations: at 180 they are as generated.";
 }

@@ -1,0 +1,43 @@
+#include "instruments/sonagram/table.h"
+
+#include "instruments/sonagram/griffin_lim.h"
+
+namespace weft::sonagram {
+namespace {
+
+Plane picture_of(const Values& values) {
+  return amplitudes_of(*values.asset<Image>(table().image), values(table().contrast),
+                       values.on(table().invert));
+}
+
+}  // namespace
+
+SonagramTable::SonagramTable() : InstrumentTable(-5, 60) {
+  entry(axis.index).defaults = {1};
+  entry(scale.index).implies = [this](std::span<const float>, const Asset*) {
+    return std::vector<Write>{{tuning.index, {static_cast<float>(Tuning::kScale)}}};
+  };
+}
+
+Axis SonagramTable::frequency_axis(const Values& values, double sample_rate) const {
+  return {values(frequency, 0) / sample_rate, values(frequency, 1) / sample_rate, values.on(axis)};
+}
+
+AssetPtr SonagramTable::derive_layers(const Values& values, double /*sample_rate*/, Job& job) {
+  return std::make_shared<Layers>(picture_of(values), job);
+}
+
+AssetPtr SonagramTable::derive_rendition(const Values& values, double sample_rate, Job& job) {
+  const SonagramTable& own = table();
+  if (values.choice<Mode>(own.mode) != Mode::kIterative) return nullptr;
+  return std::make_shared<Rendition>(picture_of(values), own.frequency_axis(values, sample_rate),
+                                     values(own.duration), values.count(own.iterations),
+                                     values.count(own.seed), sample_rate, job);
+}
+
+const SonagramTable& table() {
+  static const SonagramTable instance;
+  return instance;
+}
+
+}  // namespace weft::sonagram

@@ -1,0 +1,43 @@
+#include "media/plane.h"
+
+#include <algorithm>
+
+namespace weft {
+
+Plane Plane::transposed() const {
+  constexpr int kStrip = 16;  // a cache line
+  Plane turned(rows_, columns_);
+  for (int first = 0; first < rows_; first += kStrip) {
+    for (int column = 0; column < columns_; ++column) {
+      for (int row = first; row < std::min(first + kStrip, rows_); ++row)
+        turned[row][column] = (*this)[column][row];
+    }
+  }
+  return turned;
+}
+
+Plane brightness_plane(const Image& image, const std::array<float, 256>& value_of, int most_columns,
+                       int most_rows) {
+  const int columns = std::min(image.width(), most_columns);
+  const int rows = std::min(image.height(), most_rows);
+  Plane lying(rows, columns);
+  for (int row = 0; row < rows; ++row) {
+    const int top = row * image.height() / rows;
+    const int bottom = (row + 1) * image.height() / rows;
+    for (int column = 0; column < columns; ++column) {
+      const int left = column * image.width() / columns;
+      const int right = (column + 1) * image.width() / columns;
+      float sum = 0;
+      for (int y = top; y < bottom; ++y) {
+        for (int x = left; x < right; ++x) {
+          const Rgb& pixel = image.at(x, y);
+          sum += value_of[(77 * pixel[0] + 150 * pixel[1] + 29 * pixel[2] + 128) >> 8];  // Rec. 601 luma
+        }
+      }
+      lying[rows - 1 - row][column] = sum / static_cast<float>((bottom - top) * (right - left));
+    }
+  }
+  return lying.transposed();
+}
+
+}  // namespace weft
