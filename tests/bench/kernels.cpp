@@ -2,6 +2,8 @@
 #include <benchmark/benchmark.h>
 
 #include "app/rig.h"
+#include "base/random.h"
+#include "support/files.h"
 
 namespace {
 
@@ -18,6 +20,21 @@ void play(benchmark::State& state, const char* scene) {
   state.counters["x_real_time"] = {static_cast<double>(state.iterations()), benchmark::Counter::kIsRate};
 }
 
+/// From the start of a server to a photograph's being ready to play.
+void load_sonagram(benchmark::State& state) {
+  weft::test::Folder folder;
+  weft::Random random(1);
+  const std::string image = folder.write_png(
+      "large.png", 2000, 1000, [&](int x, int) { return weft::test::grey(x % 100 + random.below(100)); });
+  for ([[maybe_unused]] auto load : state) {
+    const weft::OfflineRig rig(weft::parse_scene("[sonagram]\nimage = '" + image + "'", "benchmark", "."));
+  }
+}
+BENCHMARK(load_sonagram)
+    ->Name("loading a sonagram of 2000 x 1000")
+    ->UseRealTime()
+    ->Unit(benchmark::kMillisecond);
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -26,6 +43,13 @@ int main(int argc, char** argv) {
       {"swarm", "[swarm]"},
       {"voter", "[voter]"},
       {"fern", "[fern]"},
+      {"scratcher", "[scratcher]"},
+      {"scratcher on an image", "[scratcher]\nterrain = 'weave'"},
+      {"string", "[string]"},
+      {"string of 512", "[string]\nmasses = 512\nbreeze = 1"},
+      {"sonagram", "[sonagram]"},
+      {"sonagram of noise", "[sonagram]\nimage = 'noise'"},
+      {"sonagram, iterative", "[sonagram]\nmode = 'iterative'"},
       {"500 bells",  // a group every 3 s, so that 500 are always sounding
        "layout = 'ring8'\n[spray]\nevents = 500\ninterval = {add = 0.006, mult = 0}\nloop = true\ngain = "
        "-30"},

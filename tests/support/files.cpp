@@ -108,7 +108,7 @@ std::vector<std::pair<std::string, std::string>> saved_variants(const std::strin
 
 std::optional<fs::path> real_media() {
   const char* folder = std::getenv("WEFT_TEST_MEDIA");
-  if (folder != nullptr && fs::is_directory(folder)) return folder;
+  if (folder != nullptr && fs::is_directory(folder)) return fs::absolute(folder);
   std::puts("Skipped: WEFT_TEST_MEDIA names no folder.");
   media_were_missed = true;
   return std::nullopt;

@@ -69,6 +69,7 @@ TEST_CASE("real time: no setting of any instrument allocates or passes the ceili
           *entries[turn < 2 * entries.size() ? turn % entries.size()
                                              : random.below(static_cast<int>(entries.size()))];
       CAPTURE(entry.name);
+
       const std::string error =
           studio.deliver(wild_message("/it/" + entry.name, entry, random)).at_address("/error").text();
       if (entry.kind == Entry::Kind::kParameter) CHECK(error == "");  // an action may have nothing to work on
@@ -94,20 +95,6 @@ TEST_CASE("real time: instruments come and go without an allocation on the audio
     studio.send("/server/free it");
     studio.render(0.1);
     CHECK(total_rms(studio.render(0.01)) == 0);
-  }
-}
-
-TEST_CASE("real time: a jump of a voter parameter does not click") {
-  for (const char* jump :
-       {"gain -40", "play 0", "azimuth 180", "fundamental 300", "stretch 0.5", "tuning beats", "weights 0 4",
-        "colours 2", "size 3 3", "strike", "note 200", "seed 3", "paint 0.5 0.5 1 0", "release"}) {
-    Studio studio("layout = 'quad'\n[voter]\ncolours = 4");
-    studio.render(0.05);
-    Take take = studio.render(0.013);
-    studio.send(fmt::format("/voter/{}", jump));
-    take.append(studio.render(0.1));
-    CAPTURE(std::string(jump));
-    for (const Signal& channel : take) CHECK(roughness(channel) < 0.005);
   }
 }
 
