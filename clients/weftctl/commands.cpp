@@ -61,6 +61,10 @@ class Printer {
 
 /// Deals with what may come at any time. Returns false for anything else.
 bool take_aside(const osc::Message& reply) {
+  if (reply.address == "/error" && word_at(reply, 0) == "/" && word_at(reply, 1) == "denied") {
+    throw std::runtime_error(
+        "the server does not admit this client; give its key with --key-file or WEFT_KEY (denied)");
+  }
   if (reply.address == "/error") {
     throw std::runtime_error(
         fmt::format("{}: {} ({})", word_at(reply, 0), word_at(reply, 2), word_at(reply, 1)));
@@ -73,7 +77,8 @@ bool take_aside(const osc::Message& reply) {
 /// Sends `message`, and passes on the replies that come before it is in force.
 void converse(Link& link, const osc::Message& message,
               const std::function<void(const osc::Message&)>& on_reply) {
-  const osc::Message end{"/synced", {"weftctl"}};
+  // Long enough for a refusal, which to a stranger is never larger than what it answers.
+  const osc::Message end{"/synced", {"weftctl is waiting"}};
   link.send(message);
   link.send({"/server/sync", end.arguments});
   while (true) {
@@ -84,6 +89,10 @@ void converse(Link& link, const osc::Message& message,
 }
 
 }  // namespace
+
+void hello(Link& link, const std::string& name, const std::string& key) {
+  converse(link, {"/server/hello", {name, 0.0, key}}, [](const osc::Message& /*welcome*/) {});
+}
 
 void send(Link& link, const std::string& address, const std::vector<std::string>& words) {
   osc::Message message{address, {}};
@@ -97,6 +106,11 @@ void send(Link& link, const std::string& address, const std::vector<std::string>
   }
   Printer printer;
   converse(link, message, [&](const osc::Message& reply) { printer.print(reply); });
+  // The lesson comes when somebody has moved a control.
+  while (address == "/mapping/learn") {
+    const std::optional<osc::Message> reply = link.receive();
+    if (reply && !take_aside(*reply) && printer.print(*reply)) return;
+  }
 }
 
 void get(Link& link, const std::vector<std::string>& patterns) {

@@ -9,6 +9,8 @@ namespace weft::ctl {
 
 // Each prints its result, and throws std::runtime_error with the server's words if it is refused.
 
+/// `key` may be empty.
+void hello(Link& link, const std::string& name, const std::string& key);
 /// Returns once the message is in force. Words that read as numbers are sent as numbers, unless they
 /// are in double quotes.
 void send(Link& link, const std::string& address, const std::vector<std::string>& words);

@@ -70,7 +70,7 @@ Link::Link(const std::string& host, int port, double timeout_seconds)
 
 Link::~Link() {
   constexpr std::string_view kBye("/server/bye\0,\0\0\0", 16);
-  ::send(socket_, kBye.data(), kBye.size(), 0);
+  if (!stays_) ::send(socket_, kBye.data(), kBye.size(), 0);
   close(socket_);
 }
 

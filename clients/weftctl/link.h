@@ -25,6 +25,9 @@ class Link {
   /// Says goodbye, so that the server need not hold a lease.
   ~Link();
 
+  /// Does not say goodbye, so that its claims last a lease.
+  void stay() { stays_ = true; }
+
   /// A whole number goes as `i`, any other as `f`.
   void send(const osc::Message& message);
 
@@ -38,6 +41,7 @@ class Link {
   std::string server_;
   double timeout_seconds_;
   int socket_ = -1;
+  bool stays_ = false;
   double heard_seconds_;
   double pinged_seconds_;
 };

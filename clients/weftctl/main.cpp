@@ -1,6 +1,7 @@
 #include <CLI/CLI.hpp>
 #include <cstdio>
 
+#include "base/key.h"
 #include "clients/weftctl/commands.h"
 
 namespace weft::ctl {
@@ -13,6 +14,8 @@ int run(int argc, char** argv) {
   std::string host = "127.0.0.1";
   int port = 9770;
   double timeout_seconds = 2;
+  std::string name;
+  std::optional<std::filesystem::path> key_file;
   CLI::App app(
       "Talks to a Weft server. Exits with 1 if the server refuses, and with 2 if it does not answer.",
       "weftctl");
@@ -22,6 +25,8 @@ int run(int argc, char** argv) {
   app.add_option("--timeout", timeout_seconds, "Seconds of silence after which to give up")
       ->capture_default_str()
       ->check(CLI::PositiveNumber);
+  app.add_option("--name", name, "Act as this performer, with its claims");
+  app.add_option("--key-file", key_file, "A file with the server's key [WEFT_KEY]");
   app.require_subcommand(1, 1);
 
   CLI::App* sending =
@@ -50,7 +55,10 @@ int run(int argc, char** argv) {
     return app.exit(error) == 0 ? 0 : kRefused;
   }
 
+  const std::string key = read_key(key_file);
   Link link(host, port, timeout_seconds);
+  if (!name.empty() || !key.empty()) hello(link, name, key);
+  if (!name.empty()) link.stay();
   if (sending->parsed()) {
     const std::vector<std::string> words = sending->remaining();
     send(link, words[0], {words.begin() + 1, words.end()});

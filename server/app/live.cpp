@@ -7,6 +7,7 @@
 #include <cstdio>
 
 #include "app/rig.h"
+#include "base/key.h"
 #include "base/text.h"
 #include "device/playback.h"
 #include "net/network.h"
@@ -28,7 +29,7 @@ void block_stop_signals(bool blocked) {
   pthread_sigmask(blocked ? SIG_BLOCK : SIG_UNBLOCK, &signals, nullptr);
 }
 
-/// A restart must not overwrite the last run's recording.
+/// A restart must not overwrite the last run's recording or journal.
 void set_aside(const std::filesystem::path& file) {
   std::error_code error;
   if (!std::filesystem::is_regular_file(file, error) || std::filesystem::is_empty(file, error)) return;
@@ -41,6 +42,16 @@ void set_aside(const std::filesystem::path& file) {
   if (error)
     throw Refusal(Fault::kFile, "{} exists, and cannot be moved aside: {}", file.string(), error.message());
   spdlog::info("the earlier {} is now {}", file.string(), spare.string());
+}
+
+Access access_of(const Settings& settings) {
+  Access access{"", {settings.allow.begin(), settings.allow.end()}};
+  const bool open = settings.open.value_or(false);
+  if (open && (settings.key_file || access.guarded()))
+    throw Refusal(Fault::kValue, "--open admits everybody, so it cannot go with a key file or --allow");
+  const bool reachable = settings.listen && !open;
+  if (settings.key_file || reachable) access.key = read_key(settings.key_file);
+  return access;
 }
 
 /// `weftctl` as this shell would have to type it.
@@ -110,13 +121,17 @@ void serve_until_stopped(Network& network, Controller& controller, Engine& engin
 
 }  // namespace
 
-void run_live(const Scene& scene, const std::optional<std::filesystem::path>& record_file) {
+void run_live(const Scene& scene, const LiveRequest& request) {
   const Settings& settings = scene.settings;
   const std::unique_ptr<Layout> layout = layout_of(settings);
-  const ControlOptions options = control_options_of(settings);
+  ControlOptions options = control_options_of(settings);
+  options.access = access_of(settings);
 
   block_stop_signals(true);
-  Network network(settings.listen, settings.port.value_or(kUsualPort), settings.open.value_or(false));
+  Network network(settings.listen, settings.port.value_or(kUsualPort),
+                  settings.open.value_or(false) || options.access.guarded());
+  if (network.on_loopback() && !settings.key_file)
+    options.access.key.clear();  // WEFT_KEY may be meant for weftctl
   std::unique_ptr<Device> opened =
       open_device({settings.device, settings.rate, settings.block.value_or(kUsualBlockFrames),
                    layout->channels(), settings.input, scene.names_input(), settings.input_channel});
@@ -125,19 +140,29 @@ void run_live(const Scene& scene, const std::optional<std::filesystem::path>& re
   Playback playback(engine, opened->name());
   Controller controller(engine, playback, options, Now::read());
   const std::unique_ptr<Device> device = std::move(opened);  // declared last, so that it stops first
+  if (request.journal) {
+    set_aside(*request.journal);
+    const std::string name = settings.layout.value_or("stereo");
+    std::error_code error;
+    controller.start_journal(*request.journal, is_layout_file(name) && std::filesystem::exists(name, error)
+                                                   ? std::filesystem::absolute(name).string()
+                                                   : name);
+  }
   Script(controller).play(scene);
   add_stream_targets(scene, network, controller);
-  if (record_file) {
-    set_aside(*record_file);
-    playback.record(*record_file);
+  if (request.record) {
+    set_aside(*request.record);
+    playback.record(*request.record);
   }
   device->start(playback);
   print_greeting(network, *device, settings, controller.directory());
   serve_until_stopped(network, controller, engine, playback);
 
-  // With the recording closed nothing can be lost, so a device or a load that hangs may be left behind.
+  // With the recording and the journal closed nothing can be lost, so a device or a load that hangs may be
+  // left behind.
   playback.record({});
   playback.report_to(controller, Now::read());
+  controller.finish_journal();
   std::signal(SIGALRM, [](int /*signal*/) { _exit(0); });
   alarm(kExitDeadlineSeconds);
 }

@@ -17,7 +17,8 @@ namespace {
 struct CommandLine {
   std::optional<std::filesystem::path> scene;
   Settings settings;
-  std::optional<std::filesystem::path> record;
+  std::vector<std::filesystem::path> mappings;
+  LiveRequest live;
   RenderRequest render;
   bool verbose = false;
   bool quiet = false;
@@ -51,6 +52,9 @@ void add_common_options(CLI::App& app, CommandLine& line) {
   app.add_option("--media", settings.media, "A folder of images and sounds; may be repeated")
       ->type_name("DIR")
       ->allow_extra_args(false);
+  app.add_option("--mapping", line.mappings, "A file of mappings; may be repeated")
+      ->type_name("FILE")
+      ->allow_extra_args(false);
   app.add_option("--state-dir", settings.state_dir, "The folder where clients may have files written")
       ->type_name("DIR");
   app.add_flag("-v,--verbose", line.verbose, "Log details");
@@ -63,11 +67,19 @@ void add_live_options(CLI::App& app, CommandLine& line) {
       ->check(within(setting_ranges::kPort));
   app.add_option("--listen", settings.listen, "Address to listen on [both loopback addresses]")
       ->type_name("ADDR");
+  app.add_option("--key-file", settings.key_file,
+                 "Admit clients that say hello with the key in this file [WEFT_KEY]")
+      ->type_name("FILE");
+  app.add_option("--allow", settings.allow, "Admit these hosts with no key; may be repeated")
+      ->type_name("CIDR")
+      ->allow_extra_args(false);
   app.add_flag_callback(
       "--open", [&settings] { settings.open = true; }, "Let anyone who can reach --listen play the server");
   app.add_option("--device", settings.device, "A name from `weftd devices`, or null [the default device]")
       ->type_name("NAME");
-  app.add_option("--record", line.record, "Record the output")->type_name("FILE");
+  app.add_option("--record", line.live.record, "Record the output")->type_name("FILE");
+  app.add_option("--journal", line.live.journal, "Write down the performance, for `weftd render`")
+      ->type_name("FILE");
   app.add_option("--input", settings.input, "The device for live input, or none [the output device]")
       ->type_name("NAME");
   app.add_option("--input-channel", settings.input_channel, "Its channel [1]")
@@ -79,8 +91,11 @@ void add_live_options(CLI::App& app, CommandLine& line) {
 void add_render_options(CLI::App& app, RenderRequest& render) {
   app.add_option("--score", render.score, "Timed messages, as text or in SuperCollider's format")
       ->type_name("FILE");
+  app.add_option("--journal", render.journal, "A performance to give again, in place of scene and score")
+      ->type_name("FILE");
   app.add_option("--input", render.input, "A sound that stands in for the live input")->type_name("FILE");
-  app.add_option("--seconds", render.seconds, "Length")->required()->check(within({0.0001, 1e7}));
+  app.add_option("--seconds", render.seconds, "Length; with a journal, all of it")
+      ->check(within({0.0001, 1e7}));
   app.add_option("--out", render.out, "Sound file: .wav, .aiff, .caf, .w64, .flac or .ogg")
       ->required()
       ->type_name("FILE");
@@ -100,6 +115,30 @@ void print_devices() {
                device.sample_rate, chosen ? " (default)" : "");
   }
   fmt::print("{:<40} silent, any layout and rate{}\n", "null", devices.empty() ? " (default)" : "");
+}
+
+Scene scene_of(const CommandLine& line) {
+  Scene scene = prepare_scene(line.scene, line.settings);
+  for (const std::filesystem::path& file : line.mappings) {
+    std::error_code error;
+    const std::filesystem::path path =
+        std::filesystem::exists(file, error) ? std::filesystem::absolute(file) : file;
+    scene.mapping_lines.push_back({{"/mapping/load", {path.string()}}, "--mapping"});
+  }
+  return scene;
+}
+
+/// A journal may also be given as the scene or as the score. It holds its own scene.
+void render_what_is_given(CommandLine& line) {
+  RenderRequest& request = line.render;
+  for (std::optional<std::filesystem::path>* file : {&line.scene, &request.score}) {
+    if (*file && !request.journal && Journal::is_one(**file))
+      request.journal = std::exchange(*file, std::nullopt);
+  }
+  if (!request.journal) return run_render(scene_of(line), request);
+  if (request.score || !line.mappings.empty())
+    throw Refusal(Fault::kValue, "a journal is rendered as it is, with no score or mappings");
+  run_render({.settings = line.scene ? scene_of(line).settings : line.settings}, request);
 }
 
 int run(int argc, char** argv) {
@@ -130,11 +169,11 @@ int run(int argc, char** argv) {
   } else if (reference->parsed()) {
     fmt::print("{}", address_reference());
   } else if (render->parsed()) {
-    run_render(prepare_scene(line.scene, line.settings), line.render);
+    render_what_is_given(line);
   } else if (check->parsed()) {
-    run_check(prepare_scene(line.scene, line.settings));
+    run_check(scene_of(line));
   } else {
-    run_live(prepare_scene(line.scene, line.settings), line.record);
+    run_live(scene_of(line), line.live);
   }
   return 0;
 }

@@ -5,8 +5,8 @@
 
 namespace weft {
 
-/// Plays a score into an offline engine, each event at its own frame, and has the streams logged.
-/// Pass it to Engine::render, which then throws Refusal for a faulty event.
+/// Plays a score or a journal into an offline engine, each event at its own frame, and has the streams
+/// logged. Pass it to Engine::render, which then throws Refusal for a faulty event.
 class Performance : public Feeder {
  public:
   /// `source` names the score. Events from `end_frame` on are not played. `log` may be null.
@@ -14,13 +14,23 @@ class Performance : public Feeder {
               StreamLog* log = nullptr)
       : rig_(rig), score_(std::move(score)), source_(std::move(source)), end_frame_(end_frame), log_(log) {}
 
-  [[nodiscard]] int64_t next_frame() const override {
-    const double frame =
-        next_ < score_.size() ? std::round(score_[next_].seconds * rig_.engine.sample_rate()) : HUGE_VAL;
-    return frame < static_cast<double>(end_frame_) ? static_cast<int64_t>(frame) : INT64_MAX;
-  }
+  /// In place of the score, and of the mappings, whose work the journal holds.
+  void replay(Journal journal) { player_.emplace(rig_.controller.replay(std::move(journal))); }
 
-  void feed() override { rig_.script.play(score_[next_++], source_); }
+  [[nodiscard]] int64_t next_frame() const override {
+    const int64_t frame =
+        player_ ? player_->next_frame() : std::min(next_event_frame(), rig_.controller.next_tick_frame());
+    return frame < end_frame_ ? frame : INT64_MAX;
+  }
+  void feed() override {
+    if (player_) {
+      player_->play_next();
+    } else if (next_event_frame() <= rig_.controller.next_tick_frame()) {
+      rig_.script.play(score_[next_++], source_);
+    } else {
+      rig_.controller.settle();
+    }
+  }
 
   void reached(int64_t frame) override {
     if (log_ != nullptr) log_->write_due(rig_.controller, frame, end_frame_);
@@ -29,12 +39,18 @@ class Performance : public Feeder {
   [[nodiscard]] size_t unplayed() const { return score_.size() - next_; }
 
  private:
+  [[nodiscard]] int64_t next_event_frame() const {
+    const double frame =
+        next_ < score_.size() ? std::round(score_[next_].seconds * rig_.engine.sample_rate()) : HUGE_VAL;
+    return frame < static_cast<double>(end_frame_) ? static_cast<int64_t>(frame) : INT64_MAX;
+  }
   OfflineRig& rig_;
   osc::Score score_;
   std::string source_;
   int64_t end_frame_;
   StreamLog* log_;
   size_t next_ = 0;
+  std::optional<JournalPlayer> player_;
 };
 
 }  // namespace weft

@@ -37,8 +37,18 @@ std::shared_ptr<const Sound> load_input(const RenderRequest& request, double sam
 
 }  // namespace
 
-void run_render(Scene scene, const RenderRequest& request) {
+void run_render(Scene scene, RenderRequest request) {
   const double started_seconds = Now::read().seconds;
+  std::optional<Journal> journal;
+  if (request.journal) {
+    journal = Journal::load(*request.journal);
+    scene.settings.fill_from({.rate = journal->sample_rate,
+                              .layout = journal->layout,
+                              .media = {std::filesystem::absolute(*request.journal).parent_path()}});
+    if (request.seconds == 0) request.seconds = journal->seconds();
+  } else if (request.seconds == 0) {
+    throw Refusal(Fault::kValue, "say how long to render with --seconds");
+  }
   osc::Score score;
   if (request.score) {
     score = load_score(*request.score);
@@ -63,6 +73,7 @@ void run_render(Scene scene, const RenderRequest& request) {
     log.emplace(request.stream_patterns, request.stream_hz, request.stream_out, rate);
   Performance performance(rig, std::move(score), request.score.value_or("").string(), end_frame,
                           log ? &*log : nullptr);
+  if (journal) performance.replay(std::move(*journal));
 
   std::vector<float> samples;
   float peak = 0;
@@ -108,9 +119,13 @@ void run_check(const Scene& scene) {
   for (const NodePtr& node : rig.controller.directory().nodes()) {
     if (node->type == nullptr) continue;
     fmt::print("/{}: {}", node->name, node->type->name);
-    for (const auto& [index, name] : node->file_names)
-      fmt::print(", {} {}", node->table[index].name, printable(name, 200));
+    for (const auto& [index, file] : node->files)
+      fmt::print(", {} {}", node->table[index].name, printable(file.name, 200));
     fmt::print("\n");
+  }
+  for (const auto& [name, mapping] : rig.controller.mappings()) {
+    fmt::print("mapping {}: {} to {}\n", name, printable(mapping.source, 200),
+               printable(mapping.target, 200));
   }
   for (const StreamTarget& target : scene.targets) {
     fmt::print("stream {} to {} port {}, {:g} a second\n", printable(target.pattern, 200),

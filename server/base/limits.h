@@ -17,7 +17,13 @@ constexpr size_t kMaxInstruments = 64;
 constexpr size_t kMaxNameLength = 32;
 constexpr size_t kMaxFileNameLength = 1024;
 
+constexpr size_t kMaxPresetNameBytes = 64;
+constexpr size_t kMaxMappings = 512;
+
 constexpr size_t kMaxClients = 256;
+constexpr size_t kMaxClientNameBytes = 64;
+constexpr size_t kMaxClaimsInAll = 2048;
+constexpr size_t kMaxClaims = 128;            ///< per client
 constexpr size_t kMaxSubscriptions = 128;     ///< per client
 constexpr size_t kMaxWaitingSyncs = 1024;     ///< per client
 constexpr size_t kMaxScheduled = 16384;       ///< messages waiting for their timetag, per client
@@ -34,6 +40,7 @@ constexpr int kMaxImageSide = 32768;
 constexpr int64_t kMaxSoundFrames = 256'000'000;  ///< after resampling: 88 minutes at 48 kHz
 constexpr size_t kMaxTextFileBytes = 4 << 20;
 constexpr size_t kMaxScoreBytes = 256 << 20;
+constexpr size_t kMaxJournalBytes = 512 << 20;
 constexpr size_t kMaxSofaBytes = 256 << 20;
 
 }  // namespace weft::limits

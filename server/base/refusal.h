@@ -10,10 +10,10 @@
 namespace weft {
 
 /// Why input was refused: the CODE of `/error ADDRESS CODE TEXT`.
-enum class Fault { kUnknown, kType, kValue, kFile, kLimit, kDenied, kPacket };
+enum class Fault { kUnknown, kType, kValue, kFile, kLimit, kClaimed, kDenied, kPacket };
 
 constexpr std::string_view fault_name(Fault fault) {
-  constexpr std::array kNames = {"unknown", "type", "value", "file", "limit", "denied", "packet"};
+  constexpr std::array kNames = {"unknown", "type", "value", "file", "limit", "claimed", "denied", "packet"};
   return kNames[static_cast<size_t>(fault)];
 }
 

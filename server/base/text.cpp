@@ -7,6 +7,8 @@
 #include <cstdint>
 #include <numeric>
 
+#include "base/limits.h"
+
 namespace weft {
 namespace {
 
@@ -66,6 +68,15 @@ std::string join(std::span<const std::string> words, std::string_view separator)
     joined += word;
   }
   return joined;
+}
+
+bool is_plain_name(std::string_view name) {
+  return !name.empty() && name.size() <= limits::kMaxNameLength &&
+         lower_case(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-") == std::string::npos;
+}
+
+std::string_view branch_of(std::string_view address) {
+  return address.empty() ? address : address.substr(1, address.find('/', 1) - 1);
 }
 
 std::optional<double> parse_number(std::string_view word) {

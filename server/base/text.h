@@ -20,6 +20,12 @@ std::vector<std::string_view> split_lines(std::string_view text);
 
 std::string join(std::span<const std::string> words, std::string_view separator);
 
+/// Whether `name` can stand as it is in an address, a TOML key and a file's name.
+bool is_plain_name(std::string_view name);
+
+/// The first part of an address: "fern" of "/fern/gain".
+std::string_view branch_of(std::string_view address);
+
 /// The value of `word`, if all of it is a decimal number, `inf` or `nan`.
 std::optional<double> parse_number(std::string_view word);
 

@@ -81,6 +81,25 @@ bool toml_flag(const std::string& key, const toml::node& node) {
   return node.as_boolean()->get();
 }
 
+std::string toml_quoted(std::string_view text) {
+  std::string quoted = "\"";
+  while (!text.empty()) {
+    const size_t length = utf8_length(text);
+    if (length == 0)
+      throw Refusal(Fault::kValue, "'{}' is not UTF-8, which a TOML file must be", printable(text, 60));
+    const bool special =
+        static_cast<uint8_t>(text[0]) < 0x20 || text[0] == 0x7F || text[0] == '"' || text[0] == '\\';
+    // A no-break space would be read back as an ordinary one.
+    if (special || text.starts_with("\u00A0")) {
+      quoted += fmt::format("\\u{:04X}", static_cast<uint8_t>(text[length - 1]));
+    } else {
+      quoted += text.substr(0, length);
+    }
+    text.remove_prefix(length);
+  }
+  return quoted + '"';
+}
+
 Refusal unknown_key(const std::string& key, const std::vector<std::string>& known) {
   return {Fault::kUnknown, "there is no key `{}` here; the nearest is `{}`", printable(key, 64),
           nearest_word(key, known)};

@@ -25,6 +25,9 @@ double toml_number(const std::string& key, const toml::node& node, double min, d
 std::string toml_text(const std::string& key, const toml::node& node);
 bool toml_flag(const std::string& key, const toml::node& node);
 
+/// `text` as a TOML string.
+std::string toml_quoted(std::string_view text);
+
 Refusal unknown_key(const std::string& key, const std::vector<std::string>& known);
 
 }  // namespace weft

@@ -17,7 +17,8 @@ std::string describe_argument(const osc::Argument& argument) {
   return fmt::format("of OSC type '{}'", std::get<osc::Opaque>(argument).tag);
 }
 
-float check_field(const Field& field, const osc::Argument& argument) {
+float check_field(const Field& field, const osc::Argument& argument, bool whole) {
+  if (argument == kUnchanged) return NAN;
   const auto* word = std::get_if<std::string>(&argument);
   if (field.type == FieldType::kChoice && word != nullptr) {
     const auto found = std::find(field.choices.begin(), field.choices.end(), lower_case(*word));
@@ -26,7 +27,7 @@ float check_field(const Field& field, const osc::Argument& argument) {
   }
   double value =
       number_argument(argument, field.label == "VALUE" ? "the value" : std::string_view(field.label));
-  if (field.type != FieldType::kReal) value = std::round(value);
+  if (field.type != FieldType::kReal && (whole || field.type != FieldType::kCount)) value = std::round(value);
   return static_cast<float>(std::clamp<double>(value, field.min, field.max)) + 0.0F;  // no negative zero
 }
 
@@ -47,6 +48,19 @@ const std::string& text_argument(const osc::Argument& argument, std::string_view
   if (text == nullptr)
     throw Refusal(Fault::kType, "{} must be text, not {}", what, describe_argument(argument));
   return *text;
+}
+
+std::string name_argument(const osc::Argument& argument, std::string_view what) {
+  return std::holds_alternative<double>(argument) ? fmt::format("{:.9g}", number_argument(argument, what))
+                                                  : text_argument(argument, what);
+}
+
+void append_argument(osc::Writer& writer, const osc::Argument& argument) {
+  if (const auto* text = std::get_if<std::string>(&argument)) {
+    writer.text(*text);
+  } else {
+    writer.number(std::clamp(std::get<double>(argument), -3e38, 3e38));
+  }
 }
 
 std::string file_argument(const Entry& entry, const osc::Argument& argument) {
@@ -74,7 +88,7 @@ bool is_pressed(Arguments arguments) {
   return arguments.empty() || number_argument(arguments[0], "a button's value") != 0;
 }
 
-std::vector<float> check_values(const Entry& entry, Arguments arguments) {
+std::vector<float> check_values(const Entry& entry, Arguments arguments, bool whole) {
   const size_t given = arguments.size();
   if (entry.is_list()) {
     if (given > entry.list_capacity) {
@@ -87,7 +101,7 @@ std::vector<float> check_values(const Entry& entry, Arguments arguments) {
   }
   std::vector<float> values(given);
   for (size_t i = 0; i < given; ++i)
-    values[i] = check_field(entry.fields[entry.is_list() ? 0 : i], arguments[i]);
+    values[i] = check_field(entry.fields[entry.is_list() ? 0 : i], arguments[i], whole);
   return values;
 }
 

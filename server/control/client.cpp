@@ -22,9 +22,14 @@ void Commons::warn(std::string_view text) {
 }
 
 Client::Client(std::shared_ptr<Peer> peer, Commons& commons)
-    : last_heard_seconds(commons.now.seconds), peer_(std::move(peer)), commons_(commons) {}
+    : performer(std::make_shared<Performer>(Performer{"", peer->host()})),
+      first_heard_seconds(commons.now.seconds),
+      last_heard_seconds(commons.now.seconds),
+      peer_(std::move(peer)),
+      commons_(commons) {}
 
 std::string Client::label() const {
+  const std::string& name = performer->name;
   return name.empty() ? peer_->address() : fmt::format("'{}' ({})", name, peer_->address());
 }
 

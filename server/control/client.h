@@ -8,6 +8,7 @@
 #include "base/refusal.h"
 #include "control/host.h"
 #include "control/peer.h"
+#include "control/performer.h"
 #include "control/rate_limit.h"
 #include "protocol/message.h"
 
@@ -57,12 +58,15 @@ class Client {
   void answer_syncs();
   [[nodiscard]] size_t waiting_syncs() const { return syncs_.size(); }
 
-  std::string name;
+  PerformerPtr performer;
+  uint16_t reply_port = 0;  ///< that it has named
+  double first_heard_seconds = 0;
   double last_heard_seconds = 0;
   bool permanent = false;  ///< a scene's stream target, which holds no lease
   bool leaving = false;    ///< has said bye, or its lease has run out
   bool gone = false;       ///< kept only by its work in progress
   size_t scheduled = 0;    ///< steps that wait for their timetag
+  size_t in_flight = 0;    ///< transactions on their way to the engine and back
   size_t loads = 0;        ///< that it waits for
 
  private:

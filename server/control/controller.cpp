@@ -34,6 +34,12 @@ ClientPtr Controller::admit(const std::shared_ptr<Peer>& peer) {
 void Controller::receive(const std::shared_ptr<Peer>& peer, osc::ByteView packet, Now now) {
   hub_.commons.now = now;
   ++hub_.commons.received;
+  if (!admits(*peer) && !hub_.gate.unlocked_by(*peer, packet, now.seconds)) {
+    ++hub_.commons.refused;
+    if (hub_.commons.log_limit.open(now.seconds))
+      hub_.commons.warn(fmt::format("turned away {}", peer->address()));
+    return hub_.gate.turn_away(*peer, packet);
+  }
   const ClientPtr client = admit(peer);
   if (!client) return;
   std::vector<osc::Moment> moments;
@@ -53,15 +59,21 @@ void Controller::receive(const std::shared_ptr<Peer>& peer, std::vector<osc::Mes
 }
 
 void Controller::refuse_packet(const std::shared_ptr<Peer>& peer, const Refusal& refusal) {
-  if (const ClientPtr client = admit(peer)) client->refuse("/", refusal);
+  if (const ClientPtr client = admits(*peer) ? admit(peer) : nullptr) client->refuse("/", refusal);
 }
 
 void Controller::execute(const ClientPtr& client, std::span<const osc::Moment> moments) {
   Planner planner(hub_, client);
-  std::vector<TransactionPtr>& transactions = planner.transactions();
+  for (const osc::Moment& moment : moments) {
+    const auto is_mapped = [&](const osc::Message& message) {
+      return hub_.mappings.listens_near(message.address);
+    };
+    if (moment.messages.size() > 1 && std::ranges::any_of(moment.messages, is_mapped))
+      planner.expect_controller();
+  }
   std::string_view address;
   const auto refuse = [&](const Refusal& refusal) {
-    for (size_t i = transactions.size(); i-- > 0;) hub_.ledger.undo(*transactions[i]);
+    planner.undo();
     client->refuse(address, refusal);
   };
   try {
@@ -74,14 +86,11 @@ void Controller::execute(const ClientPtr& client, std::span<const osc::Moment> m
         planner.plan(message);
       }
     }
-    hub_.pipeline.check_room(transactions);
+    planner.submit();
   } catch (const Refusal& refusal) {
-    return refuse(refusal);
+    refuse(refusal);
   } catch (const std::bad_alloc&) {
-    return refuse(Refusal(Fault::kLimit, "there is not enough memory"));
-  }
-  for (TransactionPtr& transaction : transactions) {
-    if (!transaction->steps.empty()) hub_.pipeline.submit(std::move(transaction));
+    refuse(Refusal(Fault::kLimit, "there is not enough memory"));
   }
 }
 
@@ -102,16 +111,31 @@ void Controller::announce(std::string_view address, const Refusal& error) {
   hub_.clients.for_each([&](Client& client) { client.tell_error(address, error); });
 }
 
+void Controller::start_journal(const std::filesystem::path& path, const std::string& layout) {
+  journal_.emplace(path, hub_.engine, layout);
+  hub_.pipeline.witness = [this](const Transaction& transaction) { journal_->record(transaction); };
+}
+
+void Controller::finish_journal() {
+  hub_.pipeline.poll();
+  if (const auto failure = journal_ ? journal_->finish() : std::nullopt) announce("/server", *failure);
+}
+
 double Controller::poll(Now now) {
   hub_.commons.now = now;
   hub_.pipeline.poll();
+  hub_.mappings.poll();
+  if (const auto failure = journal_ ? journal_->poll(now.seconds) : std::nullopt)
+    announce("/server", *failure);
   hub_.ledger.give_advice();
   hub_.products.poll();
   const double until_streams = hub_.publisher.poll();
   const bool syncing = hub_.clients.poll();
   hub_.directory.sweep();
   const bool busy = syncing || hub_.pipeline.busy() || hub_.products.busy() > 0;
-  return std::clamp(busy ? 0 : until_streams, kBusyPollSeconds, kIdlePollSeconds);
+  const double until_tick =
+      static_cast<double>(next_tick_frame() - hub_.engine.frame()) / hub_.engine.sample_rate();
+  return std::clamp(busy ? 0 : std::min(until_streams, until_tick), kBusyPollSeconds, kIdlePollSeconds);
 }
 
 void Controller::settle() {

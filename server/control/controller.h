@@ -4,6 +4,8 @@
 #include <span>
 
 #include "control/hub.h"
+#include "control/journal/player.h"
+#include "control/journal/writer.h"
 #include "protocol/packet.h"
 
 namespace weft {
@@ -20,6 +22,10 @@ class Controller {
   void receive(const std::shared_ptr<Peer>& peer, std::vector<osc::Message> messages);
   /// Bytes that could not even be cut into a packet.
   void refuse_packet(const std::shared_ptr<Peer>& peer, const Refusal& refusal);
+  /// Whether it is a client, or may become one without a key.
+  [[nodiscard]] bool admits(const Peer& peer) const {
+    return hub_.clients.knows(peer) || hub_.gate.welcomes(peer);
+  }
   void disconnect(const Peer& peer) { hub_.clients.remove(peer); }
   /// Packets that the system threw away before they could be read.
   void count_dropped(uint64_t packets) { hub_.commons.dropped += packets; }
@@ -40,8 +46,22 @@ class Controller {
   /// loads and products included, with the clock still where it was.
   void settle();
 
+  /// In a render, the frame at which mappings next want a `settle`.
+  [[nodiscard]] int64_t next_tick_frame() const {
+    return std::max(hub_.mappings.next_tick_frame(), hub_.engine.frame());
+  }
+
+  /// Call before anything is played. `layout` is its name. Throws Refusal.
+  void start_journal(const std::filesystem::path& path, const std::string& layout);
+  void finish_journal();
+  /// While the player is in use, the controller must be given nothing and not be polled.
+  JournalPlayer replay(Journal journal) {
+    return {std::move(journal), hub_.engine, hub_.directory, hub_.media, hub_.options.threads};
+  }
+
   /// The streams that `pattern` matches now.
   [[nodiscard]] std::vector<Target> streams(const osc::Pattern& pattern) const;
+  [[nodiscard]] const std::map<std::string, Mapping>& mappings() const { return hub_.mappings.all(); }
   [[nodiscard]] const Directory& directory() const { return hub_.directory; }
 
  private:
@@ -49,6 +69,7 @@ class Controller {
   void execute(const ClientPtr& client, std::span<const osc::Moment> moments);
 
   Hub hub_;
+  std::optional<JournalWriter> journal_;
 };
 
 }  // namespace weft

@@ -14,9 +14,7 @@ void check_instrument_name(std::string_view name) {
   constexpr std::array<std::string_view, 15> kReserved = {
       "server", "out",     "preset", "mapping", "ui",      "stream", "error",   "done",
       "late",   "welcome", "pong",   "synced",  "expired", "notice", "progress"};
-  const bool plain =
-      lower_case(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-") == std::string::npos;
-  if (name.empty() || name.size() > limits::kMaxNameLength || !plain) {
+  if (!is_plain_name(name)) {
     throw Refusal(Fault::kValue, "'{}' is no name for an instrument: use 1 to {} of a-z, A-Z, 0-9, _ and -",
                   printable(name, 64), limits::kMaxNameLength);
   }
@@ -87,22 +85,25 @@ NodePtr Directory::create(const InstrumentType& type, const std::string& name, d
                   strips_.size());
   }
 
+  adopt(build(type, name, static_cast<float>(hash_text(name, seed_) >> 40)));
+  return nodes_.back();
+}
+
+NodePtr Directory::build(const InstrumentType& type, const std::string& name, float seed) {
   auto node = std::make_shared<Node>(name, type.table);
   node->type = &type;
-  const auto seed = static_cast<float>(hash_text(name, seed_) >> 40);
+  node->first_seed = seed;
   node->values.write(type.table[type.table.seed.index], std::span(&seed, 1));
   for (const Entry& entry : type.table.entries()) {
     if (entry.default_file.empty()) continue;
-    const AssetPtr asset =
-        media_.load(media_.find(*entry.fields[0].format, entry.default_file, Trust::kLocal));
+    node->files[entry.index] = media_.find(*entry.fields[0].format, entry.default_file, Trust::kLocal);
+    const AssetPtr asset = media_.load(node->files[entry.index]);
     keep(asset);
     node->values.write_asset(entry, asset);
-    node->file_names[entry.index] = entry.default_file;
   }
   node->unit =
       std::make_shared<Strip>(type, node->values, engine_.sample_rate(), engine_.layout(), engine_.input());
   strips_.keep(node->unit);
-  nodes_.push_back(node);
   return node;
 }
 

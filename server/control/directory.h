@@ -30,6 +30,9 @@ class Directory {
   /// Builds an instrument on its default media, with a name that is free from `when`. It is not yet in the
   /// engine. Throws Refusal.
   NodePtr create(const InstrumentType& type, const std::string& name, double when);
+  /// The two halves of `create`, with no checks.
+  NodePtr build(const InstrumentType& type, const std::string& name, float seed);
+  void adopt(const NodePtr& node) { nodes_.push_back(node); }
   void remove(const NodePtr& node);
 
   /// Call for each asset before the audio thread can see it.

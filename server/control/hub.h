@@ -4,7 +4,10 @@
 #include <vector>
 
 #include "control/clients.h"
+#include "control/gate.h"
+#include "control/mapping/mappings.h"
 #include "control/pipeline.h"
+#include "control/presets.h"
 
 namespace weft {
 
@@ -14,6 +17,7 @@ struct ControlOptions {
   double lease_seconds = 60;
   std::vector<std::filesystem::path> media_folders;
   std::filesystem::path state_folder;  ///< the only place where the network may have files written
+  Access access;
 };
 
 /// The parts of the control layer, wired together.
@@ -29,11 +33,15 @@ struct Hub {
   MediaLibrary media{options.media_folders, engine.sample_rate()};
   Directory directory{engine, media, options.seed};
   Publisher publisher{engine, directory, commons};
-  Clients clients{publisher, commons, options.lease_seconds};
+  Gate gate{options.access};
+  Claims claims;
+  PresetShelf presets;
+  Clients clients{publisher, claims, commons, options.lease_seconds};
   Products products{engine.sample_rate(), options.threads, commons,
                     [this](TransactionPtr swap) { pipeline.submit(std::move(swap)); }};
   Ledger ledger{directory, publisher, products, commons};
-  Pipeline pipeline{engine, media, directory, ledger, commons};
+  Pipeline pipeline{engine, media, directory, ledger, claims, commons};
+  Mappings mappings{*this};
 };
 
 }  // namespace weft

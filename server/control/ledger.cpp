@@ -37,6 +37,7 @@ void Ledger::enter(Transaction& transaction, int64_t frame) {
       remove(step.node);
     }
     if (step.effect) step.effect();
+    if (!step.promise.empty()) promise(transaction, step.promise);
   }
 }
 
@@ -61,11 +62,12 @@ void Ledger::enter_write(Transaction& transaction, Step& step, int64_t frame) {
   }
   if (entry.is_file()) {
     node.values.write_asset(entry, step.asset);
-    node.file_names[entry.index] = step.source->name;
+    node.files[entry.index] = *step.source;
   } else {
     node.values.write(entry, step.values, step.glide_frames);
+    if (step.glide_frames > 0) node.gliders[entry.index] = step.patron ? step.patron : transaction.performer;
   }
-  publisher_.announce({step.node, &entry}, step.implied ? nullptr : transaction.client.get());
+  publisher_.announce({step.node, &entry}, step.unasked ? nullptr : transaction.client.get());
   changed_[&node] = {step.node, transaction.client};
 }
 

@@ -6,8 +6,11 @@
 #include <string>
 #include <vector>
 
+#include "control/performer.h"
 #include "engine/unit.h"
 #include "instruments/instrument.h"
+#include "media/library.h"
+#include "protocol/message.h"
 
 namespace weft {
 
@@ -30,7 +33,7 @@ struct Node {
 
   /// A mirror of the unit's values, without smoothing, so that queries need no trip through audio.
   Values values;
-  std::map<int, std::string> file_names;
+  std::map<int, MediaSource> files;  ///< by entry
   /// Per slot: immediate writes that the mirror has, and the engine has not yet confirmed.
   std::vector<uint32_t> writes_in_flight;
 
@@ -40,7 +43,19 @@ struct Node {
   bool started = false;
   bool removed = false;
   std::string advice;  ///< the last that its table gave
-  int loads = 0;       ///< files on their way to it
+  int loads = 0;       ///< files on their way to it, and actions that wait for them
+
+  /// For Claims: an entry's claim, or if none, the last that was tried.
+  struct Guard {
+    std::shared_ptr<const Claim> claim;
+    uint64_t looked_to = 0;
+  };
+  std::vector<Guard> guards;
+  std::map<int, std::weak_ptr<const Performer>> gliders;       ///< who last set each entry gliding
+  std::map<int, std::vector<osc::Argument>> mapped_arguments;  ///< what mappings last gave each entry
+
+  float first_seed = 0;
+  std::string journal_label;
 };
 
 using NodePtr = std::shared_ptr<Node>;

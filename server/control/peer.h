@@ -22,6 +22,9 @@ class Peer {
   /// "127.0.0.1:57120"
   [[nodiscard]] virtual std::string address() const = 0;
 
+  /// "127.0.0.1", also for IPv4 that came through an IPv6 socket.
+  [[nodiscard]] virtual std::string host() const { return "this machine"; }
+
   /// Never blocks, and never calls back. False if the packet was dropped.
   virtual bool send(osc::ByteView packet) = 0;
   /// Whether so much is waiting to be sent that stream frames should be skipped.

@@ -49,11 +49,12 @@ TransactionPtr take_first(std::multimap<double, TransactionPtr>& queue) {
 }  // namespace
 
 Pipeline::Pipeline(Engine& engine, MediaLibrary& media, Directory& directory, Ledger& ledger,
-                   Commons& commons)
+                   const Claims& claims, Commons& commons)
     : engine_(engine),
       media_(media),
       directory_(directory),
       ledger_(ledger),
+      claims_(claims),
       commons_(commons),
       origin_(commons.now.wall),
       clock_(engine.sample_rate()) {}
@@ -68,14 +69,13 @@ void Pipeline::check_room(std::span<const TransactionPtr> transactions) const {
       throw Refusal(Fault::kLimit, "your schedule is full: a client may have {} messages waiting",
                     limits::kMaxScheduled);
     }
-    const bool uses_files = needs_load(*transaction) ||
-                            std::any_of(transaction->steps.begin(), transaction->steps.end(), is_save);
-    if (!transaction->timed() && client.loads >= limits::kMaxWaitingLoads && uses_files) {
+
+    if (!transaction->timed() && client.loads >= limits::kMaxWaitingLoads && needs_load(*transaction)) {
       throw Refusal(Fault::kLimit, "{} of your loads and saves are waiting already; wait for /done",
                     client.loads);
     }
     const auto is_command = [](const Step& step) { return step.kind.has_value(); };
-    if (backlog_.size() >= kMostBacklog &&
+    if (backlog_.size() >= kMostBacklog && client.in_flight >= kMostBacklog / limits::kMaxClients &&
         std::any_of(transaction->steps.begin(), transaction->steps.end(), is_command)) {
       ++commons_.dropped;
       throw Refusal(Fault::kLimit, "commands are arriving faster than the audio thread takes them");
@@ -101,7 +101,8 @@ void Pipeline::load(TransactionPtr transaction) {
       step.asset = media_.load(*step.source);
   }
   const bool waits = !transaction->timed() && loader_.busy() < kMostWaitingActions &&
-                     std::any_of(steps.begin(), steps.end(), awaits_earlier_load);
+                     ((transaction->waits_for_loads && loader_.busy() > 0) ||
+                      std::any_of(steps.begin(), steps.end(), awaits_earlier_load));
   if (!needs_load(*transaction) && !waits) return finish_load(std::move(transaction));
 
   count_loads(*transaction, 1);
@@ -148,7 +149,25 @@ void Pipeline::clear_schedule() {
   while (!schedule_.empty()) abandon(std::move(schedule_.extract(std::prev(schedule_.end())).mapped()));
 }
 
+bool Pipeline::meets_claim(const Transaction& transaction, const Step& step) const {
+  if (!transaction.client || step.forced || !step.kind || !step.node || is_save(step) ||
+      step.kind == Command::Kind::kStart)
+    return false;
+  const Actors actors{transaction.performer.get(), step.patron.get()};
+  const Claim* claim = step.entry != nullptr ? claims_.against(*step.node, *step.entry, actors)
+                                             : claims_.against(*step.node, actors);
+  if (claim == nullptr) return false;
+  const std::string address = step.entry != nullptr ? step.node->address(*step.entry) : "/" + step.node->name;
+  transaction.client->refuse(address, claimed(address, *claim));
+  return true;
+}
+
 void Pipeline::post(TransactionPtr transaction) {
+  const auto frees_claimed = [&](const Step& step) {
+    return step.kind == Command::Kind::kStop && meets_claim(*transaction, step);
+  };
+  if (std::any_of(transaction->steps.begin(), transaction->steps.end(), frees_claimed))
+    return abandon(std::move(transaction));
   std::vector<Step> steps;
   steps.reserve(transaction->steps.size());
   for (Step& step : transaction->steps) {
@@ -159,8 +178,10 @@ void Pipeline::post(TransactionPtr transaction) {
       }
       continue;
     }
+    if (meets_claim(*transaction, step)) continue;
     std::vector<Step> implied;
     add_implied_steps(step, implied);
+    std::erase_if(implied, [&](const Step& effect) { return meets_claim(*transaction, effect); });
     steps.push_back(std::move(step));
     std::move(implied.begin(), implied.end(), std::back_inserter(steps));
   }
@@ -178,6 +199,7 @@ void Pipeline::post(TransactionPtr transaction) {
 
   Transaction& posted = *transaction;
   if (posted.timed() || !posted.commands.empty()) {
+    if (posted.client) ++posted.client->in_flight;
     lent_.emplace(&posted, std::move(transaction));
     backlog_.push_back(&posted);
     flush_backlog();
@@ -213,6 +235,8 @@ void Pipeline::report_results(Transaction& transaction) {
 }
 
 void Pipeline::take_back(TransactionPtr transaction) {
+  if (transaction->client) --transaction->client->in_flight;
+  if (witness) witness(*transaction);
   report_results(*transaction);
   if (transaction->cancelled) return abandon(std::move(transaction));
   if (!transaction->timed()) return Ledger::confirm(*transaction);

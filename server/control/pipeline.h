@@ -4,6 +4,7 @@
 #include <map>
 #include <unordered_map>
 
+#include "control/claims.h"
 #include "control/clock_map.h"
 #include "control/ledger.h"
 #include "control/worker.h"
@@ -17,7 +18,11 @@ namespace weft {
 /// so that drift cannot add up while it waits.
 class Pipeline {
  public:
-  Pipeline(Engine& engine, MediaLibrary& media, Directory& directory, Ledger& ledger, Commons& commons);
+  Pipeline(Engine& engine, MediaLibrary& media, Directory& directory, Ledger& ledger, const Claims& claims,
+           Commons& commons);
+
+  /// Is shown each transaction that the engine has applied, in that order.
+  std::function<void(const Transaction&)> witness;
 
   /// `time` on the schedule's axis, which is seconds of wall time since the start.
   [[nodiscard]] double seconds_of(osc::TimeTag time) const {
@@ -47,6 +52,8 @@ class Pipeline {
   void finish_load(TransactionPtr transaction);
   void release_due();
   void post(TransactionPtr transaction);
+  /// A claim may have been made while a step waited, and what a step implies is known only now.
+  [[nodiscard]] bool meets_claim(const Transaction& transaction, const Step& step) const;
   void flush_backlog();
   void take_back(TransactionPtr transaction);
   /// Passes on the engine's objections, and saves what it captured.
@@ -57,6 +64,7 @@ class Pipeline {
   MediaLibrary& media_;
   Directory& directory_;
   Ledger& ledger_;
+  const Claims& claims_;
   Commons& commons_;
   osc::TimeTag origin_;
   ClockMap clock_;

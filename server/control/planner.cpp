@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "base/text.h"
 #include "control/server_commands.h"
@@ -18,11 +19,14 @@ bool has_kind(const std::vector<Target>& targets, Entry::Kind kind) {
 }  // namespace
 
 bool is_reply(const osc::Message& message) {
-  constexpr std::array<std::string_view, 9> kReplies = {"/error",  "/done",    "/late",   "/welcome", "/pong",
-                                                        "/synced", "/expired", "/notice", "/progress"};
+  constexpr std::array<std::string_view, 11> kReplies = {
+      "/mapping/learned", "/preset/name", "/error",  "/done",    "/late", "/welcome", "/pong",
+      "/synced",          "/expired",     "/notice", "/progress"};
   const std::string& address = message.address;
   const size_t count = message.arguments.size();
-  if (count > 1 && (address == "/server/status" || address == "/server/list")) return true;
+  constexpr std::array<std::string_view, 5> kLists = {"/server/status", "/server/list", "/server/claims",
+                                                      "/server/clients", "/mapping/list"};
+  if (count > 1 && std::find(kLists.begin(), kLists.end(), address) != kLists.end()) return true;
   if (count >= 3 && (address.find("/state/") != std::string::npos || address.ends_with("/chunk"))) {
     // A chunk of a frame, if OFFSET, TOTAL and the number of values agree.
     const auto* offset = std::get_if<double>(&message.arguments[1]);
@@ -44,6 +48,7 @@ void Planner::begin(osc::TimeTag time) {
   }
   Transaction& transaction = *transactions_.emplace_back(std::make_unique<Transaction>());
   transaction.client = client_;
+  transaction.performer = performer_;
   if (ahead > 0) {
     transaction.time = time;
   } else {
@@ -53,7 +58,41 @@ void Planner::begin(osc::TimeTag time) {
   when_ = hub_.pipeline.seconds_of(transaction.time);
 }
 
+void Planner::submit() {
+  hub_.pipeline.check_room(transactions_);
+  for (TransactionPtr& transaction : std::exchange(transactions_, {})) {
+    if (!transaction->steps.empty()) hub_.pipeline.submit(std::move(transaction));
+  }
+}
+
+void Planner::undo() {
+  for (size_t i = transactions_.size(); i-- > 0;) hub_.ledger.undo(*transactions_[i]);
+}
+
+void Planner::count_save() {
+  if (client_->local() || client_->loads + ++saves_ <= limits::kMaxWaitingLoads) return;
+  throw Refusal(Fault::kLimit, "{} of your loads and saves are waiting already; wait for /done",
+                limits::kMaxWaitingLoads);
+}
+
+void Planner::check_claim(const Target& target) const {
+  if (const Claim* claim = hub_.claims.against(*target.node, *target.entry, actors()))
+    throw claimed(target.address(), *claim);
+}
+
+bool Planner::passes_over(const Target& target) {
+  const Claim* claim = hub_.claims.against(*target.node, *target.entry, actors());
+  if (claim != nullptr && std::exchange(last_passed_, claim) != claim) {
+    add_effect([client = client_, address = target.address(), refusal = claimed(target.address(), *claim)] {
+      client->refuse(address, refusal);
+    });
+  }
+  return claim != nullptr;
+}
+
 void Planner::add(Step step) {
+  step.patron = patron_;
+  step.unasked = step.unasked || patron_;
   transactions_.back()->steps.push_back(std::move(step));
   if (++steps_ > limits::kMaxStepsPerPacket && !client_->local()) {
     throw Refusal(Fault::kLimit, "the packet comes to more than {} messages", limits::kMaxStepsPerPacket);
@@ -67,12 +106,21 @@ osc::Pattern Planner::pattern(const std::string& text) {
   return make_pattern(text);
 }
 
-std::vector<Target> Planner::resolve(const std::string& address) {
+std::vector<Target> Planner::matches(const std::string& address) {
   if (auto target = hub_.directory.find(address, when_)) return {std::move(*target)};
-  if (!osc::is_pattern(address)) throw unknown(address);
-  std::vector<Target> targets = hub_.directory.match(pattern(address), when_);
+  return osc::is_pattern(address) ? hub_.directory.match(pattern(address), when_) : std::vector<Target>();
+}
+
+std::vector<Target> Planner::resolve(const std::string& address) {
+  std::vector<Target> targets = matches(address);
   if (targets.empty()) throw unknown(address);
   return targets;
+}
+
+bool Planner::is_foreign(const std::string& address) const {
+  const std::string_view branch = branch_of(address);
+  return !osc::is_pattern(address) && branch != "server" && branch != "preset" && branch != "mapping" &&
+         !hub_.directory.find_node(branch, when_);
 }
 
 void Planner::plan(const osc::Message& message) {
@@ -80,6 +128,11 @@ void Planner::plan(const osc::Message& message) {
   if (const ServerCommand* command = find_server_command(message.address)) {
     return plan_server_command(*this, *command, message.arguments);
   }
+  const bool mapped = hub_.mappings.hear(*this, message);
+  if (mapped && !hub_.directory.find(message.address, when_)) return;
+  if ((from_controller_ || hub_.mappings.listens_near(message.address)) && is_foreign(message.address))
+    return;
+
   std::vector<Target> targets = resolve(message.address);
   // With no arguments, a pattern asks. It fires actions only if it matches nothing else.
   const bool asks = has_kind(targets, Entry::Kind::kParameter) || has_kind(targets, Entry::Kind::kStream);
@@ -101,7 +154,8 @@ void Planner::plan_writes(const std::vector<Target>& targets, Arguments argument
   for (const Target& target : targets) {
     if (target.entry->kind != kind) continue;
     try {
-      plan_write(target, arguments, glide_seconds);
+      if (targets.size() == 1 && !target.entry->save) check_claim(target);
+      plan_unless_claimed(target, arguments, glide_seconds);
       planned = true;
     } catch (const Refusal& refusal) {
       if (refusal.fault() != Fault::kType) throw;
@@ -111,6 +165,11 @@ void Planner::plan_writes(const std::vector<Target>& targets, Arguments argument
   if (planned) return;
   throw misfit.value_or(
       Refusal(Fault::kType, "a stream is read-only: send no arguments for a frame, or subscribe"));
+}
+
+void Planner::plan_unless_claimed(const Target& target, Arguments arguments,
+                                  std::optional<double> glide_seconds) {
+  if (target.entry->save || !passes_over(target)) plan_write(target, arguments, glide_seconds);
 }
 
 void Planner::plan_write(const Target& target, Arguments arguments, std::optional<double> glide_seconds) {
@@ -141,8 +200,7 @@ void Planner::plan_file(Step& step, Arguments arguments) {
   const AssetFormat& format = *entry.fields[0].format;
   const std::string name = file_argument(entry, arguments[0]);
   if (entry.save) {
-    if (++saves_ > limits::kMaxWaitingLoads)
-      throw Refusal(Fault::kLimit, "the packet has more than {} saves", limits::kMaxWaitingLoads);
+    count_save();
     step.kind = Command::Kind::kCapture;
     step.saved_to = place_to_write(with_extension(name, format.own_extension));
     return;
@@ -157,6 +215,10 @@ void Planner::plan_file(Step& step, Arguments arguments) {
     commons.warn(fmt::format("{}: {}", address, kAdvice));
     client->tell_notice(address, kAdvice);
   };
+}
+
+std::filesystem::path Planner::find_file(const std::string& name) const {
+  return weft::find_file(hub_.options.media_folders, name, trust());
 }
 
 std::filesystem::path Planner::place_to_write(const std::string& name) const {

@@ -65,7 +65,8 @@ void Products::poll() {
 
 void Products::start(const Key& key, Product& product) {
   const Node& node = *product.target.node;
-  auto values = std::make_shared<Values>(node.values);
+  const auto derivation = std::make_shared<Derivation>(Derivation{node.values, node.files});
+  Values* values = &derivation->values;
   values->arrive();  // a glide has one product, that of its destination
   Inputs inputs;
   for (const int index : product.target.entry->inputs) {
@@ -87,12 +88,14 @@ void Products::start(const Key& key, Product& product) {
       [values, result, job = product.job, entry = product.target.entry, rate = sample_rate_] {
         if (!job->cancelled()) *result = entry->derive(*values, rate, *job);
       },
-      [this, key, result, job = product.job](const std::optional<Refusal>& failure) {
-        if (!job->cancelled()) finish(key, *result, failure);
+      [this, key, result, derivation, job = product.job](const std::optional<Refusal>& failure) {
+        if (!job->cancelled()) finish(key, *result, derivation, failure);
       });
 }
 
-void Products::finish(const Key& key, const AssetPtr& asset, const std::optional<Refusal>& failure) {
+void Products::finish(const Key& key, const AssetPtr& asset,
+                      const std::shared_ptr<const Derivation>& derivation,
+                      const std::optional<Refusal>& failure) {
   Product& product = products_.at(key);
   product.job.reset();
   const std::deque<PromisePtr> promises = std::exchange(product.promises, {});
@@ -105,7 +108,8 @@ void Products::finish(const Key& key, const AssetPtr& asset, const std::optional
   swap->steps.push_back({.kind = Command::Kind::kAsset,
                          .node = product.target.node,
                          .entry = product.target.entry,
-                         .asset = asset});
+                         .asset = asset,
+                         .derivation = derivation});
   swap->promises.assign(promises.begin(), promises.end());
   post_(std::move(swap));
 }

@@ -49,7 +49,8 @@ class Products {
   using Key = std::pair<const Node*, int>;
 
   void start(const Key& key, Product& product);
-  void finish(const Key& key, const AssetPtr& asset, const std::optional<Refusal>& failure);
+  void finish(const Key& key, const AssetPtr& asset, const std::shared_ptr<const Derivation>& derivation,
+              const std::optional<Refusal>& failure);
 
   double sample_rate_;
   int threads_;

@@ -92,11 +92,16 @@ void Publisher::answer(const ClientPtr& client, const Target& target) {
   send_value(*client, target);
 }
 
+void Publisher::peek(const Target& target, Peeker peeker) {
+  order_frame(target, {});
+  feeds_[key_of(target)].peeker = std::move(peeker);
+}
+
 void Publisher::send_value(Client& client, const Target& target) {
   Node& node = *target.node;
   const Entry& entry = *target.entry;
   osc::Writer reply(target.address());
-  if (entry.is_file()) return client.send(reply.text(node.file_names[entry.index]));
+  if (entry.is_file()) return client.send(reply.text(node.files[entry.index].name));
 
   node.values.advance_to(engine_.frame());
   const std::span<const float> values = node.values.all(param_of(entry));
@@ -165,6 +170,8 @@ void Publisher::order_frame(const Target& target, Recipient recipient) {
 
 void Publisher::deliver(Feed& feed) {
   std::vector<Recipient> recipients = std::exchange(feed.being_served, {});
+  if (std::erase_if(recipients, [](const Recipient& recipient) { return !recipient.client; }) > 0)
+    feed.peeker(feed.target, feed.values);
   std::erase_if(recipients, [&](const Recipient& recipient) {
     const auto subscriber = subscribers_.find(recipient.client.get());
     const bool subscribed =

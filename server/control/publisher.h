@@ -28,6 +28,9 @@ class Publisher {
   /// Sends a parameter's value now, or a stream's next frame.
   void answer(const ClientPtr& client, const Target& target);
 
+  using Peeker = std::function<void(const Target&, std::span<const float>)>;
+  /// Gives a stream's next frame to `peeker`, in place of any that is waiting for it.
+  void peek(const Target& target, Peeker peeker);
   /// A parameter has been written. `author`, if not null, knows already.
   void announce(const Target& target, const Client* author);
   void add_node(const NodePtr& node);
@@ -45,8 +48,8 @@ class Publisher {
   };
 
   struct Recipient {
-    ClientPtr client;
-    Ticket ticket;  ///< null for a subscription
+    ClientPtr client;  ///< null for the peeker
+    Ticket ticket;     ///< null for a subscription
   };
 
   /// A stream that is in demand. One capture serves all who wait for it.
@@ -54,6 +57,7 @@ class Publisher {
     Target target;
     std::vector<Recipient> waiting;
     std::vector<Recipient> being_served;
+    Peeker peeker;
   };
 
   struct Watch {

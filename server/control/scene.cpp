@@ -10,9 +10,12 @@
 #include "base/toml_file.h"
 #include "control/arguments.h"
 #include "control/directory.h"
+#include "control/mapping/mapping.h"
 #include "control/publisher.h"
 #include "instruments/catalogue.h"
 #include "media/sound.h"
+#include "protocol/error.h"
+#include "protocol/score.h"
 #include "space/layout.h"
 
 namespace weft {
@@ -66,6 +69,8 @@ class SceneReader {
         read_option(lower_case(option), *value);
     } else if (lower == "stream") {
       read_target(*node.as_table());
+    } else if (lower == "mapping") {
+      for (const auto& [name, keys] : in_file_order(*node.as_table())) read_mapping(name, visit(*keys));
     } else if (lower == "out") {
       read_keys("out", master_table(), *node.as_table());
     } else {
@@ -107,6 +112,10 @@ class SceneReader {
                    {"input_channel", [&] { settings.input_channel = whole(ranges::kInputChannel); }},
                    {"layout", [&] { read_layout(node); }},
                    {"state_dir", [&] { settings.state_dir = folder_ / toml_text(key, node); }},
+                   {"key_file", [&] { settings.key_file = folder_ / toml_text(key, node); }},
+                   {"allow", [&] { settings.allow = texts(key, node); }},
+                   {"mappings", [&] { read_mapping_files(node); }},
+                   {"send", [&] { read_messages(node); }},
                    {"media", [&] { read_media(node); }}});
   }
 
@@ -119,10 +128,57 @@ class SceneReader {
                                  : name;
   }
 
+  /// One text, or a list of them.
+  static std::vector<std::string> texts(const std::string& key, const toml::node& node) {
+    if (!node.is_array()) return {toml_text(key, node)};
+    std::vector<std::string> all;
+    for (const toml::node& item : *node.as_array()) all.push_back(toml_text(key, item));
+    return all;
+  }
+
   void read_media(const toml::node& node) {
-    if (!node.is_array()) return scene_.settings.media.push_back(folder_ / toml_text("media", node));
-    for (const toml::node& item : *node.as_array())
-      scene_.settings.media.push_back(folder_ / toml_text("media", item));
+    for (const std::string& name : texts("media", node)) scene_.settings.media.push_back(folder_ / name);
+  }
+
+  void read_mapping_files(const toml::node& node) {
+    for (const std::string& name : texts("mappings", node))
+      scene_.mapping_lines.push_back({{"/mapping/load", {name}}, place()});
+  }
+
+  void read_messages(const toml::node& node) {
+    for (const std::string& text : texts("send", node)) {
+      try {
+        for (osc::ScoreEvent& event : osc::parse_text_score("0 " + text))
+          scene_.mapping_lines.push_back({std::move(event.messages[0]), place()});
+      } catch (const osc::FormatError&) {
+        throw Refusal(Fault::kValue, "'{}' is no message such as \"/fern/gesture spring\"",
+                      printable(text, 60));
+      }
+    }
+  }
+
+  void read_mapping(const std::string& name, const toml::node& node) {
+    if (!node.is_table())
+      throw Refusal(Fault::kValue, "each mapping is a table of its own: write [mapping.NAME]");
+    Scene::Line line{{"/mapping/add", {name, "", ""}}, place()};
+    std::vector<osc::Argument>& arguments = line.message.arguments;
+    std::vector<std::string> known = Mapping::options();
+    known.insert(known.end(), {"source", "target"});
+    for (const auto& [given, value] : in_file_order(*node.as_table())) {
+      const std::string key = lower_case(given);
+      visit(*value);
+      if (std::ranges::count(known, key) == 0) throw unknown_key(key, known);
+      if (key == "source" || key == "target") {
+        arguments[key == "source" ? 1 : 2] = toml_text(key, *value);
+      } else {
+        arguments.emplace_back(key);
+        append_arguments(*value, arguments);
+      }
+    }
+    visit(node);
+    if (arguments[1] == osc::Argument("") || arguments[2] == osc::Argument(""))
+      throw Refusal(Fault::kValue, "a mapping needs a `source` and a `target`");
+    scene_.mapping_lines.push_back(std::move(line));
   }
 
   void read_target(const toml::table& table) {
@@ -178,7 +234,10 @@ class SceneReader {
       const Entry& entry = settable_entry(table, key);
       osc::Message message{fmt::format("/{}/{}", name, key), {}};
       append_arguments(*node, message.arguments);
-      if (message.arguments.empty() && entry.is_list()) continue;
+      if (message.arguments.empty() && entry.is_list()) {
+        scene_.empty_lists.push_back(message.address);
+        continue;
+      }
       if (message.arguments.empty() && !entry.fields.empty())
         throw Refusal(Fault::kType, "`{}` needs a value", key);
       if (!lines

@@ -16,7 +16,8 @@ struct Settings {
   std::optional<double> lease;
   std::optional<bool> open;
   std::optional<std::string> listen, device, input, layout;
-  std::optional<std::filesystem::path> state_dir;
+  std::optional<std::filesystem::path> state_dir, key_file;
+  std::vector<std::string> allow;
   std::vector<std::filesystem::path> media;
 
   /// Takes from `other` what this one leaves open. Its media folders come after this one's.
@@ -52,6 +53,9 @@ struct Scene {
   Settings settings;
   /// What builds the instruments: `/server/new` for each, then its keys in the order of its table.
   std::vector<Line> lines;
+  std::vector<std::string> empty_lists;  ///< addresses, for which a message would be a query
+  /// What follows, one at a time: mappings, and the messages of `send`.
+  std::vector<Line> mapping_lines;
   std::vector<StreamTarget> targets;
 
   [[nodiscard]] bool names_input() const;

@@ -43,7 +43,10 @@ void Script::play(const Scene& scene) {
   controller_.receive(listener_, std::move(messages));
   controller_.settle();
   const auto error = listener_->take_error();
-  if (!error) return;
+  if (!error) {
+    for (const Scene::Line& line : scene.mapping_lines) play({0, {line.message}, line.place}, "");
+    return;
+  }
   const auto line = std::find_if(scene.lines.begin(), scene.lines.end(), [&](const Scene::Line& candidate) {
     return candidate.message.address == error->address;
   });
@@ -55,7 +58,8 @@ void Script::play(const osc::ScoreEvent& event, const std::string& source) {
   controller_.receive(listener_, event.messages);
   controller_.settle();
   if (const auto error = listener_->take_error()) {
-    throw Refusal(Fault::kValue, "{}, {}: {}: {}", source, event.place, error->address, error->text);
+    throw Refusal(Fault::kValue, "{}{}{}: {}: {}", source, source.empty() ? "" : ", ", event.place,
+                  error->address, error->text);
   }
 }
 

@@ -14,7 +14,7 @@ class Script {
  public:
   explicit Script(Controller& controller);
 
-  /// Whole or not at all.
+  /// Its instruments are made whole or not at all.
   void play(const Scene& scene);
   /// `source` names the score.
   void play(const osc::ScoreEvent& event, const std::string& source);

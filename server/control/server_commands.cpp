@@ -12,49 +12,16 @@
 namespace weft {
 namespace {
 
-constexpr size_t kMostClientNameBytes = 64;
-
 /// `address`, with the number or the short text that the client gave, to tell its replies apart.
 osc::Bytes echo(std::string_view address, Arguments arguments) {
   osc::Writer reply(address);
   if (const auto* text = arguments.empty() ? nullptr : std::get_if<std::string>(arguments.data())) {
-    reply.text(printable(*text, kMostClientNameBytes));
+    reply.text(printable(*text, limits::kMaxClientNameBytes));
   } else if (!arguments.empty()) {
     reply.number(std::clamp(number_argument(arguments[0], "N"), -3e38, 3e38));
   }
   const osc::ByteView bytes = reply.bytes();
   return {bytes.begin(), bytes.end()};
-}
-
-void plan_hello(Planner& planner, Arguments arguments) {
-  const std::string name = printable(text_argument(arguments[0], "NAME"), kMostClientNameBytes);
-  const double port = arguments.size() > 1 ? std::round(number_argument(arguments[1], "REPLY_PORT")) : 0;
-  if (port < 0 || port > UINT16_MAX)
-    throw Refusal(Fault::kValue, "REPLY_PORT must be 0 to 65535, not {:g}", port);
-  planner.add_effect([&commons = planner.hub().commons, client = planner.client(), name, port] {
-    const bool renamed = std::exchange(client->name, name) != name;
-    client->peer().set_reply_port(static_cast<uint16_t>(port));
-    client->send(osc::Writer("/welcome").text(name).text(WEFT_VERSION));
-    if (renamed && commons.log_limit.take(commons.now.seconds))
-      spdlog::info("hello from {}", client->label());
-  });
-}
-
-void plan_bye(Planner& planner, Arguments /*arguments*/) {
-  planner.add_effect([&hub = planner.hub(), client = planner.client()] { hub.clients.dismiss(*client); });
-}
-
-/// Whether a pattern that matches nothing now could match an instrument that is made later.
-bool awaits_instrument(const osc::Pattern& pattern) {
-  const std::string& text = pattern.text();
-  const size_t stem = text.starts_with("//") ? 0 : std::min(text.find('/', 1), text.size());
-  if (stem > 0 && !osc::is_pattern(text.substr(0, stem))) return false;
-  const osc::Pattern below = make_pattern("/*" + text.substr(stem));
-  return std::any_of(catalogue().begin(), catalogue().end(), [&](const InstrumentType& type) {
-    const std::vector<Entry>& entries = type.table.entries();
-    return std::any_of(entries.begin(), entries.end(),
-                       [&](const Entry& entry) { return below.matches("/any/" + entry.name); });
-  });
 }
 
 void plan_subscribe(Planner& planner, Arguments arguments) {
@@ -129,6 +96,8 @@ void plan_free(Planner& planner, Arguments arguments) {
       continue;
     }
     found = true;
+    if (const Claim* claim = planner.hub().claims.against(*node, planner.actors()))
+      throw claimed("/" + node->name, *claim);
     planner.add({.kind = Command::Kind::kStop,
                  .node = node,
                  .died_before = std::exchange(node->dies, planner.lasting_from())});
@@ -151,12 +120,17 @@ void plan_panic(Planner& planner, Arguments /*arguments*/) {
   planner.add({.kind = Command::Kind::kAct,
                .node = master,
                .entry = &master->table[master_table().test_channel.index],
-               .values = {0}});
+               .values = {0},
+               .forced = true});
   for (const NodePtr& node : hub.directory.nodes()) {
     if (node->type == nullptr || !node->alive_at(planner.when())) continue;
     const Entry& play = node->table[node->type->table.play.index];
-    planner.add(
-        {.kind = Command::Kind::kWrite, .node = node, .entry = &play, .values = {0}, .implied = true});
+    planner.add({.kind = Command::Kind::kWrite,
+                 .node = node,
+                 .entry = &play,
+                 .values = {0},
+                 .unasked = true,
+                 .forced = true});
   }
 }
 
@@ -167,6 +141,8 @@ void plan_record(Planner& planner, Arguments arguments) {
       client->send(osc::Writer("/out/record").text(hub.host.recording().filename().string()));
     });
   }
+  if (const Claim* claim = hub.claims.against("/out/record", planner.actors()))
+    throw claimed("/out/record", *claim);
   const bool stops = arguments[0] == osc::Argument(0.0) || text_argument(arguments[0], "FILE").empty();
 
   const auto file =
@@ -183,13 +159,9 @@ void plan_record(Planner& planner, Arguments arguments) {
   });
 }
 
-}  // namespace
-
-const std::vector<ServerCommand>& server_commands() {
+std::vector<ServerCommand> general_commands() {
   // clang-format off
-  static const std::vector<ServerCommand> commands = {
-      {"/server/hello", "NAME [REPLY_PORT [KEY]]", "Names the client, and replies `/welcome NAME VERSION`. Replies then go to REPLY_PORT; 0 is the source port. KEY is ignored.", plan_hello},
-      {"/server/bye", "", "Drops the client's subscriptions.", plan_bye},
+  return {
       {"/server/subscribe", "PATTERN [HZ]", "Sends streams at that rate (30), and parameters now and on each change.", plan_subscribe},
       {"/server/unsubscribe", "PATTERN", "Stops all that the pattern matches.", plan_unsubscribe},
       {"/server/ping", "[N]", "Replies `/pong [N]`.", plan_ping},
@@ -199,10 +171,34 @@ const std::vector<ServerCommand>& server_commands() {
       {"/server/new", "TYPE NAME", "Makes an instrument at `/NAME`, which plays at once.", plan_new},
       {"/server/free", "NAME", "Fades an instrument out and removes it. NAME may be a pattern.", plan_free},
       {"/server/glide", "ADDRESS SECONDS VALUE...", "Moves a parameter in a straight line. ADDRESS may be a pattern.", plan_glide},
-      {"/server/panic", "", "Clears the schedule, and fades everything out by setting each `play` to 0. `/*/play 1` resumes.", plan_panic},
+      {"/server/panic", "", "Clears the schedule, and fades everything out by setting each `play` to 0, claimed or not. `/*/play 1` resumes.", plan_panic},
       {"/out/record", "[FILE]", "Records the output to a new file under `--state-dir`. 0 or an empty name stops, and no argument asks.", plan_record},
   };
   // clang-format on
+}
+
+}  // namespace
+
+bool awaits_instrument(const osc::Pattern& pattern) {
+  const std::string& text = pattern.text();
+  const size_t stem = text.starts_with("//") ? 0 : std::min(text.find('/', 1), text.size());
+  if (stem > 0 && !osc::is_pattern(text.substr(0, stem))) return false;
+  const osc::Pattern below = make_pattern("/*" + text.substr(stem));
+  return std::any_of(catalogue().begin(), catalogue().end(), [&](const InstrumentType& type) {
+    const std::vector<Entry>& entries = type.table.entries();
+    return std::any_of(entries.begin(), entries.end(),
+                       [&](const Entry& entry) { return below.matches("/any/" + entry.name); });
+  });
+}
+
+const std::vector<ServerCommand>& server_commands() {
+  static const std::vector<ServerCommand> commands = [] {
+    std::vector<ServerCommand> all;
+    for (const auto group : {performer_commands, general_commands, mapping_commands, preset_commands}) {
+      std::ranges::move(group(), std::back_inserter(all));
+    }
+    return all;
+  }();
   return commands;
 }
 
@@ -220,7 +216,8 @@ void plan_server_command(Planner& planner, const ServerCommand& command, Argumen
     return;
   }
   const size_t fewest = split(usage.substr(0, usage.find('['))).size();
-  if (arguments.size() < fewest || (arguments.size() > split(usage).size() && !usage.ends_with("..."))) {
+  if (arguments.size() < fewest ||
+      (arguments.size() > split(usage).size() && usage.find("...") == std::string_view::npos)) {
     throw Refusal(Fault::kType, "it takes {}, but got {} argument{}", usage, arguments.size(),
                   arguments.size() == 1 ? "" : "s");
   }

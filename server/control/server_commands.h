@@ -16,7 +16,14 @@ struct ServerCommand {
   void (*plan)(Planner&, Arguments);
 };
 
+/// All of them, those of the three groups below too.
 const std::vector<ServerCommand>& server_commands();
+std::vector<ServerCommand> performer_commands();
+std::vector<ServerCommand> mapping_commands();
+std::vector<ServerCommand> preset_commands();
+
+/// Whether a pattern that matches nothing now could match an instrument that is made later.
+bool awaits_instrument(const osc::Pattern& pattern);
 /// Null if there is none.
 const ServerCommand* find_server_command(std::string_view address);
 

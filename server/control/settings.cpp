@@ -19,7 +19,8 @@ void Settings::fill_from(const Settings& other) {
   };
   fill(&Settings::port, &Settings::rate, &Settings::block, &Settings::threads, &Settings::seed,
        &Settings::lease, &Settings::open, &Settings::listen, &Settings::device, &Settings::layout,
-       &Settings::state_dir, &Settings::input, &Settings::input_channel);
+       &Settings::state_dir, &Settings::key_file, &Settings::input, &Settings::input_channel);
+  allow.insert(allow.end(), other.allow.begin(), other.allow.end());
   media.insert(media.end(), other.media.begin(), other.media.end());
 }
 

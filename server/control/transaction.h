@@ -11,6 +11,12 @@
 
 namespace weft {
 
+/// What a product was derived from.
+struct Derivation {
+  Values values;
+  std::map<int, MediaSource> files;
+};
+
 /// What one message comes to, once it has been checked: a command for the engine, or an `effect` on the
 /// control thread, or both.
 struct Step {
@@ -21,15 +27,21 @@ struct Step {
   int64_t glide_frames = 0;
   std::unique_ptr<MediaSource> source;  ///< of `asset`
   AssetPtr asset;
-  std::filesystem::path saved_to;  ///< for a kCapture, whose frame comes back in `values`
-  bool implied = false;            ///< follows from another step, so its sender does not know the value
-  double died_before = 0;          ///< for undoing a kStop
+  std::filesystem::path saved_to;                ///< for a kCapture, whose frame comes back in `values`
+  std::shared_ptr<const Derivation> derivation;  ///< of a product
+  bool unasked = false;    ///< follows from something else, so its sender does not know the value
+  bool forced = false;     ///< overrides claims
+  PerformerPtr patron;     ///< the maker of the mapping that it comes from
+  std::string promise;     ///< an address to send `/done` for, once the transaction is in force
+  double died_before = 0;  ///< for undoing a kStop
   std::function<void()> effect;
 };
 
 /// The messages of one moment of a packet, checked whole. They take effect together or not at all.
 struct Transaction : Batch {
   ClientPtr client;  ///< null for the server's own work
+  PerformerPtr performer;
+  bool waits_for_loads = false;
   osc::TimeTag time;
   std::vector<Step> steps;
   Ticket ticket;
@@ -50,7 +62,9 @@ inline void add_implied_steps(const Step& cause, std::vector<Step>& steps) {
                      .node = cause.node,
                      .entry = &cause.node->table[write.entry],
                      .values = std::move(write.values),
-                     .implied = true});
+                     .glide_frames = cause.node->table[write.entry].can_glide ? cause.glide_frames : 0,
+                     .unasked = true,
+                     .patron = cause.patron});
   }
 }
 

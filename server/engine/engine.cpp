@@ -170,7 +170,10 @@ void Engine::finish_quantum() {
     stolen += strip->take_stolen();
   }
   closed_.store(master_->closed(), std::memory_order_relaxed);
-  if (closing_.load(std::memory_order_relaxed)) master_->close();
+  if (closing_.load(std::memory_order_relaxed) && !closing_frame()) {
+    closing_frame_ = frame_ - kQuantumFrames;
+    master_->close();
+  }
   master_->catch_up(frame_, buses_);
   master_->finish(buses_.mix);
 

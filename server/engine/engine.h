@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "base/spsc_queue.h"
@@ -47,6 +48,10 @@ class Engine {
   /// Fades the output out, for good.
   void close() { closing_ = true; }
   [[nodiscard]] bool closed() const { return closed_; }
+  /// Where that fade began.
+  [[nodiscard]] std::optional<int64_t> closing_frame() const {
+    return closing_frame_ >= 0 ? std::optional(closing_frame_.load()) : std::nullopt;
+  }
 
   // The control thread. `post` is false, and nothing is lent, when the most are out already.
   [[nodiscard]] bool post(Batch* batch);
@@ -98,6 +103,7 @@ class Engine {
   std::atomic<uint64_t> stolen_ = 0;
   std::atomic<uint64_t> limited_frames_ = 0;
   std::atomic<bool> closing_ = false;
+  std::atomic<int64_t> closing_frame_ = -1;
   std::atomic<bool> closed_ = false;
 };
 

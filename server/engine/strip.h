@@ -16,8 +16,11 @@ class Strip : public Unit {
   uint64_t capture(Stream stream, std::vector<float>& values) override;
 
   /// Fades out, for good.
-  void stop() { stopping_ = true; }
-  [[nodiscard]] bool finished() const { return stopping_ && (farewell_ == 0 || !heard()); }
+  void stop() {
+    stopping_ = true;
+    if (!heard()) farewell_ = 0;
+  }
+  [[nodiscard]] bool finished() const { return farewell_ == 0; }
 
   [[nodiscard]] int grains() const { return instrument_->grains().sounding; }
   /// Since the last call.

@@ -28,6 +28,9 @@ void check_file_name(const std::string& name, Trust trust) {
   if (name.size() > limits::kMaxFileNameLength) {
     throw Refusal(Fault::kLimit, "the file name is longer than {} bytes", limits::kMaxFileNameLength);
   }
+  if (std::any_of(name.begin(), name.end(), [](char c) { return static_cast<uint8_t>(c) < 0x20; })) {
+    throw Refusal(Fault::kValue, "the file name '{}' has a control character", printable(name, 100));
+  }
   const fs::path path = name;
   if (trust == Trust::kNetwork && std::find(path.begin(), path.end(), "..") != path.end()) {
     throw Refusal(Fault::kDenied, "'{}': a file name from the network may not contain '..'", name);

@@ -12,7 +12,8 @@ namespace {
 AffineMap similarity(double scale, double turn_deg, double x, double y, double p) {
   const auto cosine = static_cast<float>(scale * std::cos(radians(turn_deg)));
   const auto sine = static_cast<float>(scale * std::sin(radians(turn_deg)));
-  return {cosine, -sine, static_cast<float>(x), sine, cosine, static_cast<float>(y), static_cast<float>(p)};
+  return {
+      cosine, 0 - sine, static_cast<float>(x), sine, cosine, static_cast<float>(y), static_cast<float>(p)};
 }
 
 AssetPtr ifs_of_maps(std::vector<AffineMap> maps) {

@@ -6,11 +6,15 @@
 namespace weft {
 namespace {
 
-std::string cache_key(const MediaSource& source) {
+std::string stamp_of(const std::filesystem::path& path) {
   std::error_code error;
-  return fmt::format("{}\n{}\n{}\n{}\n{}", source.format->noun, source.path.string(), source.entry,
-                     std::filesystem::file_size(source.path, error),
-                     std::filesystem::last_write_time(source.path, error).time_since_epoch().count());
+  return fmt::format("{} {}", std::filesystem::file_size(path, error),
+                     std::filesystem::last_write_time(path, error).time_since_epoch().count());
+}
+
+std::string cache_key(const MediaSource& source) {
+  return fmt::format("{}\n{}\n{}\n{}", source.format->noun, source.path.string(), source.entry,
+                     stamp_of(source.path));
 }
 
 }  // namespace
@@ -29,10 +33,13 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
                    join(builtin_names, ", "));
   };
   if (marked) throw no_builtin();
+  const auto file_source = [&](const std::string& file, const std::string& entry) {
+    const std::filesystem::path path = find_file(folders_, file, trust);
+    return MediaSource{&format, name, nullptr, path, entry, stamp_of(path)};
+  };
   if (!format.own_extension.empty()) {
-    const bool bare = !std::filesystem::path(name).has_extension();
-    return {&format, name, nullptr,
-            find_file(folders_, bare ? with_extension(name, format.own_extension) : name, trust)};
+    return file_source(
+        std::filesystem::path(name).has_extension() ? name : with_extension(name, format.own_extension), "");
   }
 
   const size_t ending =
@@ -40,8 +47,7 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
   const std::string file =
       ending == std::string::npos ? name : name.substr(0, ending + format.entry_extension.size());
   try {
-    return {&format, name, nullptr, find_file(folders_, file, trust),
-            name.substr(std::min(file.size() + 1, name.size()))};
+    return file_source(file, name.substr(std::min(file.size() + 1, name.size())));
   } catch (const Refusal& refusal) {
     if (refusal.fault() == Fault::kFile && name.find_first_of("./") == std::string::npos) throw no_builtin();
     throw;

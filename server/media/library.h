@@ -17,6 +17,7 @@ struct MediaSource {
   const AssetFormat::Builtin* builtin = nullptr;
   std::filesystem::path path;
   std::string entry;
+  std::string stamp;  ///< the file's size, a space, and its date
 };
 
 /// Turns names into assets. Those in use are shared; a file that has changed on disk is read again.

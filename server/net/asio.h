@@ -9,6 +9,7 @@
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/ip/udp.hpp>
 #include <boost/asio/ip/v6_only.hpp>
+#include <boost/asio/post.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <boost/asio/steady_timer.hpp>
 // clang-format on
@@ -38,6 +39,15 @@ void open_bound(Socket& socket, const Endpoint& endpoint, bool reuse_address) {
   if (endpoint.address().is_v6()) socket.set_option(asio::ip::v6_only(!endpoint.address().is_unspecified()));
   socket.set_option(asio::socket_base::reuse_address(reuse_address));
   socket.bind(endpoint);
+}
+
+/// A socket works on one sender's packets for about this long, and then the others have their turn.
+constexpr double kTurnSeconds = 0.0003;
+
+inline std::string host_text(const asio::ip::address& address) {
+  const bool mapped = address.is_v6() && address.to_v6().is_v4_mapped();
+  return mapped ? asio::ip::make_address_v4(asio::ip::v4_mapped, address.to_v6()).to_string()
+                : address.to_string();
 }
 
 template <typename Endpoint>

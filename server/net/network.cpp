@@ -86,14 +86,15 @@ struct Network::Loop {
   std::vector<std::string> hosts;
 };
 
-Network::Network(const std::optional<std::string>& host, int port, bool open)
+Network::Network(const std::optional<std::string>& host, int port, bool exposed)
     : loop_(std::make_unique<Loop>()) {
   std::vector<asio::ip::address> addresses = {asio::ip::address_v4::loopback(),
                                               asio::ip::address_v6::loopback()};
   if (host) addresses = {resolve_host(loop_->io, *host)};
-  if (!addresses[0].is_loopback() && !open) {
+  if (!addresses[0].is_loopback() && !exposed) {
     throw Refusal(Fault::kDenied,
-                  "anyone who can reach {} could play this server; add --open if that is what you want",
+                  "anyone who can reach {} could play this server: set a key with --key-file or WEFT_KEY, "
+                  "name hosts with --allow, or add --open",
                   *host);
   }
   // A port that is free for UDP may be taken for TCP.
@@ -112,6 +113,8 @@ Network::Network(const std::optional<std::string>& host, int port, bool open)
 Network::~Network() = default;
 
 int Network::port() const { return loop_->udp[0]->port(); }
+
+bool Network::on_loopback() const { return asio::ip::make_address(loop_->hosts[0]).is_loopback(); }
 
 const std::vector<std::string>& Network::hosts() const { return loop_->hosts; }
 

@@ -13,12 +13,13 @@ namespace weft {
 /// The control thread's event loop and its sockets. It must outlive any Controller that it has served.
 class Network {
  public:
-  /// Binds UDP and TCP on `host`, or on both loopback addresses. Port 0 picks a free one. Unless `open`,
+  /// Binds UDP and TCP on `host`, or on both loopback addresses. Port 0 picks a free one. Unless `exposed`,
   /// only a loopback `host` is accepted. Throws Refusal.
-  Network(const std::optional<std::string>& host, int port, bool open);
+  Network(const std::optional<std::string>& host, int port, bool exposed);
   ~Network();
 
   [[nodiscard]] int port() const;
+  [[nodiscard]] bool on_loopback() const;
   /// Such as "127.0.0.1" and "::1".
   [[nodiscard]] const std::vector<std::string>& hosts() const;
 

@@ -1,6 +1,7 @@
 #include "net/tcp.h"
 
 #include <array>
+#include <deque>
 
 #include "protocol/error.h"
 #include "protocol/framing.h"
@@ -16,6 +17,9 @@ constexpr size_t kMostQueuedBytes = 8 << 20;
 /// After a client has stopped sending, its last replies still go out for this long.
 constexpr std::chrono::seconds kLinger{1};
 
+/// A connection that has not been admitted by then gives up its place.
+constexpr std::chrono::seconds kKnockingTime{5};
+
 class Connection : public Peer, public std::enable_shared_from_this<Connection> {
  public:
   Connection(asio::ip::tcp::socket socket, const Intake& intake, std::shared_ptr<char> census)
@@ -25,6 +29,7 @@ class Connection : public Peer, public std::enable_shared_from_this<Connection> 
         census_(std::move(census)) {
     ErrorCode ignored;  // a client that has gone already fails at its first read
     address_ = endpoint_text(socket_.remote_endpoint(ignored)) + " over TCP";
+    host_ = host_text(socket_.remote_endpoint(ignored).address());
     socket_.set_option(asio::ip::tcp::no_delay(true), ignored);
     socket_.set_option(asio::socket_base::keep_alive(true), ignored);
     socket_.set_option(asio::socket_base::send_buffer_size(kKernelBacklogBytes), ignored);
@@ -32,6 +37,7 @@ class Connection : public Peer, public std::enable_shared_from_this<Connection> 
 
   [[nodiscard]] Kind kind() const override { return Kind::kConnection; }
   [[nodiscard]] std::string address() const override { return address_; }
+  [[nodiscard]] std::string host() const override { return host_; }
   [[nodiscard]] bool congested() const override { return queued_.size() + unsent_.size() > kCongestedBytes; }
 
   bool send(osc::ByteView packet) override {
@@ -43,27 +49,48 @@ class Connection : public Peer, public std::enable_shared_from_this<Connection> 
     return true;
   }
 
-  void read() {
-    socket_.async_read_some(asio::buffer(incoming_),
-                            [self = shared_from_this()](const ErrorCode& error, size_t size) {
-                              self->on_read(error, size);
-                              self->intake_.wake();
-                            });
+  void start() {
+    linger_timer_.expires_after(kKnockingTime);
+    linger_timer_.async_wait([weak = weak_from_this()](const ErrorCode& error) {
+      const auto self = weak.lock();
+      if (self && !error && !self->intake_.controller.admits(*self)) self->close();
+    });
+    read();
   }
 
  private:
+  void read() {
+    socket_.async_read_some(
+        asio::buffer(incoming_),
+        [self = shared_from_this()](const ErrorCode& error, size_t size) { self->on_read(error, size); });
+  }
+
   void on_read(const ErrorCode& error, size_t size) {
     if (error && error != asio::error::eof) return close();
     try {
       if (error && deframer_.mid_packet()) throw osc::FormatError("the last packet is cut off");
-      deframer_.feed(std::span(incoming_).first(size), [&](osc::ByteView packet) {
-        intake_.controller.receive(shared_from_this(), packet, Now::read());
-      });
-      if (!error) return read();
+      deframer_.feed(std::span(incoming_).first(size),
+                     [&](osc::ByteView packet) { packets_.emplace_back(packet.begin(), packet.end()); });
     } catch (const osc::FormatError& fault) {
-      intake_.controller.refuse_packet(shared_from_this(),
-                                       Refusal(Fault::kPacket, "{}; closing the connection", fault.what()));
+      fault_ = Refusal(Fault::kPacket, "{}; closing the connection", fault.what());
     }
+    ended_ = error || fault_;
+    take_turn();
+  }
+
+  void take_turn() {
+    const double end_seconds = Now::read().seconds + kTurnSeconds;
+    for (; !packets_.empty() && socket_.is_open(); packets_.pop_front()) {
+      const Now now = Now::read();
+      if (now.seconds > end_seconds) {
+        intake_.wake();
+        return asio::post(socket_.get_executor(), [self = shared_from_this()] { self->take_turn(); });
+      }
+      intake_.controller.receive(shared_from_this(), packets_.front(), now);
+    }
+    intake_.wake();
+    if (!ended_) return read();
+    if (fault_) intake_.controller.refuse_packet(shared_from_this(), *fault_);
     linger_timer_.expires_after(kLinger);
     linger_timer_.async_wait([self = shared_from_this()](const ErrorCode& /*error*/) { self->close(); });
   }
@@ -95,6 +122,10 @@ class Connection : public Peer, public std::enable_shared_from_this<Connection> 
   asio::steady_timer linger_timer_;
   std::shared_ptr<char> census_;
   std::string address_;
+  std::string host_;
+  std::deque<osc::Bytes> packets_;
+  std::optional<Refusal> fault_;
+  bool ended_ = false;
   osc::Deframer deframer_;
   std::array<uint8_t, 16384> incoming_{};
   osc::Bytes queued_;
@@ -120,7 +151,7 @@ void TcpPort::listen(const Intake& intake) {
               [self, &intake](const ErrorCode& /*error*/) { self->listen(intake); });
         }
         if (static_cast<size_t>(self->census_.use_count()) <= limits::kMaxClients) {
-          std::make_shared<Connection>(std::move(socket), intake, self->census_)->read();
+          std::make_shared<Connection>(std::move(socket), intake, self->census_)->start();
         }
         self->listen(intake);
       });

@@ -14,8 +14,11 @@ namespace weft {
 namespace {
 
 constexpr int kSocketBufferBytes = 4 << 20;
-/// After this many packets the timers and the other sockets get their turn.
-constexpr int kPacketsPerTurn = 256;
+/// A sender that has used this much of the control thread, beyond its steady share, gets a lane.
+constexpr double kHeavySeconds = 0.001;
+constexpr double kSteadyShare = 0.05;
+/// More than the shared queue can hold.
+constexpr size_t kMostSharedPackets = 20000;
 
 // A receiver's buffer holds about 200 kB by default, counting an overhead for each datagram. A large
 // frame or a long list, sent in one burst, would overflow it, so each peer's datagrams are paced.
@@ -24,6 +27,12 @@ constexpr double kBurstBytes = 128e3;
 constexpr double kPacedBytesPerSecond = 64e6;
 constexpr size_t kCongestedDatagrams = 64;
 constexpr size_t kMostQueuedDatagrams = 32768;
+
+void deepen_queue(asio::ip::udp::socket& socket) {
+  socket.set_option(asio::socket_base::receive_buffer_size(kSocketBufferBytes));
+  const int on = 1;
+  setsockopt(socket.native_handle(), SOL_SOCKET, SO_RXQ_OVFL, &on, sizeof on);
+}
 
 std::set<asio::ip::address> addresses_of_this_host() {
   std::set<asio::ip::address> addresses;
@@ -51,10 +60,14 @@ class UdpPort::Remote : public Peer, public std::enable_shared_from_this<Remote>
       : port_(std::move(port)), source_(source), reply_to_(source) {}
   ~Remote() override {
     if (const auto port = port_.lock()) port->remotes_.erase(source_);
+    ErrorCode ignored;
+    if (lane) lane->socket.close(ignored);
   }
 
   [[nodiscard]] Kind kind() const override { return Kind::kDatagram; }
   [[nodiscard]] std::string address() const override { return endpoint_text(source_); }
+  [[nodiscard]] std::string host() const override { return host_text(source_.address()); }
+  [[nodiscard]] const Endpoint& source() const { return source_; }
   [[nodiscard]] bool congested() const override { return outbox_.size() > kCongestedDatagrams; }
   void set_reply_port(uint16_t port) override { reply_to_.port(port == 0 ? source_.port() : port); }
 
@@ -75,13 +88,16 @@ class UdpPort::Remote : public Peer, public std::enable_shared_from_this<Remote>
     return outbox_.empty();
   }
 
+  RateLimit allowance{kHeavySeconds, kSteadyShare};  ///< in seconds
+  std::shared_ptr<Lane> lane;
+
  private:
   /// False if it should be tried again. Other failures, such as a network that is down, are UDP's nature.
   bool try_send(UdpPort& port, osc::ByteView packet) {
     if (!pace_.take(Now::read().seconds, static_cast<double>(packet.size()) + kDatagramOverheadBytes))
       return false;
     ErrorCode error;
-    port.socket_.send_to(asio::buffer(packet.data(), packet.size()), reply_to_, 0, error);
+    port.shared_->socket.send_to(asio::buffer(packet.data(), packet.size()), reply_to_, 0, error);
     return error != asio::error::would_block;
   }
 
@@ -92,59 +108,97 @@ class UdpPort::Remote : public Peer, public std::enable_shared_from_this<Remote>
   std::deque<osc::Bytes> outbox_;
 };
 
-UdpPort::UdpPort(asio::io_context& io, const Endpoint& endpoint) : socket_(io), flush_timer_(io) {
-  open_bound(socket_, endpoint, false);
-  socket_.non_blocking(true);
-  socket_.set_option(asio::socket_base::send_buffer_size(kSocketBufferBytes));
-  port_ = socket_.local_endpoint().port();
+UdpPort::UdpPort(asio::io_context& io, const Endpoint& endpoint)
+    : shared_(std::make_shared<Lane>(io.get_executor())), flush_timer_(io) {
+  open_bound(shared_->socket, endpoint, false);
+  shared_->socket.non_blocking(true);
+  shared_->socket.set_option(asio::socket_base::send_buffer_size(kSocketBufferBytes));
+  port_ = shared_->socket.local_endpoint().port();
 }
 
 void UdpPort::listen(const Intake& intake) {
   intake_ = &intake;
   own_addresses_ = addresses_of_this_host();
   buffer_.resize(osc::kMaxPacketBytes);
-  socket_.set_option(asio::socket_base::receive_buffer_size(kSocketBufferBytes));
-  const int on = 1;
-  setsockopt(socket_.native_handle(), SOL_SOCKET, SO_RXQ_OVFL, &on, sizeof on);
-  await_packets();
+  deepen_queue(shared_->socket);
+  await_packets(shared_);
 }
 
-std::shared_ptr<Peer> UdpPort::peer_at(const Endpoint& endpoint) {
+std::shared_ptr<Peer> UdpPort::peer_at(const Endpoint& endpoint) { return remote_at(endpoint); }
+
+std::shared_ptr<UdpPort::Remote> UdpPort::remote_at(const Endpoint& endpoint) {
   std::weak_ptr<Remote>& known = remotes_[endpoint];
   std::shared_ptr<Remote> remote = known.lock();
   if (!remote) known = remote = std::make_shared<Remote>(weak_from_this(), endpoint);
   return remote;
 }
 
-void UdpPort::await_packets() {
-  socket_.async_wait(asio::socket_base::wait_read, [self = shared_from_this()](const ErrorCode& error) {
-    if (error == asio::error::operation_aborted) return;
-    int count = 0;
-    while (count < kPacketsPerTurn && self->receive_one()) ++count;
-    self->intake_->wake();
-    self->await_packets();
-  });
+void UdpPort::await_packets(const std::shared_ptr<Lane>& lane) {
+  lane->socket.async_wait(asio::socket_base::wait_read,
+                          [self = shared_from_this(), lane](const ErrorCode& error) {
+                            if (error == asio::error::operation_aborted || !lane->socket.is_open()) return;
+                            self->take_turn(*lane);
+                            self->intake_->wake();
+                            self->await_packets(lane);
+                          });
+}
+
+void UdpPort::take_turn(Lane& lane) {
+  const bool shared = &lane == shared_.get();
+  double seconds = Now::read().seconds;
+  const double end_seconds = seconds + kTurnSeconds;
+  bool more = true;
+  while (more && seconds < end_seconds) {
+    const std::shared_ptr<Remote> sender = receive_one(lane, more);
+    const double before = std::exchange(seconds, Now::read().seconds);
+    packets_since_new_lane_ += static_cast<size_t>(shared);
+    // Only a client is held by others. A stranger costs too little to matter.
+    if (sender.use_count() > 1 && !sender->lane && !sender->allowance.take(seconds, seconds - before))
+      give_lane(*sender);
+  }
+  if (!shared || new_lanes_.empty()) return;
+  ErrorCode ignored;
+  if (more && lane.socket.available(ignored) > 0 && packets_since_new_lane_ < kMostSharedPackets) return;
+  for (const std::shared_ptr<Lane>& opened : std::exchange(new_lanes_, {})) await_packets(opened);
+}
+
+void UdpPort::give_lane(Remote& remote) {
+  remote.lane = std::make_shared<Lane>(shared_->socket.get_executor());
+  ErrorCode ignored;
+  try {
+    // The port is shared only for this moment, so that no other program can join it.
+    shared_->socket.set_option(asio::socket_base::reuse_address(true));
+    open_bound(remote.lane->socket, shared_->socket.local_endpoint(), true);
+    remote.lane->socket.connect(remote.source());
+    deepen_queue(remote.lane->socket);
+    if (new_lanes_.empty()) packets_since_new_lane_ = 0;
+    new_lanes_.push_back(remote.lane);
+  } catch (const boost::system::system_error&) {
+    remote.lane->socket.close(ignored);  // it stays in the shared queue
+  }
+  shared_->socket.set_option(asio::socket_base::reuse_address(false), ignored);
 }
 
 // Asio cannot read the kernel's count of packets lost to a full buffer, so this uses recvmsg.
-bool UdpPort::receive_one() {
+std::shared_ptr<UdpPort::Remote> UdpPort::receive_one(Lane& lane, bool& more) {
   Endpoint from;
   iovec data{buffer_.data(), buffer_.size()};
   alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(uint32_t))> extra{};
   msghdr header{
       from.data(), static_cast<socklen_t>(from.capacity()), &data, 1, extra.data(), extra.size(), 0};
-  const ssize_t size = recvmsg(socket_.native_handle(), &header, MSG_DONTWAIT);
-  if (size < 0) return false;
+  const ssize_t size = recvmsg(lane.socket.native_handle(), &header, MSG_DONTWAIT);
+  more = size >= 0;
+  if (!more) return nullptr;
   if (const cmsghdr* item = CMSG_FIRSTHDR(&header); item != nullptr && item->cmsg_type == SO_RXQ_OVFL) {
     uint32_t overflows = 0;
     std::memcpy(&overflows, CMSG_DATA(item), sizeof overflows);
-    intake_->controller.count_dropped(overflows - std::exchange(overflows_, overflows));
+    intake_->controller.count_dropped(overflows - std::exchange(lane.overflows, overflows));
   }
   // A client that names the server's port for its replies would have the server talk to itself for ever.
-  if (from.port() == port_ && own_addresses_.contains(from.address())) return true;
-  intake_->controller.receive(peer_at(from), std::span(buffer_).first(static_cast<size_t>(size)),
-                              Now::read());
-  return true;
+  if (from.port() == port_ && own_addresses_.contains(from.address())) return nullptr;
+  std::shared_ptr<Remote> sender = remote_at(from);
+  intake_->controller.receive(sender, std::span(buffer_).first(static_cast<size_t>(size)), Now::read());
+  return sender;
 }
 
 void UdpPort::flush_later(std::shared_ptr<Remote> remote) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <set>
 #include <vector>
 
@@ -9,6 +10,10 @@
 namespace weft {
 
 /// A UDP socket, and a Peer for each address that it talks to.
+///
+/// All senders share the socket's queue in the kernel, so one that floods would have the others' packets
+/// dropped. Such a sender is given a lane: a socket on the same port that is connected to it, and so has a
+/// queue of its own. The sockets are then read in turns.
 class UdpPort : public std::enable_shared_from_this<UdpPort> {
  public:
   using Endpoint = asio::ip::udp::endpoint;
@@ -25,19 +30,29 @@ class UdpPort : public std::enable_shared_from_this<UdpPort> {
 
  private:
   class Remote;
+  struct Lane {
+    explicit Lane(const asio::any_io_executor& executor) : socket(executor) {}
+    asio::ip::udp::socket socket;
+    uint32_t overflows = 0;
+  };
 
-  void await_packets();
-  /// False when there is none.
-  bool receive_one();
+  std::shared_ptr<Remote> remote_at(const Endpoint& endpoint);
+  void await_packets(const std::shared_ptr<Lane>& lane);
+  void take_turn(Lane& lane);
+  /// Null when there is none.
+  std::shared_ptr<Remote> receive_one(Lane& lane, bool& more);
+  void give_lane(Remote& remote);
   void flush_later(std::shared_ptr<Remote> remote);
 
-  asio::ip::udp::socket socket_;
+  std::shared_ptr<Lane> shared_;
   uint16_t port_ = 0;
   const Intake* intake_ = nullptr;
   std::set<asio::ip::address> own_addresses_;
   osc::Bytes buffer_;
-  uint32_t overflows_ = 0;
   std::map<Endpoint, std::weak_ptr<Remote>> remotes_;
+  /// Each is read once what its sender had in the shared queue is out of the way.
+  std::vector<std::shared_ptr<Lane>> new_lanes_;
+  size_t packets_since_new_lane_ = 0;
   std::vector<std::shared_ptr<Remote>> backed_up_;
   asio::steady_timer flush_timer_;
 };

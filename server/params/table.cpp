@@ -116,8 +116,10 @@ Stream Table::stream(std::string_view usage, size_t most_records, std::string te
   return {added.index};
 }
 
-Param Table::product(std::initializer_list<Param> inputs, decltype(Entry::derive) derive) {
+Param Table::product(std::string_view name, std::initializer_list<Param> inputs,
+                     decltype(Entry::derive) derive) {
   Entry& added = add(Entry::Kind::kProduct, "", {}, "");
+  added.name = name;
   for (const Param input : inputs) added.inputs.push_back(input.index);
   added.derive = std::move(derive);
   products_.push_back(added.index);

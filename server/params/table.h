@@ -71,8 +71,9 @@ class Table {
                      decltype(Entry::save) save, std::string text);
   /// `usage` is the name below `state/`, then the parts of a record.
   Stream stream(std::string_view usage, size_t most_records, std::string text);
-  /// An asset that is derived anew, off the audio thread, whenever one of `inputs` changes.
-  Param product(std::initializer_list<Param> inputs, decltype(Entry::derive) derive);
+  /// An asset that is derived anew, off the audio thread, whenever one of `inputs` changes. Journals know it
+  /// by `name`.
+  Param product(std::string_view name, std::initializer_list<Param> inputs, decltype(Entry::derive) derive);
 
   /// For the rarer properties, in a constructor.
   Entry& entry(int index) { return entries_[index]; }

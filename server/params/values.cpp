@@ -40,10 +40,15 @@ void Values::end_ramp(int slot) {
 void Values::write(const Entry& entry, std::span<const float> values, int64_t frames, Path path) {
   const int old_length = lengths_[entry.index];
   const auto length = static_cast<int>(values.size());
-  for (int i = 0; i < std::max(length, old_length); ++i) end_ramp(entry.slot + i);
+  for (int i = length; i < old_length; ++i) end_ramp(entry.slot + i);
   put(entry.slot, now_[entry.slot]);  // a list that is emptied has changed too
   for (int i = 0; i < length; ++i) {
     const int slot = entry.slot + i;
+    if (std::isnan(values[i])) {
+      if (i >= old_length) put(slot, entry.list_filler.value_or(entry.fields[0].min));
+      continue;
+    }
+    end_ramp(slot);
     const float from = i < old_length ? now_[slot] : entry.list_filler.value_or(values[i]);
     put(slot, frames > 0 ? from : values[i]);
     if (frames > 0 && from != values[i]) {
@@ -79,6 +84,11 @@ void Values::advance_to(int64_t frame) {
 bool Values::moving(const Entry& entry) const {
   const auto first = ramp_of_slot_.begin() + entry.slot;
   return std::any_of(first, first + lengths_[entry.index], [](int position) { return position >= 0; });
+}
+
+float Values::destination(Param param, int position) const {
+  const int ramp = ramp_of_slot_[param.slot + position];
+  return ramp >= 0 ? ramps_[ramp].to : (*this)(param, position);
 }
 
 void Values::arrive() {

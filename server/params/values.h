@@ -46,7 +46,7 @@ class Values {
   enum class Path { kStraight, kAmplitude };
 
   /// Moves `entry` to `values` over `frames` from the present frame; 0 is at once. With kAmplitude,
-  /// values in dB travel so that the amplitude is a straight line.
+  /// values in dB travel so that the amplitude is a straight line. NaN leaves its value to go on as it was.
   void write(const Entry& entry, std::span<const float> values, int64_t frames = 0,
              Path path = Path::kStraight);
   void write_asset(const Entry& entry, const AssetPtr& asset);
@@ -55,6 +55,7 @@ class Values {
   void advance_to(int64_t frame);
   [[nodiscard]] bool moving(const Entry& entry) const;
   [[nodiscard]] bool any_moving() const { return ramp_count_ > 0; }
+  [[nodiscard]] float destination(Param param, int position) const;
   /// Puts every moving value at its destination.
   void arrive();
 

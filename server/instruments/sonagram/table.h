@@ -35,8 +35,8 @@ struct SonagramTable : InstrumentTable {
   Stream column = stream("column amplitude", kMostRows, "The picture under the playhead, from the bottom row up, thinned to 1024 at most.");
   Stream playhead = stream("playhead position", 1, "From 0 to 1.");
 
-  Param layers = product({image, contrast, invert}, derive_layers);
-  Param rendition = product({image, contrast, invert, duration, frequency, axis, mode, iterations, seed}, derive_rendition);
+  Param layers = product("layers",{image, contrast, invert}, derive_layers);
+  Param rendition = product("rendition",{image, contrast, invert, duration, frequency, axis, mode, iterations, seed}, derive_rendition);
   // clang-format on
 
  private:

@@ -48,7 +48,7 @@ struct SwarmTable : InstrumentTable {
   Stream attractors = stream("attractors x y radius texture", kMostAttractors, "Place and radius from 0 to 1; texture as `measure` gives it.");
   Stream tiles = stream("tiles x y w h", kMostStreamedTiles, "Centre and size, as shares of the image, of the latest tiles that are sounding. Each is listed for 0.1 s or more.");
   Stream image_size = stream("image_size w h", 1, "In pixels.");
-  Param texture_map = product({image, tile_size, measure}, derive_texture_map);
+  Param texture_map = product("texture_map",{image, tile_size, measure}, derive_texture_map);
   // clang-format on
 
  private:
