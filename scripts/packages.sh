@@ -6,7 +6,7 @@ BUILD_PACKAGES=(
   libsndfile1-dev libsoxr-dev libspdlog-dev libstb-dev libtomlplusplus-dev portaudio19-dev
   libmysofa-dev libpugixml-dev nlohmann-json3-dev
 )
-TEST_PACKAGES=(doctest-dev librapidcheck-dev libbenchmark-dev jackd2 sox)
+TEST_PACKAGES=(doctest-dev librapidcheck-dev libbenchmark-dev jackd2 sox iproute2 puredata-core supercollider-language)
 LINT_PACKAGES=(clang-format clang-tidy)
 BENCH_PACKAGES=(supercollider-server)
 

@@ -38,5 +38,5 @@ int main(int argc, char** argv) {
   spdlog::set_level(spdlog::level::off);
   const int failures = doctest::Context(argc, argv).run();
   if (failures != 0 || RunCounter::cases == 0) return 1;
-  return RunCounter::cases == 1 && weft::test::missed_media() ? kSkipped : 0;
+  return RunCounter::cases == 1 && weft::test::skipped() ? kSkipped : 0;
 }

@@ -15,7 +15,7 @@
 namespace weft::test {
 namespace {
 
-bool media_were_missed = false;
+bool was_skipped = false;
 
 std::string with_line_ends(const std::string& text, const std::string& line_end) {
   std::string changed;
@@ -109,11 +109,15 @@ std::vector<std::pair<std::string, std::string>> saved_variants(const std::strin
 std::optional<fs::path> real_media() {
   const char* folder = std::getenv("WEFT_TEST_MEDIA");
   if (folder != nullptr && fs::is_directory(folder)) return fs::absolute(folder);
-  std::puts("Skipped: WEFT_TEST_MEDIA names no folder.");
-  media_were_missed = true;
+  skip("WEFT_TEST_MEDIA names no folder");
   return std::nullopt;
 }
 
-bool missed_media() { return media_were_missed; }
+void skip(const char* reason) {
+  std::printf("Skipped: %s.\n", reason);
+  was_skipped = true;
+}
+
+bool skipped() { return was_skipped; }
 
 }  // namespace weft::test

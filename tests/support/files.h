@@ -52,9 +52,11 @@ fs::path source_path(const std::string& name);
 /// ASCII `text` in the ways that people save it, each with a name.
 std::vector<std::pair<std::string, std::string>> saved_variants(const std::string& text);
 
-/// The folder of real files that WEFT_TEST_MEDIA names. Without it, return from the test: it is
-/// reported as skipped.
+/// Has the test reported as skipped. Return from it.
+void skip(const char* reason);
+bool skipped();
+
+/// The folder of real files that WEFT_TEST_MEDIA names. Without it, the test is skipped: return.
 std::optional<fs::path> real_media();
-bool missed_media();
 
 }  // namespace weft::test

@@ -38,7 +38,7 @@ bool eventually(const std::function<bool()>& done, double deadline_seconds) {
 }
 
 Process::Process(const Words& command, const Words& environment) {
-  Words words = {"env", "JACK_DEFAULT_SERVER=weft-test-absent", "JACK_NO_START_SERVER=1",
+  Words words = {"env", "WEFT_KEY=", "JACK_DEFAULT_SERVER=weft-test-absent", "JACK_NO_START_SERVER=1",
                  "JACK_NO_AUDIO_RESERVATION=1"};
   words.insert(words.end(), environment.begin(), environment.end());
   words.insert(words.end(), command.begin(), command.end());

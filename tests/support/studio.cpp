@@ -70,8 +70,11 @@ Take Studio::render(double seconds) {
 
 Floats Studio::frame(const std::string& address) {
   post(message(address));
-  render(kQuantumFrames / rig.engine.sample_rate());
-  const std::vector<Floats> frames = caller->take().frames(address);
+  std::vector<Floats> frames;
+  for (int quanta = 0; quanta < 2 && frames.empty(); ++quanta) {
+    render(kQuantumFrames / rig.engine.sample_rate());
+    frames = caller->take().frames(address);
+  }
   REQUIRE(frames.size() == 1);
   return frames[0];
 }

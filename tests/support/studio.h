@@ -14,6 +14,9 @@ namespace weft::test {
 /// A UDP client with no socket.
 class Caller : public Peer {
  public:
+  explicit Caller(std::string host = "10.0.0.1") : host_(std::move(host)) {}
+
+  [[nodiscard]] std::string host() const override { return host_; }
   [[nodiscard]] Kind kind() const override { return Kind::kDatagram; }
   [[nodiscard]] std::string address() const override { return "a test"; }
   /// Checks that the reply is one that every client can read.
@@ -23,6 +26,7 @@ class Caller : public Peer {
   Replies take() { return std::exchange(replies_, {}); }
 
  private:
+  std::string host_;
   Replies replies_;
 };
 using CallerPtr = std::shared_ptr<Caller>;
@@ -49,8 +53,12 @@ class Studio {
   Take render(double seconds);
   /// The first channel.
   Signal listen(double seconds) { return render(seconds)[0]; }
-  /// A stream's frame, asked for over OSC. It takes one quantum.
+  /// A stream's frame, asked for over OSC. It takes one quantum, or two behind another request.
   Floats frame(const std::string& address);
+  /// One number of a parameter.
+  double value(const std::string& address, size_t position = 0) {
+    return std::get<double>(deliver(message(address)).at_address(address).at(0).arguments.at(position));
+  }
   double status(const std::string& name) { return deliver(message("/server/status")).status(name); }
 
   /// The time of the next frame that the engine computes, which the limiter keeps a quantum ahead of

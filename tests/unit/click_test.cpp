@@ -88,8 +88,9 @@ void check_jumps(const InstrumentType& type, const std::string& patch) {
         const double floor = 0.03 * level;
         const double allowed =
             jump <= floor ? floor : floor + 2 * bench.measure(entry, position, from, to, 0.25).first;
-        CHECK_MESSAGE(jump <= allowed,
-                      fmt::format("{} {} {}: {} to {}", type.name, entry.name, field.label, from, to));
+        const std::string what =
+            fmt::format("{} {} {}: {} to {}", type.name, entry.name, field.label, from, to);
+        CHECK_MESSAGE(jump <= allowed, what);
         ++jumps;
         keen +=
             static_cast<int>(allowed < 3 * 0.1 * level);  // a step of a tenth of the level would have shown
@@ -120,8 +121,9 @@ TEST_CASE("clicks: nor do changes of kind or size or media") {
        {"masses 3", "masses 200", "pluck 0.3 -2", "reset", "source bell"}},
       {"type = 'sonagram'\nfrequency = [50, 500]\nmix = [1, 0, 0]",
        {"mode sines", "axis linear", "image island", "reset", "invert 1", "position 0.5"}}};
-  for (const auto& [keys, changes] : cases) {
-    for (const std::string& change : changes) {
+  for (const auto& item : cases) {
+    const std::string& keys = item.first;
+    for (const std::string& change : item.second) {
       Studio studio("layout = 'mono'\n[it]\n" + keys);
       studio.render(0.05);
       Take take = studio.render(0.013);
