@@ -5,6 +5,7 @@ find_package(Boost 1.74 REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
+pkg_check_modules(avahi REQUIRED IMPORTED_TARGET avahi-client)
 pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(kissfft REQUIRED IMPORTED_TARGET kissfft-float)
 pkg_check_modules(liblo REQUIRED IMPORTED_TARGET liblo)

@@ -7,6 +7,9 @@ mapfile -t sources < <(find protocol server clients tests -name '*.h' -o -name '
 [[ ${1:-} != --fix ]] || clang-format -i "${sources[@]}"
 clang-format --dry-run --Werror "${sources[@]}"
 
+npx --no eslint clients/web tests/web eslint.config.js
+npx --no -- tsc -p jsconfig.json
+
 # Includes point one way: each folder may include itself and what its line names.
 below_instruments="base dsp media space params"
 declare -A may_include=(

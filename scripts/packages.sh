@@ -4,9 +4,15 @@ BUILD_PACKAGES=(
   g++ cmake ninja-build pkg-config
   libboost-dev libcli11-dev libfmt-dev libhwy-dev libkissfft-dev liblo-dev libreaderwriterqueue-dev
   libsndfile1-dev libsoxr-dev libspdlog-dev libstb-dev libtomlplusplus-dev portaudio19-dev
-  libmysofa-dev libpugixml-dev nlohmann-json3-dev
+  libavahi-client-dev libmysofa-dev libpugixml-dev nlohmann-json3-dev
 )
-TEST_PACKAGES=(doctest-dev librapidcheck-dev libbenchmark-dev jackd2 sox iproute2 puredata-core supercollider-language)
+TEST_PACKAGES=(
+  doctest-dev librapidcheck-dev libbenchmark-dev jackd2 sox iproute2 puredata-core supercollider-language
+  dbus-daemon libavahi-core7 libdaemon0 libgdbm6
+)
+# These may have come from elsewhere, and Debian's would then conflict.
+command -v npm >/dev/null || TEST_PACKAGES+=(nodejs npm)
+command -v chromium >/dev/null || TEST_PACKAGES+=(chromium fonts-dejavu-core)
 LINT_PACKAGES=(clang-format clang-tidy)
 BENCH_PACKAGES=(supercollider-server)
 
@@ -30,3 +36,18 @@ install_missing() {
   "${as_root[@]}" apt-get update -qq >&2 || true
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
+
+install_node_modules() {
+  [[ $ROOT/node_modules/.package-lock.json -nt $ROOT/package-lock.json ]] || (cd "$ROOT" && npm ci >&2)
+}
+
+# Installing the daemon would start it on the real network. A test runs this copy in a namespace of its own.
+unpack_avahi() (
+  [[ ! -x $ROOT/build/avahi/usr/bin/avahi-browse ]] || exit 0
+  mkdir -p "$ROOT/build/avahi" && cd "$ROOT/build/avahi"
+  if ! apt-get download -qq avahi-daemon avahi-utils 2>/dev/null; then
+    echo "weft: Avahi could not be fetched, so the test of discovery will be skipped" >&2
+    exit 0
+  fi
+  for package in *.deb; do dpkg -x "$package" .; done
+)

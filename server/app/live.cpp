@@ -10,6 +10,7 @@
 #include "base/key.h"
 #include "base/text.h"
 #include "device/playback.h"
+#include "net/announcer.h"
 #include "net/network.h"
 
 namespace weft {
@@ -86,6 +87,12 @@ void print_greeting(const Network& network, const Device& device, const Settings
              settings.layout.value_or("stereo"), settings.block.value_or(kUsualBlockFrames));
   if (!device.input_name().empty()) fmt::print("Input: {}\n", device.input_name());
   fmt::print("Playing: {}\n", names.empty() ? "nothing yet" : join(names, ", "));
+  if (network.http_port() != 0) {
+    const std::string& host = network.hosts()[0];
+    const bool anywhere = host == "0.0.0.0" || host == "::";
+    const std::string shown = host.find(':') != std::string::npos ? "[" + host + "]" : host;
+    fmt::print("Watch and play: http://{}:{}/ui/\n", anywhere ? own_host_name() : shown, network.http_port());
+  }
   fmt::print("Try: {} send {}\n", weftctl_command(network), suggestion);
   std::fflush(stdout);
 }
@@ -132,6 +139,12 @@ void run_live(const Scene& scene, const LiveRequest& request) {
                   settings.open.value_or(false) || options.access.guarded());
   if (network.on_loopback() && !settings.key_file)
     options.access.key.clear();  // WEFT_KEY may be meant for weftctl
+  if (settings.http.value_or(true)) {
+    std::vector<std::string> names = settings.http_host;
+    if (settings.listen) names.push_back(*settings.listen);
+    network.add_http(settings.port == 0 ? settings.http_port.value_or(0) : settings.http_port,
+                     WebPolicy(names, settings.allow_origin));
+  }
   std::unique_ptr<Device> opened =
       open_device({settings.device, settings.rate, settings.block.value_or(kUsualBlockFrames),
                    layout->channels(), settings.input, scene.names_input(), settings.input_channel});
@@ -155,6 +168,9 @@ void run_live(const Scene& scene, const LiveRequest& request) {
     playback.record(*request.record);
   }
   device->start(playback);
+  std::optional<Announcer> announcer;
+  if (!network.on_loopback())
+    announcer.emplace(network.port(), network.http_port(), network.hosts()[0].find(':') == std::string::npos);
   print_greeting(network, *device, settings, controller.directory());
   serve_until_stopped(network, controller, engine, playback);
 

@@ -65,6 +65,17 @@ void add_live_options(CLI::App& app, CommandLine& line) {
   Settings& settings = line.settings;
   app.add_option("--port", settings.port, "OSC port, UDP and TCP; 0 picks a free one [9770]")
       ->check(within(setting_ranges::kPort));
+  app.add_option("--http-port", settings.http_port, "Port for OSCQuery and the web client [the OSC port + 1]")
+      ->check(within(setting_ranges::kPort));
+  app.add_flag_callback(
+      "--no-http", [&settings] { settings.http = false; }, "Serve only OSC");
+  app.add_option("--http-host", settings.http_host, "Another name that browsers know this machine by")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
+  app.add_option("--allow-origin", settings.allow_origin,
+                 "Let pages from there use the server, such as http://localhost:8000")
+      ->type_name("URL")
+      ->allow_extra_args(false);
   app.add_option("--listen", settings.listen, "Address to listen on [both loopback addresses]")
       ->type_name("ADDR");
   app.add_option("--key-file", settings.key_file,

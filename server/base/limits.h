@@ -41,6 +41,10 @@ constexpr int64_t kMaxSoundFrames = 256'000'000;  ///< after resampling: 88 minu
 constexpr size_t kMaxTextFileBytes = 4 << 20;
 constexpr size_t kMaxScoreBytes = 256 << 20;
 constexpr size_t kMaxJournalBytes = 512 << 20;
+constexpr size_t kMaxHttpHeaderBytes = 16 << 10;
+constexpr size_t kMaxUploadBytes = 128 << 20;
+constexpr size_t kMaxHeldUploadBytes = 256 << 20;  ///< in memory, with no state folder
+constexpr size_t kMaxUploadFolderBytes = size_t{2} << 30;
 constexpr size_t kMaxSofaBytes = 256 << 20;
 
 }  // namespace weft::limits

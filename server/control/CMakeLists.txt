@@ -1,4 +1,4 @@
-weft_layer(control USES weft_engine weft_protocol PRIVATE PkgConfig::spdlog)
+weft_layer(control USES weft_engine weft_protocol PRIVATE PkgConfig::spdlog nlohmann_json::nlohmann_json)
 target_compile_definitions(weft_control PUBLIC WEFT_VERSION="${PROJECT_VERSION}")
 
 # The built-in scene is the text of config/scenes/builtin.toml.

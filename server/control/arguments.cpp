@@ -85,6 +85,10 @@ osc::Pattern make_pattern(std::string_view text) {
 bool is_pressed(Arguments arguments) {
   if (arguments.size() > 1)
     throw Refusal(Fault::kType, "it takes no arguments, but got {}", arguments.size());
+  // Nil and impulse are how OSCQuery's clients press a button.
+  if (!arguments.empty() &&
+      (arguments[0] == osc::Argument(osc::Opaque{'N'}) || arguments[0] == osc::Argument(osc::Opaque{'I'})))
+    return true;
   return arguments.empty() || number_argument(arguments[0], "a button's value") != 0;
 }
 

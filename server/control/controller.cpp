@@ -58,6 +58,20 @@ void Controller::receive(const std::shared_ptr<Peer>& peer, std::vector<osc::Mes
   if (const ClientPtr client = admit(peer)) execute(client, std::span(&moment, 1));
 }
 
+bool Controller::connect(const std::shared_ptr<Peer>& peer, Now now) {
+  hub_.commons.now = now;
+  return admit(peer) != nullptr;
+}
+
+std::string Controller::take_sound(bool wanted) {
+  Monitor& monitor = hub_.engine.monitor();
+  monitor.enable(wanted);
+  std::string bytes;
+  for (Monitor::Quantum quantum; monitor.take(quantum);)
+    bytes.append(reinterpret_cast<const char*>(quantum.data()), sizeof quantum);
+  return bytes;
+}
+
 void Controller::refuse_packet(const std::shared_ptr<Peer>& peer, const Refusal& refusal) {
   if (const ClientPtr client = admits(*peer) ? admit(peer) : nullptr) client->refuse("/", refusal);
 }
@@ -125,6 +139,7 @@ double Controller::poll(Now now) {
   hub_.commons.now = now;
   hub_.pipeline.poll();
   hub_.mappings.poll();
+  hub_.site.poll();
   if (const auto failure = journal_ ? journal_->poll(now.seconds) : std::nullopt)
     announce("/server", *failure);
   hub_.ledger.give_advice();
@@ -132,7 +147,7 @@ double Controller::poll(Now now) {
   const double until_streams = hub_.publisher.poll();
   const bool syncing = hub_.clients.poll();
   hub_.directory.sweep();
-  const bool busy = syncing || hub_.pipeline.busy() || hub_.products.busy() > 0;
+  const bool busy = syncing || hub_.site.busy() || hub_.pipeline.busy() || hub_.products.busy() > 0;
   const double until_tick =
       static_cast<double>(next_tick_frame() - hub_.engine.frame()) / hub_.engine.sample_rate();
   return std::clamp(busy ? 0 : std::min(until_streams, until_tick), kBusyPollSeconds, kIdlePollSeconds);

@@ -26,6 +26,8 @@ class Controller {
   [[nodiscard]] bool admits(const Peer& peer) const {
     return hub_.clients.knows(peer) || hub_.gate.welcomes(peer);
   }
+  /// Makes a client of one that HTTP has admitted. False if there is no room.
+  bool connect(const std::shared_ptr<Peer>& peer, Now now);
   void disconnect(const Peer& peer) { hub_.clients.remove(peer); }
   /// Packets that the system threw away before they could be read.
   void count_dropped(uint64_t packets) { hub_.commons.dropped += packets; }
@@ -58,6 +60,12 @@ class Controller {
   JournalPlayer replay(Journal journal) {
     return {std::move(journal), hub_.engine, hub_.directory, hub_.media, hub_.options.threads};
   }
+
+  Gate& gate() { return hub_.gate; }
+  Site& site() { return hub_.site; }
+  [[nodiscard]] double sample_rate() const { return hub_.engine.sample_rate(); }
+  /// What has been played since the last call, as 16-bit stereo, if it was `wanted` then.
+  std::string take_sound(bool wanted);
 
   /// The streams that `pattern` matches now.
   [[nodiscard]] std::vector<Target> streams(const osc::Pattern& pattern) const;

@@ -67,21 +67,24 @@ bool Subnet::holds(const std::string& host) const {
   return address.has_value();
 }
 
-bool Gate::welcomes(const Peer& peer) const {
-  if (!access_.guarded() || peer.kind() == Peer::Kind::kLocal) return true;
-  const std::string host = peer.host();
+bool Gate::welcomes(const std::string& host) const {
+  if (!access_.guarded()) return true;
   return std::any_of(access_.allowed.begin(), access_.allowed.end(),
                      [&](const Subnet& subnet) { return subnet.holds(host); });
 }
 
 bool Gate::unlocked_by(const Peer& peer, osc::ByteView packet, double now_seconds) {
   const std::optional<std::string> key = access_.key.empty() ? std::nullopt : key_in(packet);
-  if (!key) return false;
-  const auto guesser = guesses_.find(peer.host());
-  if (guesser != guesses_.end() && !guesser->second.open(now_seconds)) return false;
-  if (is_key(*key, access_.key)) return true;
+  return key && unlocked_by(peer.host(), *key, now_seconds);
+}
+
+bool Gate::unlocked_by(const std::string& host, std::string_view key, double now_seconds) {
+  const auto guesser = guesses_.find(host);
+  if (!has_key() || key.empty() || (guesser != guesses_.end() && !guesser->second.open(now_seconds)))
+    return false;
+  if (is_key(key, access_.key)) return true;
   if (guesses_.size() == kMostGuessingHosts) guesses_.erase(guesses_.begin());
-  guesses_.try_emplace(peer.host(), 20, 2).first->second.take(now_seconds);
+  guesses_.try_emplace(host, 20, 2).first->second.take(now_seconds);
   return false;
 }
 

@@ -37,7 +37,12 @@ class Gate {
   explicit Gate(Access access) : access_(std::move(access)) {}
 
   /// Whether it needs no key.
-  [[nodiscard]] bool welcomes(const Peer& peer) const;
+  [[nodiscard]] bool welcomes(const Peer& peer) const {
+    return !access_.guarded() || peer.kind() == Peer::Kind::kLocal || welcomes(peer.host());
+  }
+  [[nodiscard]] bool welcomes(const std::string& host) const;
+  [[nodiscard]] bool has_key() const { return !access_.key.empty(); }
+  bool unlocked_by(const std::string& host, std::string_view key, double now_seconds);
   /// Whether `packet` is, or starts with, a hello that has the key. Guesses are rate-limited for each host.
   bool unlocked_by(const Peer& peer, osc::ByteView packet, double now_seconds);
   /// Sends the fullest `/error` that is no larger than `packet`, if any is, so that a forged source address

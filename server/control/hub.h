@@ -8,6 +8,7 @@
 #include "control/mapping/mappings.h"
 #include "control/pipeline.h"
 #include "control/presets.h"
+#include "control/web/site.h"
 
 namespace weft {
 
@@ -23,7 +24,11 @@ struct ControlOptions {
 /// The parts of the control layer, wired together.
 struct Hub {
   Hub(Engine& own_engine, Host& own_host, ControlOptions own_options, Now now)
-      : engine(own_engine), host(own_host), options(std::move(own_options)), commons{now} {}
+      : engine(own_engine), host(own_host), options(std::move(own_options)), commons{now} {
+    ledger.on_node = [this](const Node& node, bool added) {
+      clients.for_each([&](Client& client) { client.peer().tell_path("/" + node.name, added); });
+    };
+  }
 
   Engine& engine;
   Host& host;
@@ -42,6 +47,7 @@ struct Hub {
   Ledger ledger{directory, publisher, products, commons};
   Pipeline pipeline{engine, media, directory, ledger, claims, commons};
   Mappings mappings{*this};
+  Site site{*this};
 };
 
 }  // namespace weft

@@ -32,6 +32,7 @@ void Ledger::enter(Transaction& transaction, int64_t frame) {
       step.node->started = true;
       step.node->born = -HUGE_VAL;
       publisher_.add_node(step.node);
+      on_node(*step.node, true);
       products_.refresh(step.node, nullptr, promise(transaction, "/server/new"));
     } else if (step.kind == Command::Kind::kStop) {
       remove(step.node);
@@ -48,7 +49,8 @@ void Ledger::enter_write(Transaction& transaction, Step& step, int64_t frame) {
   if (!transaction.timed()) {
     for (uint32_t& count : in_flight) ++count;
   }
-  if (node.removed || entry.kind == Entry::Kind::kProduct) return;
+  if (node.removed) return;
+  if (entry.kind == Entry::Kind::kProduct) return node.values.write_asset(entry, step.asset);
   if (entry.is_file() || Products::depend_on(node.table, entry)) {
     products_.refresh(step.node, &entry, promise(transaction, node.address(entry)));
   }
@@ -99,6 +101,7 @@ std::vector<NodePtr> Ledger::undo(const Transaction& transaction) {
 }
 
 void Ledger::remove(const NodePtr& node) {
+  if (node->started && !node->removed) on_node(*node, false);
   publisher_.remove_node(*node);
   products_.remove_node(*node);
   changed_.erase(node.get());

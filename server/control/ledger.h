@@ -20,6 +20,9 @@ class Ledger {
   Ledger(Directory& directory, Publisher& publisher, Products& products, Commons& commons)
       : directory_(directory), publisher_(publisher), products_(products), commons_(commons) {}
 
+  /// Is told of each instrument that comes or goes.
+  std::function<void(const Node&, bool added)> on_node;
+
   /// `frame` is where it applies.
   void enter(Transaction& transaction, int64_t frame);
   /// The engine has applied an immediate transaction.

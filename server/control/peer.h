@@ -29,6 +29,9 @@ class Peer {
   virtual bool send(osc::ByteView packet) = 0;
   /// Whether so much is waiting to be sent that stream frames should be skipped.
   [[nodiscard]] virtual bool congested() const { return false; }
+  /// For OSCQuery's notices: a branch has come or gone. Like `send`, it never calls back.
+  virtual void tell_path(const std::string& /*path*/, bool /*added*/) {}
+
   /// 0 is the port that its packets come from.
   virtual void set_reply_port(uint16_t /*port*/) {}
 };

@@ -33,24 +33,6 @@ std::string field_range_and_unit(const Field& field) {
   return field.unit.empty() ? field_range(field) : field_range(field) + " " + field.unit;
 }
 
-std::string type_tags(const Entry& entry) {
-  std::string tags;
-  for (const Field& field : entry.fields) {
-    const bool text = field.type == FieldType::kChoice || field.type == FieldType::kFile;
-    if (text) {
-      tags += 's';
-    } else {
-      tags += field.type == FieldType::kReal ? 'f' : 'i';
-    }
-  }
-  return tags;
-}
-
-std::string_view kind_name(Entry::Kind kind) {
-  if (kind == Entry::Kind::kParameter) return "parameter";
-  return kind == Entry::Kind::kAction ? "action" : "stream";
-}
-
 std::string default_text(const Entry& entry) {
   if (entry.is_file()) return entry.default_file;
   if (!entry.default_words.empty()) return entry.default_words;
@@ -91,6 +73,24 @@ std::string reference_tables(const Table& table, const std::string& stem) {
 }
 
 }  // namespace
+
+std::string type_tags(const Entry& entry) {
+  std::string tags;
+  for (const Field& field : entry.fields) {
+    const bool text = field.type == FieldType::kChoice || field.type == FieldType::kFile;
+    if (text) {
+      tags += 's';
+    } else {
+      tags += field.type == FieldType::kReal ? 'f' : 'i';
+    }
+  }
+  return tags;
+}
+
+std::string_view kind_name(Entry::Kind kind) {
+  if (kind == Entry::Kind::kParameter) return "parameter";
+  return kind == Entry::Kind::kAction ? "action" : "stream";
+}
 
 void send_status(Hub& hub, Client& client) {
   const HostStatus host = hub.host.status();

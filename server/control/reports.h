@@ -7,6 +7,10 @@
 
 namespace weft {
 
+/// Of an entry's values as the server sends them.
+std::string type_tags(const Entry& entry);
+std::string_view kind_name(Entry::Kind kind);
+
 /// Sends `/server/status`.
 void send_status(Hub& hub, Client& client);
 

@@ -114,6 +114,10 @@ class SceneReader {
                    {"state_dir", [&] { settings.state_dir = folder_ / toml_text(key, node); }},
                    {"key_file", [&] { settings.key_file = folder_ / toml_text(key, node); }},
                    {"allow", [&] { settings.allow = texts(key, node); }},
+                   {"http", [&] { settings.http = toml_flag(key, node); }},
+                   {"http_port", [&] { settings.http_port = whole(ranges::kPort); }},
+                   {"http_host", [&] { settings.http_host = texts(key, node); }},
+                   {"allow_origin", [&] { settings.allow_origin = texts(key, node); }},
                    {"mappings", [&] { read_mapping_files(node); }},
                    {"send", [&] { read_messages(node); }},
                    {"media", [&] { read_media(node); }}});

@@ -11,13 +11,13 @@ namespace weft {
 
 /// Server options, from a scene or from the command line.
 struct Settings {
-  std::optional<int> port, rate, block, threads, input_channel;
+  std::optional<int> port, http_port, rate, block, threads, input_channel;
   std::optional<int64_t> seed;
   std::optional<double> lease;
-  std::optional<bool> open;
+  std::optional<bool> open, http;
   std::optional<std::string> listen, device, input, layout;
   std::optional<std::filesystem::path> state_dir, key_file;
-  std::vector<std::string> allow;
+  std::vector<std::string> allow, allow_origin, http_host;
   std::vector<std::filesystem::path> media;
 
   /// Takes from `other` what this one leaves open. Its media folders come after this one's.

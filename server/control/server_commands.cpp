@@ -215,6 +215,8 @@ void plan_server_command(Planner& planner, const ServerCommand& command, Argumen
     if (is_pressed(arguments)) command.plan(planner, {});
     return;
   }
+  if (usage.starts_with('[') && arguments.size() == 1 && arguments[0] == osc::Argument(osc::Opaque{'N'}))
+    arguments = {};
   const size_t fewest = split(usage.substr(0, usage.find('['))).size();
   if (arguments.size() < fewest ||
       (arguments.size() > split(usage).size() && usage.find("...") == std::string_view::npos)) {

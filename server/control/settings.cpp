@@ -17,10 +17,13 @@ void Settings::fill_from(const Settings& other) {
   const auto fill = [&](auto... members) {
     ((this->*members = this->*members ? this->*members : other.*members), ...);
   };
-  fill(&Settings::port, &Settings::rate, &Settings::block, &Settings::threads, &Settings::seed,
-       &Settings::lease, &Settings::open, &Settings::listen, &Settings::device, &Settings::layout,
-       &Settings::state_dir, &Settings::key_file, &Settings::input, &Settings::input_channel);
-  allow.insert(allow.end(), other.allow.begin(), other.allow.end());
+  fill(&Settings::port, &Settings::http_port, &Settings::http, &Settings::rate, &Settings::block,
+       &Settings::threads, &Settings::seed, &Settings::lease, &Settings::open, &Settings::listen,
+       &Settings::device, &Settings::layout, &Settings::state_dir, &Settings::key_file, &Settings::input,
+       &Settings::input_channel);
+  for (const auto list : {&Settings::allow, &Settings::allow_origin, &Settings::http_host}) {
+    (this->*list).insert((this->*list).end(), (other.*list).begin(), (other.*list).end());
+  }
   media.insert(media.end(), other.media.begin(), other.media.end());
 }
 

@@ -176,6 +176,7 @@ void Engine::finish_quantum() {
   }
   master_->catch_up(frame_, buses_);
   master_->finish(buses_.mix);
+  monitor_.push(master_->output());
 
   grains_.store(grains, std::memory_order_relaxed);
   if (stolen > 0) stolen_.fetch_add(stolen, std::memory_order_relaxed);

@@ -8,6 +8,7 @@
 #include "base/spsc_queue.h"
 #include "engine/batch.h"
 #include "engine/master.h"
+#include "engine/monitor.h"
 #include "engine/strip.h"
 
 namespace weft {
@@ -38,6 +39,7 @@ class Engine {
   // Any thread
   [[nodiscard]] double sample_rate() const { return sample_rate_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
+  Monitor& monitor() { return monitor_; }
   [[nodiscard]] const LiveInput& input() const { return input_; }
   [[nodiscard]] const std::shared_ptr<Master>& master() const { return master_; }
   /// The frame at which a command for immediate effect would apply, at the earliest.
@@ -80,6 +82,7 @@ class Engine {
 
   double sample_rate_;
   const Layout& layout_;
+  Monitor monitor_{layout_};
   LiveInput input_;
   Channel arriving_;
   std::shared_ptr<Master> master_;

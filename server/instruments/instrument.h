@@ -9,6 +9,7 @@
 #include "base/audio.h"
 #include "base/units.h"
 #include "media/live_input.h"
+#include "media/picture.h"
 #include "params/values.h"
 #include "space/layout.h"
 
@@ -47,6 +48,13 @@ struct InstrumentTable : Table {
     std::vector<float> arguments;
   };
   std::optional<Greeting> greeting;
+
+  /// What HTTP serves as `/NAME/name.png`. `draw` runs on a worker.
+  struct View {
+    std::string name;
+    std::function<Picture(const Values&)> draw;
+  };
+  std::vector<View> pictures;
 };
 
 /// What an instrument is built in. All of it outlives the instrument.

@@ -1,5 +1,10 @@
 #include "media/library.h"
 
+#include <algorithm>
+
+#include <sys/mman.h>
+
+#include "base/limits.h"
 #include "base/refusal.h"
 #include "base/text.h"
 
@@ -13,8 +18,8 @@ std::string stamp_of(const std::filesystem::path& path) {
 }
 
 std::string cache_key(const MediaSource& source) {
-  return fmt::format("{}\n{}\n{}\n{}", source.format->noun, source.path.string(), source.entry,
-                     stamp_of(source.path));
+  return fmt::format("{}\n{}\n{}\n{}\n{}", source.held ? source.name : "", source.format->noun,
+                     source.path.string(), source.entry, stamp_of(source.path));
 }
 
 }  // namespace
@@ -34,6 +39,13 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
   };
   if (marked) throw no_builtin();
   const auto file_source = [&](const std::string& file, const std::string& entry) {
+    {
+      const std::lock_guard lock(mutex_);
+      if (const auto held = std::ranges::find(held_, file, &Held::name); held != held_.end()) {
+        const std::string path = fmt::format("/proc/self/fd/{}", fileno(held->file.get()));
+        return MediaSource{&format, name, nullptr, path, entry, stamp_of(path), held->file};
+      }
+    }
     const std::filesystem::path path = find_file(folders_, file, trust);
     return MediaSource{&format, name, nullptr, path, entry, stamp_of(path)};
   };
@@ -52,6 +64,24 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
     if (refusal.fault() == Fault::kFile && name.find_first_of("./") == std::string::npos) throw no_builtin();
     throw;
   }
+}
+
+std::string MediaLibrary::hold(const std::string& name, std::string_view bytes) {
+  constexpr size_t kMostHeldFiles = 64;
+  FILE* opened = fdopen(memfd_create("upload", MFD_CLOEXEC), "w");
+  const std::shared_ptr<FILE> file = opened != nullptr ? std::shared_ptr<FILE>(opened, std::fclose) : nullptr;
+  if (!file || std::fwrite(bytes.data(), 1, bytes.size(), opened) != bytes.size() ||
+      std::fflush(opened) != 0) {
+    throw Refusal(Fault::kLimit, "there is not enough memory for '{}'", name);
+  }
+  const std::lock_guard lock(mutex_);
+  held_.push_front({name, bytes.size(), file});
+  size_t total = 0;
+  size_t count = 0;
+  std::erase_if(held_, [&](const Held& held) {
+    return (total += held.size) > limits::kMaxHeldUploadBytes || ++count > kMostHeldFiles;
+  });
+  return name;
 }
 
 AssetPtr MediaLibrary::load(const MediaSource& source) {

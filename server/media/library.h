@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdio>
+#include <deque>
 #include <map>
 #include <mutex>
 #include <string>
@@ -17,7 +19,8 @@ struct MediaSource {
   const AssetFormat::Builtin* builtin = nullptr;
   std::filesystem::path path;
   std::string entry;
-  std::string stamp;  ///< the file's size, a space, and its date
+  std::string stamp;           ///< the file's size, a space, and its date
+  std::shared_ptr<FILE> held;  ///< keeps `path` in being, if it is only in memory
 };
 
 /// Turns names into assets. Those in use are shared; a file that has changed on disk is read again.
@@ -33,10 +36,20 @@ class MediaLibrary {
   /// Slow for a file; a built-in is made once and kept. Throws Refusal.
   AssetPtr load(const MediaSource& source);
 
+  /// Has `name`, which it returns, mean a file that is only in memory, until newer ones need the room.
+  /// Throws Refusal.
+  std::string hold(const std::string& name, std::string_view bytes);
+
  private:
+  struct Held {
+    std::string name;
+    size_t size;
+    std::shared_ptr<FILE> file;
+  };
   std::vector<std::filesystem::path> folders_;
   double sample_rate_;
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
+  std::deque<Held> held_;  ///< newest first
   std::map<const AssetFormat::Builtin*, AssetPtr> builtins_;
   std::map<std::string, std::weak_ptr<const Asset>> files_;
 };

@@ -3,6 +3,7 @@
 #include "base/limits.h"
 
 #define STB_IMAGE_IMPLEMENTATION
+#define STB_IMAGE_WRITE_IMPLEMENTATION
 #define STBI_ONLY_PNG
 #define STBI_ONLY_JPEG
 #define STBI_NO_LINEAR
@@ -11,4 +12,5 @@
 #define STBI_ASSERT(condition) ((void)0)
 #ifndef __clang_analyzer__
 #include <stb/stb_image.h>
+#include <stb/stb_image_write.h>
 #endif

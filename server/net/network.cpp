@@ -4,11 +4,15 @@
 
 #include <csignal>
 
+#include "net/http.h"
 #include "net/tcp.h"
 #include "net/udp.h"
 
 namespace weft {
 namespace {
+
+/// A port that is free on one address, or for UDP, may be taken on the other, or for TCP.
+constexpr int kTriesForAFreePort = 20;
 
 asio::ip::address resolve_host(asio::io_context& io, std::string host) {
   if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
@@ -51,6 +55,20 @@ struct Network::Loop {
     return {};
   }
 
+  ErrorCode bind_http(uint16_t port) {
+    http.clear();
+    try {
+      for (const std::string& host : hosts) {
+        port = http.emplace_back(std::make_shared<TcpPort>(
+                                     io, asio::ip::tcp::endpoint(asio::ip::make_address(host), port)))
+                   ->port();
+      }
+    } catch (const boost::system::system_error& error) {
+      return error.code();
+    }
+    return {};
+  }
+
   void tick_within(double seconds) {
     const auto due =
         Clock::now() + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
@@ -60,6 +78,7 @@ struct Network::Loop {
     timer.async_wait([this](const ErrorCode& error) {
       if (error) return;
       tick_pending = false;
+      if (web) web->poll();
       tick_within(tick());
     });
   }
@@ -81,7 +100,9 @@ struct Network::Loop {
   std::function<void()> on_signal;
   std::optional<Intake> intake;
   std::vector<std::shared_ptr<UdpPort>> udp;
-  std::vector<std::shared_ptr<TcpPort>> tcp;
+  std::vector<std::shared_ptr<TcpPort>> tcp, http;
+  std::optional<WebPolicy> policy;
+  std::optional<WebService> web;
   std::vector<std::shared_ptr<UdpPort>> senders;
   std::vector<std::string> hosts;
 };
@@ -97,8 +118,7 @@ Network::Network(const std::optional<std::string>& host, int port, bool exposed)
                   "name hosts with --allow, or add --open",
                   *host);
   }
-  // A port that is free for UDP may be taken for TCP.
-  constexpr int kTriesForAFreePort = 20;
+
   ErrorCode error = loop_->bind(addresses, static_cast<uint16_t>(port));
   for (int tries = 1; error && port == 0 && tries < kTriesForAFreePort; ++tries)
     error = loop_->bind(addresses, 0);
@@ -111,6 +131,19 @@ Network::Network(const std::optional<std::string>& host, int port, bool exposed)
 }
 
 Network::~Network() = default;
+
+void Network::add_http(std::optional<int> port, WebPolicy policy) {
+  loop_->policy = std::move(policy);
+  ErrorCode error = loop_->bind_http(static_cast<uint16_t>(port.value_or(this->port() + 1)));
+  if (error && !port) spdlog::warn("port {} is taken, so HTTP is on another", this->port() + 1);
+  for (int tries = 0; error && port.value_or(0) == 0 && tries < kTriesForAFreePort; ++tries)
+    error = loop_->bind_http(0);
+  if (error)
+    throw Refusal(Fault::kValue, "cannot serve HTTP on port {}: {}; choose another --http-port",
+                  port.value_or(0), error.message());
+}
+
+int Network::http_port() const { return loop_->http.empty() ? 0 : loop_->http[0]->port(); }
 
 int Network::port() const { return loop_->udp[0]->port(); }
 
@@ -139,7 +172,14 @@ void Network::run(Controller& controller, std::function<double()> tick, std::fun
   loop.on_signal = std::move(on_signal);
   loop.intake.emplace(Intake{controller, [&loop] { loop.tick_within(kAfterBurstSeconds); }});
   for (const auto& port : loop.udp) port->listen(*loop.intake);
-  for (const auto& port : loop.tcp) port->listen(*loop.intake);
+  for (const auto& port : loop.tcp) {
+    port->listen([&loop](auto socket, auto census) {
+      open_osc_connection(std::move(socket), *loop.intake, std::move(census));
+    });
+  }
+  if (loop.policy) loop.web.emplace(*loop.intake, *loop.policy, this->port());
+  for (const auto& port : loop.http)
+    port->listen([&loop](auto socket, auto census) { loop.web->take(std::move(socket), std::move(census)); });
   loop.await_signal();
   loop.tick_within(0);
   loop.io.run();

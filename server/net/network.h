@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "control/controller.h"
+#include "net/web_policy.h"
 
 namespace weft {
 
@@ -17,6 +18,12 @@ class Network {
   /// only a loopback `host` is accepted. Throws Refusal.
   Network(const std::optional<std::string>& host, int port, bool exposed);
   ~Network();
+
+  /// Also serves HTTP, on the same addresses: on `port`, or with none on the one after OSC's, or failing
+  /// that on a free one. Throws Refusal.
+  void add_http(std::optional<int> port, WebPolicy policy);
+  /// 0 if there is none.
+  [[nodiscard]] int http_port() const;
 
   [[nodiscard]] int port() const;
   [[nodiscard]] bool on_loopback() const;

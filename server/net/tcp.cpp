@@ -9,11 +9,6 @@
 namespace weft {
 namespace {
 
-/// The kernel would let megabytes of stale frames pile up for a slow reader.
-constexpr int kKernelBacklogBytes = 128 << 10;
-constexpr size_t kCongestedBytes = 128 << 10;
-/// A reader that lets this much pile up has stopped reading.
-constexpr size_t kMostQueuedBytes = 8 << 20;
 /// After a client has stopped sending, its last replies still go out for this long.
 constexpr std::chrono::seconds kLinger{1};
 
@@ -141,20 +136,23 @@ TcpPort::TcpPort(asio::io_context& io, const asio::ip::tcp::endpoint& endpoint)
   acceptor_.listen();
 }
 
-void TcpPort::listen(const Intake& intake) {
-  acceptor_.async_accept(
-      [self = shared_from_this(), &intake](const ErrorCode& error, asio::ip::tcp::socket socket) {
-        if (error == asio::error::operation_aborted) return;
-        if (error) {  // out of descriptors, most likely: trying again at once would spin
-          self->retry_timer_.expires_after(std::chrono::milliseconds(100));
-          return self->retry_timer_.async_wait(
-              [self, &intake](const ErrorCode& /*error*/) { self->listen(intake); });
-        }
-        if (static_cast<size_t>(self->census_.use_count()) <= limits::kMaxClients) {
-          std::make_shared<Connection>(std::move(socket), intake, self->census_)->start();
-        }
-        self->listen(intake);
-      });
+void open_osc_connection(asio::ip::tcp::socket socket, const Intake& intake, std::shared_ptr<char> census) {
+  std::make_shared<Connection>(std::move(socket), intake, std::move(census))->start();
+}
+
+void TcpPort::listen(const Taker& take) {
+  acceptor_.async_accept([self = shared_from_this(), take](const ErrorCode& error,
+                                                           asio::ip::tcp::socket socket) {
+    if (error == asio::error::operation_aborted) return;
+    if (error) {  // out of descriptors, most likely: trying again at once would spin
+      self->retry_timer_.expires_after(std::chrono::milliseconds(100));
+      return self->retry_timer_.async_wait([self, take](const ErrorCode& /*error*/) { self->listen(take); });
+    }
+    if (static_cast<size_t>(self->census_.use_count()) <= limits::kMaxClients) {
+      take(std::move(socket), self->census_);
+    }
+    self->listen(take);
+  });
 }
 
 }  // namespace weft

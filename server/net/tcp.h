@@ -1,21 +1,30 @@
 #pragma once
 
+#include <memory>
+
 #include "net/asio.h"
 
 namespace weft {
 
-/// Accepts OSC connections, in SLIP or length-prefix framing, and answers each in its own.
+/// Accepts connections, up to the limit of clients.
 class TcpPort : public std::enable_shared_from_this<TcpPort> {
  public:
+  /// The connection counts for as long as `census` is held.
+  using Taker = std::function<void(asio::ip::tcp::socket, std::shared_ptr<char> census)>;
+
   /// Throws boost::system::system_error.
   TcpPort(asio::io_context& io, const asio::ip::tcp::endpoint& endpoint);
 
-  void listen(const Intake& intake);
+  [[nodiscard]] uint16_t port() const { return acceptor_.local_endpoint().port(); }
+  void listen(const Taker& take);
 
  private:
   asio::ip::tcp::acceptor acceptor_;
   asio::steady_timer retry_timer_;
-  std::shared_ptr<char> census_ = std::make_shared<char>();  ///< each connection holds a copy
+  std::shared_ptr<char> census_ = std::make_shared<char>();
 };
+
+/// Serves OSC in SLIP or length-prefix framing, and answers in the same.
+void open_osc_connection(asio::ip::tcp::socket socket, const Intake& intake, std::shared_ptr<char> census);
 
 }  // namespace weft

@@ -32,6 +32,13 @@ class AmbisonicLayout : public Layout {
     return taps;
   }
 
+  /// Two cardioids, back to back.
+  [[nodiscard]] std::vector<std::array<float, 2>> stereo_downmix() const override {
+    std::vector<std::array<float, 2>> gains = {{0.6F, 0.6F}, {0.6F, -0.6F}};
+    gains.resize(channels());
+    return gains;
+  }
+
   [[nodiscard]] std::string describe() const override {
     return fmt::format("  AmbiX of order {}: ACN, SN3D\n", order_);
   }

@@ -38,6 +38,8 @@ class Layout {
   [[nodiscard]] virtual std::vector<int> subwoofers() const { return {}; }
   /// Where the test burst goes, in turn. Empty taps stand for a channel with no speaker.
   [[nodiscard]] virtual std::vector<Taps> test_round() const;
+  /// What each channel adds to the left and the right of a stereo mix.
+  [[nodiscard]] virtual std::vector<std::array<float, 2>> stereo_downmix() const { return {{1, 0}, {0, 1}}; }
   /// Lines for the user.
   [[nodiscard]] virtual std::string describe() const = 0;
 };

@@ -140,6 +140,17 @@ std::vector<Taps> SpeakerLayout::test_round() const {
   return round;
 }
 
+std::vector<std::array<float, 2>> SpeakerLayout::stereo_downmix() const {
+  std::vector<std::array<float, 2>> gains(channels_);
+  for (const Speaker& speaker : speakers_) {
+    if (speaker.role != Role::kMain) continue;
+    const double left = std::clamp(2.0001 * speaker.place.unit().y, -1.0, 1.0);  // 30 degrees is all the way
+    gains[speaker.channel - 1] = {static_cast<float>(std::sqrt((1 + left) / 2)),
+                                  static_cast<float>(std::sqrt((1 - left) / 2))};
+  }
+  return gains;
+}
+
 std::string SpeakerLayout::describe() const {
   std::string lines;
   const auto tidy = [](double value) { return std::round(value * 10) / 10 + 0.0; };

@@ -39,6 +39,7 @@ class SpeakerLayout : public Layout {
   [[nodiscard]] std::unique_ptr<Decoder> make_decoder(double sample_rate) const override;
   [[nodiscard]] std::vector<int> subwoofers() const override;
   [[nodiscard]] std::vector<Taps> test_round() const override;
+  [[nodiscard]] std::vector<std::array<float, 2>> stereo_downmix() const override;
   [[nodiscard]] std::string describe() const override;
 
  private:

@@ -1,37 +1,13 @@
 #include <atomic>
 #include <thread>
 
-#include "support/process.h"
+#include "support/machine.h"
 #include "support/socket.h"
 
 namespace weft::test {
 namespace {
 
 constexpr const char* kKey = "a-key-for-tests";
-
-/// A network namespace that lasts as long as this does. It has no way out.
-class Machine {
- public:
-  /// The second and later ones are made inside the user namespace of the `first`.
-  explicit Machine(const Machine* first = nullptr)
-      : holder_(first != nullptr ? first->inside({"unshare", "--net", "sh", "-c", kHold})
-                                 : Words{"unshare", "--map-root-user", "--net", "sh", "-c", kHold}) {}
-
-  bool ready() { return holder_.await_output("ready"); }
-  [[nodiscard]] std::string id() const { return std::to_string(std::stoi(holder_.output())); }
-  [[nodiscard]] Words inside(Words command) const {
-    command.insert(command.begin(),
-                   {"nsenter", "--target", id(), "--user", "--net", "--preserve-credentials"});
-    return command;
-  }
-  [[nodiscard]] int shell(const std::string& script) const {
-    return run(inside({"sh", "-ec", "PATH=$PATH:/usr/sbin:/sbin; " + script})).status;
-  }
-
- private:
-  static constexpr const char* kHold = "echo $$ ready; exec sleep 200";
-  Process holder_;
-};
 
 }  // namespace
 

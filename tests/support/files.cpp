@@ -8,9 +8,7 @@
 #include <fstream>
 #include <sstream>
 
-#define STB_IMAGE_WRITE_IMPLEMENTATION
-#define STB_IMAGE_WRITE_STATIC
-#include <stb/stb_image_write.h>
+#include "media/picture.h"
 
 namespace weft::test {
 namespace {
@@ -64,9 +62,7 @@ std::string Folder::write_png(const std::string& name, int width, int height,
                               const std::function<Rgb(int, int)>& paint) {
   std::vector<Rgb> pixels(static_cast<size_t>(width) * height);
   for (int i = 0; i < width * height; ++i) pixels[i] = paint(i % width, i / width);
-  stbi_write_force_png_filter = 0;
-  stbi_write_png(write(name, "").c_str(), width, height, 3, pixels.data(), 0);
-  return path_ / name;
+  return write(name, Picture{width, height, std::move(pixels)}.png());
 }
 
 Take read_sound(const fs::path& path) {

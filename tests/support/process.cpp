@@ -38,7 +38,11 @@ bool eventually(const std::function<bool()>& done, double deadline_seconds) {
 }
 
 Process::Process(const Words& command, const Words& environment) {
-  Words words = {"env", "WEFT_KEY=", "JACK_DEFAULT_SERVER=weft-test-absent", "JACK_NO_START_SERVER=1",
+  Words words = {"env",
+                 "WEFT_KEY=",
+                 "DBUS_SYSTEM_BUS_ADDRESS=unix:path=/nonexistent",
+                 "JACK_DEFAULT_SERVER=weft-test-absent",
+                 "JACK_NO_START_SERVER=1",
                  "JACK_NO_AUDIO_RESERVATION=1"};
   words.insert(words.end(), environment.begin(), environment.end());
   words.insert(words.end(), command.begin(), command.end());
@@ -101,6 +105,8 @@ Server::Server(const Words& arguments, const Words& environment)
     : Process(server_command(arguments), environment) {
   REQUIRE_MESSAGE(await_output("Try: "), output());
   port = std::stoi(output().substr(output().rfind("--port ") + 7));
+  if (const size_t url = output().find("/ui/"); url != std::string::npos)
+    http_port = std::stoi(output().substr(output().rfind(':', url) + 1));
 }
 
 Server::~Server() {

@@ -19,7 +19,7 @@ void pause_for(double seconds);
 /// A child whose two outputs go to one file. It is killed if it outlives this.
 class Process {
  public:
-  /// `environment` adds `NAME=VALUE` pairs. No child finds a JACK server that it was not given.
+  /// `environment` adds `NAME=VALUE` pairs. No child finds a JACK server or an Avahi that it was not given.
   explicit Process(const Words& command, const Words& environment = {});
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
@@ -61,6 +61,7 @@ class Server : public Process {
   [[nodiscard]] Outcome control(Words arguments) const;
 
   int port = 0;
+  int http_port = 0;
 };
 
 /// `jackd -d dummy`, under a name of its own.

@@ -22,6 +22,9 @@ std::string journal_text(std::string_view text) {
 }
 
 std::string journal_file(const MediaSource& source) {
+  if (source.held)
+    return fmt::format("{} \"\" {}", journal_text(source.name),
+                       journal_text(source.stamp));  // no path outlives the server
   const std::string path =
       source.entry.empty() ? source.path.string() : source.path.string() + ':' + source.entry;
   return fmt::format("{} {} {}", journal_text(source.name), journal_text(path), journal_text(source.stamp));

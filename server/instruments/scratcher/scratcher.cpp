@@ -205,11 +205,6 @@ class Scratcher : public Instrument {
 
 }  // namespace
 
-const ScratcherTable& table() {
-  static const ScratcherTable instance;
-  return instance;
-}
-
 InstrumentType type() {
   return {"scratcher", "A pen, or an orbit round it, reads a terrain as a waveform.", table(),
           make_instrument<Scratcher>};

@@ -12,9 +12,7 @@ constexpr int kStreamedPlaces = 128;
 constexpr int kStreamedSide = 64;
 
 struct ScratcherTable : InstrumentTable {
-  ScratcherTable() : InstrumentTable(-14, 60) {
-    entry(orbit.index).defaults = {static_cast<float>(OrbitKind::kCircle)};
-  }
+  ScratcherTable();
 
   // clang-format off
   Param terrain = file("terrain", terrain_format(), "builtin:iterated", "The iterated sine map, or an image whose brightness is height.");

@@ -4,6 +4,20 @@
 
 namespace weft::swarm {
 
+SwarmTable::SwarmTable() : InstrumentTable(-9, 90) {
+  const auto draw_map = [this](const Values& values) {
+    const Image& shown = *values.asset<Image>(image);
+    const auto* map = values.asset<TextureMap>(texture_map);
+    const auto [least, most] = map != nullptr ? map->range() : std::pair(0.0F, 0.0F);
+    return Picture::painted(shown.width(), shown.height(),
+                            [&, low = least, span = most - least](float x, float y) {
+                              return Picture::grey(span > 0 ? (map->at(x, y) - low) / span : 0);
+                            });
+  };
+  pictures = {{"image", [this](const Values& values) { return Picture::of(*values.asset<Image>(image)); }},
+              {"texture_map", draw_map}};
+}
+
 AssetPtr SwarmTable::derive_texture_map(const Values& values, double /*sample_rate*/, Job& job) {
   const SwarmTable& own = table();
   return std::make_shared<TextureMap>(*values.asset<Image>(own.image), values.count(own.tile_size, 0),

@@ -14,7 +14,7 @@ constexpr float kHighestScanRate = 192000;
 constexpr WorkBudget kBudget{400e6, "particles squared / step"};
 
 struct SwarmTable : InstrumentTable {
-  SwarmTable() : InstrumentTable(-9, 90) {}
+  SwarmTable();
   [[nodiscard]] std::string advice(const Values& values) const override;
   [[nodiscard]] double work_per_step(const Values& values) const;
 

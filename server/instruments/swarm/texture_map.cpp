@@ -1,6 +1,7 @@
 #include "instruments/swarm/texture_map.h"
 
 #include <bit>
+#include <optional>
 
 #include "base/units.h"
 #include "dsp/spectrum.h"

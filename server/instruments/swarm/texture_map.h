@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "base/job.h"
@@ -24,6 +25,11 @@ class TextureMap : public Asset {
 
   /// Interpolated, for x and y from 0 to 1.
   [[nodiscard]] float at(float x, float y) const;
+
+  /// The lowest value and the highest.
+  [[nodiscard]] std::pair<float, float> range() const {
+    return {std::ranges::min(values_), std::ranges::max(values_)};
+  }
 
  private:
   std::vector<float> values_;

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace weft {
+
+struct Hub;
+
+/// OSCQuery's JSON for the node at `path` and all below it, or with `attribute`, for just that. Nothing if
+/// there is no such node, and an empty text if it lacks the attribute. Throws Refusal for an unknown one.
+std::optional<std::string> query_json(Hub& hub, const std::string& path, const std::string& attribute);
+
+std::string host_info_json(const std::string& name, int osc_port);
+
+/// `{"COMMAND": command, "DATA": data}`, and back. The latter throws Refusal.
+std::string command_json(const std::string& command, const std::string& data);
+std::pair<std::string, std::string> parse_command_json(std::string_view text);
+
+/// An object with one member.
+std::string member_json(const std::string& key, const std::string& value);
+
+}  // namespace weft

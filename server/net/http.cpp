@@ -1,0 +1,247 @@
+#include "net/http.h"
+
+#include <boost/asio/write.hpp>
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "control/web/oscquery.h"
+#include "net/beast.h"
+#include "net/web_files.h"
+
+namespace weft {
+namespace {
+
+constexpr std::chrono::seconds kRequestTime{10};
+constexpr std::chrono::seconds kTransferTime{120};
+constexpr long kMostUploadsAtOnce = 2;
+constexpr std::string_view kListenPath = "/out/listen.wav";
+
+std::string_view view_of(boost::beast::string_view text) { return {text.data(), text.size()}; }
+
+/// Of a 16-bit stereo WAV that has no end.
+std::string endless_wav_header(uint32_t rate) {
+  std::string header = "RIFF\xFF\xFF\xFF\xFFWAVEfmt ";
+  for (const uint32_t word : {16U, 0x00020001U, rate, 4 * rate, 0x00100004U})
+    header.append(reinterpret_cast<const char*>(&word), sizeof word);
+  return header + "data\xFF\xFF\xFF\xFF";
+}
+
+}  // namespace
+
+/// One connection, a request at a time.
+class WebService::Exchange : public std::enable_shared_from_this<Exchange> {
+ public:
+  Exchange(WebService& service, asio::ip::tcp::socket socket, std::shared_ptr<char> census)
+      : service_(service),
+        socket_(std::move(socket)),
+        timer_(socket_.get_executor()),
+        census_(std::move(census)) {
+    ErrorCode ignored;
+    host_ = host_text(socket_.remote_endpoint(ignored).address());
+  }
+
+  void read() {
+    parser_.emplace();
+    parser_->header_limit(limits::kMaxHttpHeaderBytes);
+    parser_->body_limit(UINT64_MAX - 1);  // `route` knows what each may have
+    headers_.clear();
+    close_after(kRequestTime);
+    http::async_read_header(
+        socket_, buffer_, *parser_,
+        [self = shared_from_this()](const ErrorCode& error, size_t size) { self->on_header(error, size); });
+  }
+
+  /// For a listener.
+  void play(std::string_view sound) {
+    queued_ += sound;
+    if (!writing_.empty() || queued_.empty()) return;
+    close_after(kStalledReaderTime);
+    writing_.swap(queued_);
+    asio::async_write(socket_, asio::buffer(writing_),
+                      [self = shared_from_this()](const ErrorCode& error, size_t /*size*/) {
+                        self->writing_.clear();
+                        if (error) return self->close();
+                        self->timer_.cancel();
+                      });
+  }
+
+ private:
+  [[nodiscard]] Controller& controller() const { return service_.intake_.controller; }
+  [[nodiscard]] std::string_view header(http::field name) const { return view_of(parser_->get()[name]); }
+
+  void close() {
+    ErrorCode ignored;
+    socket_.close(ignored);
+  }
+
+  void close_after(std::chrono::seconds time) {
+    timer_.expires_after(time);
+    timer_.async_wait([weak = weak_from_this()](const ErrorCode& error) {
+      if (const auto self = weak.lock(); self && !error) self->close();
+    });
+  }
+
+  bool admitted() {
+    Gate& gate = controller().gate();
+    if (gate.welcomes(host_) ||
+        header(http::field::cookie).find(service_.policy_.cookie()) != std::string_view::npos)
+      return true;
+    if (!gate.unlocked_by(host_, key_of_authorization(header(http::field::authorization)),
+                          Now::read().seconds))
+      return false;
+    headers_ +=
+        fmt::format("Set-Cookie: {}; Path=/; HttpOnly; SameSite=Strict\r\n", service_.policy_.cookie());
+    return true;
+  }
+
+  void on_header(const ErrorCode& error, size_t size) {
+    if (error == http::error::header_limit && controller().gate().welcomes(host_))
+      return send(WebReply::refusal(431, "the request's headers are too long"), false);
+    if (error) return close();
+    const std::string objection =
+        service_.policy_.objection(header(http::field::host), header(http::field::origin));
+    if (!controller().gate().welcomes(host_) && (!objection.empty() || !admitted())) {
+      // As with OSC, a stranger is sent no more than it sent.
+      const bool asks = objection.empty() && controller().gate().has_key();
+      const std::string_view reply =
+          asks ? "HTTP/1.1 401 Unauthorized\r\nWWW-Authenticate: Basic realm=\"Weft\"\r\n\r\n"
+               : "HTTP/1.1 403 Forbidden\r\n\r\n";
+      return reply.size() <= size ? write(std::string(reply), false) : close();
+    }
+    if (!objection.empty()) return send(WebReply::refusal(403, objection), false);
+    if (!header(http::field::origin).empty())
+      headers_ +=
+          fmt::format("Access-Control-Allow-Origin: {}\r\nVary: Origin\r\n", header(http::field::origin));
+    try {
+      route();
+    } catch (const Refusal& refusal) {
+      send(WebReply::refusal(refusal), false);
+    }
+  }
+
+  void route() {
+    const HttpRequest& request = parser_->get();
+    const std::string_view target = view_of(request.target());
+    const std::string path = percent_decoded(target.substr(0, target.find('?')));
+    const std::string query =
+        percent_decoded(target.substr(std::min(target.find('?'), target.size() - 1) + 1));
+    if (!path.starts_with('/')) throw Refusal(Fault::kValue, "a path must start with /");
+    if (request.method() == http::verb::post && path.starts_with(Site::kUploads))
+      return receive_upload(path.substr(Site::kUploads.size()));
+    if ((request.method() != http::verb::get && request.method() != http::verb::head) ||
+        !parser_->is_done()) {
+      return send(WebReply::refusal(405, "only GET is served, and POST to /server/upload/FILE"), false);
+    }
+    if (boost::beast::websocket::is_upgrade(request))
+      return open_web_socket(std::move(socket_), request, service_.intake_, census_);
+    if (query == "HOST_INFO")
+      return send(
+          {200, "application/json", host_info_json("Weft on " + own_host_name(), service_.osc_port_)});
+    if (path == kListenPath && request.method() == http::verb::get) return start_listening();
+    if (path == "/ui" || (path == "/" && query == "HTML")) {
+      headers_ += "Location: /ui/\r\n";
+      return send({302, "text/plain", ""});
+    }
+    if (path.starts_with("/ui/"))
+      return send(web_file(std::string_view(path).substr(4))
+                      .value_or(WebReply::refusal(404, "the web client has no such file")));
+    close_after(kTransferTime);
+    controller().site().get(path, query,
+                            [self = shared_from_this()](const WebReply& reply) { self->send(reply); });
+    service_.intake_.wake();
+  }
+
+  void receive_upload(const std::string& name) {
+    Site::check_upload(name);
+    if (!parser_->content_length())
+      return send(WebReply::refusal(411, "an upload needs a Content-Length"), false);
+    if (*parser_->content_length() > limits::kMaxUploadBytes)
+      throw Refusal(Fault::kLimit, "'{}' is above the limit of {} MiB", name, limits::kMaxUploadBytes >> 20);
+    if (service_.uploads_.use_count() > kMostUploadsAtOnce)
+      return send(WebReply::refusal(503, "other uploads are under way; try again"), false);
+    close_after(kTransferTime);
+    ErrorCode ignored;
+    if (lower_case(header(http::field::expect)) == "100-continue")
+      socket_.send(asio::buffer(std::string_view("HTTP/1.1 100 Continue\r\n\r\n")), 0, ignored);
+    buffer_.reserve(size_t{64} << 10);  // Beast reads no more at a time than there is room for
+    http::async_read(socket_, buffer_, *parser_,
+                     [self = shared_from_this(), name, place = service_.uploads_](const ErrorCode& error,
+                                                                                  size_t /*size*/) {
+                       if (error) return self->close();
+                       self->controller().site().upload(
+                           name, std::move(self->parser_->get().body()),
+                           [self, place](const WebReply& reply) { self->send(reply); });
+                     });
+  }
+
+  void start_listening() {
+    ErrorCode ignored;
+    socket_.set_option(asio::socket_base::send_buffer_size(kKernelBacklogBytes), ignored);
+    socket_.set_option(asio::ip::tcp::no_delay(true), ignored);
+    service_.listeners_.push_back(weak_from_this());
+    play(
+        fmt::format("HTTP/1.1 200 OK\r\nContent-Type: audio/wav\r\nCache-Control: no-store\r\nConnection: "
+                    "close\r\n{}\r\n{}",
+                    headers_, endless_wav_header(static_cast<uint32_t>(controller().sample_rate()))));
+    await_hang_up();
+  }
+
+  /// Also keeps it alive. Closing with input unread would reset the connection, and lose the reply.
+  void await_hang_up() {
+    buffer_.clear();
+    socket_.async_read_some(buffer_.prepare(16384),
+                            [self = shared_from_this()](const ErrorCode& error, size_t /*size*/) {
+                              return error ? self->close() : self->await_hang_up();
+                            });
+  }
+
+  void send(const WebReply& reply, bool keep_alive = true) {
+    keep_alive = keep_alive && parser_->keep_alive();
+    const bool bodiless = parser_->get().method() == http::verb::head;
+    write(fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\nContent-Length: {}\r\nCache-Control: "
+                      "no-store\r\nX-Content-Type-Options: nosniff\r\n"
+                      "Content-Security-Policy: default-src 'self'; img-src 'self' blob:; frame-ancestors "
+                      "'none'\r\n{}{}\r\n{}",
+                      reply.status, view_of(http::obsolete_reason(http::int_to_status(reply.status))),
+                      reply.type, reply.body.size(), headers_, keep_alive ? "" : "Connection: close\r\n",
+                      bodiless ? "" : std::string_view(reply.body)),
+          keep_alive);
+  }
+
+  void write(std::string bytes, bool keep_alive) {
+    close_after(kRequestTime + std::chrono::seconds(bytes.size() >> 16));
+    writing_ = std::move(bytes);
+    asio::async_write(socket_, asio::buffer(writing_),
+                      [self = shared_from_this(), keep_alive](const ErrorCode& error, size_t /*size*/) {
+                        self->writing_ = {};
+                        if (error) return self->close();
+                        if (keep_alive) return self->read();
+                        ErrorCode ignored;
+                        self->socket_.shutdown(asio::socket_base::shutdown_send, ignored);
+                        self->close_after(std::chrono::seconds(2));
+                        self->await_hang_up();
+                      });
+  }
+
+  WebService& service_;
+  asio::ip::tcp::socket socket_;
+  asio::steady_timer timer_;
+  std::shared_ptr<char> census_;
+  std::string host_;
+  boost::beast::flat_buffer buffer_;
+  std::optional<http::request_parser<http::string_body>> parser_;
+  std::string headers_;  ///< extra ones for the reply
+  std::string queued_, writing_;
+};
+
+void WebService::take(asio::ip::tcp::socket socket, std::shared_ptr<char> census) {
+  std::make_shared<Exchange>(*this, std::move(socket), std::move(census))->read();
+}
+
+void WebService::poll() {
+  listeners_.remove_if([](const std::weak_ptr<Exchange>& listener) { return listener.expired(); });
+  const std::string sound = intake_.controller.take_sound(!listeners_.empty());
+  for (const std::weak_ptr<Exchange>& listener : listeners_) listener.lock()->play(sound);
+}
+
+}  // namespace weft

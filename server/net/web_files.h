@@ -1,0 +1,13 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "control/web/site.h"
+
+namespace weft {
+
+/// A file of the web client, which is built into the program. `name` counts from clients/web.
+std::optional<WebReply> web_file(std::string_view name);
+
+}  // namespace weft
