@@ -31,6 +31,11 @@ weft_tests(unit offline)
 weft_tests(e2e threads)
 add_dependencies(e2e_tests weftd weftctl)
 
+if(WEFT_TRAINER)
+  weft_tests(trainer offline)
+  add_dependencies(trainer_tests weftd weft-train)
+endif()
+
 file(GLOB web_tests CONFIGURE_DEPENDS web/*.test.js)
 foreach(file ${web_tests})
   get_filename_component(name ${file} NAME_WE)

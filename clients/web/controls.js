@@ -73,7 +73,7 @@ function fileField(link, node) {
   box.setAttribute('list', builtins.id);
   if (node.WEFT?.kind === 'parameter') box.onchange = () => link.send(address, box.value);
   const picker = make('input', { type: 'file', hidden: true, onchange: () => picker.files?.[0] && link.give(address, picker.files[0]) });
-  const browse = make('button', { onclick: () => picker.click(), hidden: address.endsWith('/save') }, 'File…');
+  const browse = make('button', { onclick: () => picker.click(), hidden: /\/(save|hand)$/.test(address) }, 'File…');
   return { element: make('div', { className: 'bar' }, box, builtins, picker, browse), read: () => [box.value], show: ([name]) => (box.value = String(name)) };
 }
 

@@ -110,6 +110,9 @@ void add_render_options(CLI::App& app, RenderRequest& render) {
   app.add_option("--out", render.out, "Sound file: .wav, .aiff, .caf, .w64, .flac or .ogg")
       ->required()
       ->type_name("FILE");
+  app.add_option("--frames", render.frames, "A folder for washi's pictures, as numbered PNGs")
+      ->type_name("DIR");
+  app.add_option("--frame-rate", render.frame_hz, "Pictures a second [30]")->check(within({0.01, 240}));
   CLI::Option* stream = app.add_option("--stream", render.stream_patterns, "Streams to log; may be repeated");
   CLI::Option* file = app.add_option("--stream-out", render.stream_out, "Where to log them, as JSON Lines");
   stream->type_name("PATTERN")->allow_extra_args(false)->needs(file);

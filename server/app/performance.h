@@ -1,5 +1,6 @@
 #pragma once
 
+#include "app/frame_writer.h"
 #include "app/rig.h"
 #include "app/stream_log.h"
 
@@ -32,7 +33,9 @@ class Performance : public Feeder {
     }
   }
 
+  void write_frames(FrameWriter& writer) { frames_ = &writer; }
   void reached(int64_t frame) override {
+    if (frames_ != nullptr) frames_->write_due(rig_.controller.directory(), frame, end_frame_);
     if (log_ != nullptr) log_->write_due(rig_.controller, frame, end_frame_);
   }
 
@@ -49,6 +52,7 @@ class Performance : public Feeder {
   std::string source_;
   int64_t end_frame_;
   StreamLog* log_;
+  FrameWriter* frames_ = nullptr;
   size_t next_ = 0;
   std::optional<JournalPlayer> player_;
 };

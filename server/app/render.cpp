@@ -5,7 +5,7 @@
 #include <csignal>
 
 #include "app/performance.h"
-#include "app/progress_bar.h"
+#include "base/progress_bar.h"
 #include "base/text.h"
 #include "device/sound_writer.h"
 #include "media/sound.h"
@@ -74,11 +74,13 @@ void run_render(Scene scene, RenderRequest request) {
   Performance performance(rig, std::move(score), request.score.value_or("").string(), end_frame,
                           log ? &*log : nullptr);
   if (journal) performance.replay(std::move(*journal));
+  FrameWriter pictures(request.frames.value_or(""), request.frame_hz, rate);
+  if (request.frames) performance.write_frames(pictures);
 
   std::vector<float> samples;
   float peak = 0;
   {
-    ProgressBar progress(request.seconds);
+    ProgressBar progress;
     for (int64_t frame = 0; frame < end_frame;) {
       const auto frames = static_cast<int>(
           std::min<int64_t>(scene.settings.block.value_or(kUsualBlockFrames), end_frame - frame));
@@ -89,7 +91,8 @@ void run_render(Scene scene, RenderRequest request) {
       rig.engine.render(&samples[filled], frames, {input_block.data()}, &performance);
       frame += frames;
       if (interrupted != 0) throw Refusal(Fault::kValue, "interrupted; nothing was written");
-      progress.show(static_cast<double>(frame) / rate);
+      const double seconds = static_cast<double>(frame) / rate;
+      progress.show(seconds / request.seconds, "{:.1f} of {:.1f} s", seconds, request.seconds);
       if (samples.size() < kSamplesPerWrite && frame < end_frame) continue;
       peak = std::max(peak, measure_energy(samples).peak);
       writing(request.out, [&] { writer->write(samples); });
@@ -97,6 +100,7 @@ void run_render(Scene scene, RenderRequest request) {
     }
   }
   writing(request.out, [&] { writer->close(); });
+  if (request.frames) pictures.finish();
   if (log) log->commit();
   staged.commit();
 

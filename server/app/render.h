@@ -13,6 +13,8 @@ struct RenderRequest {
   std::vector<std::string> stream_patterns;
   double stream_hz = 30;
   std::filesystem::path stream_out;
+  std::optional<std::filesystem::path> frames;
+  double frame_hz = 30;
 };
 
 /// Renders `scene` to a file, as fast as it goes. Throws Refusal, and then leaves no file behind.

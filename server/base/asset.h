@@ -30,6 +30,8 @@ struct AssetFormat {
   std::vector<Builtin> builtins;
   std::string entry_extension;  ///< files with this ending hold named entries
   std::string own_extension;    ///< of files that the server saves; names may leave it out
+  /// If set, a plain name that is no built-in's means the instrument of that name, or `out`.
+  AssetPtr (*of_instrument)(const std::string& name) = nullptr;
 };
 
 }  // namespace weft

@@ -101,8 +101,7 @@ NodePtr Directory::build(const InstrumentType& type, const std::string& name, fl
     keep(asset);
     node->values.write_asset(entry, asset);
   }
-  node->unit =
-      std::make_shared<Strip>(type, node->values, engine_.sample_rate(), engine_.layout(), engine_.input());
+  node->unit = std::make_shared<Strip>(type, name, engine_.setting(node->values));
   strips_.keep(node->unit);
   return node;
 }

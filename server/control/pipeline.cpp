@@ -221,17 +221,44 @@ void Pipeline::report_results(Transaction& transaction) {
     if (!is_save(step)) continue;
     if (transaction.cancelled) {
       --transaction.client->loads;
-      continue;
+    } else {
+      save(transaction, step);
     }
-    auto promise =
-        std::make_shared<Promise>(transaction.client, step.node->address(*step.entry), transaction.ticket);
-    loader_.submit([entry = step.entry, path = step.saved_to,
-                    frame = std::move(step.values)] { write_file_whole(path, entry->save(frame)); },
-                   [promise, client = transaction.client](const std::optional<Refusal>& failure) {
-                     --client->loads;
-                     if (failure) promise->refuse(*failure);
-                   });
   }
+}
+
+void Pipeline::save(const Transaction& transaction, Step& step) {
+  // If there is an heir, this gives it the picture as its sender might have.
+  auto sequel = std::make_shared<Transaction>();
+  sequel->client = transaction.client;
+  sequel->performer = transaction.performer;
+  sequel->ticket = transaction.ticket;
+  sequel->promises = {
+      std::make_shared<Promise>(transaction.client, step.node->address(*step.entry), transaction.ticket)};
+  if (step.heir)
+    sequel->steps.push_back({.kind = Command::Kind::kAsset,
+                             .node = step.heir->node,
+                             .entry = step.heir->entry,
+                             .unasked = true,
+                             .patron = step.patron});
+  step.node->values.advance_to(transaction.applied_frame);
+  loader_.submit(
+      [this, sequel, entry = step.entry, path = step.saved_to, values = step.node->values,
+       frame = std::move(step.values)] {
+        const std::string bytes = entry->save(values, frame);
+        if (!path.empty()) write_file_whole(path, bytes);
+        for (Step& gift : sequel->steps) {
+          const std::string name = media_.hold(handed_picture_name(gift.node->name), bytes);
+          gift.source =
+              std::make_unique<MediaSource>(media_.find(*gift.entry->fields[0].format, name, Trust::kLocal));
+          gift.asset = media_.load(*gift.source);
+        }
+      },
+      [this, sequel](const std::optional<Refusal>& failure) {
+        --sequel->client->loads;
+        if (failure) return sequel->promises[0]->refuse(*failure);
+        if (!sequel->steps.empty()) post(std::make_unique<Transaction>(std::move(*sequel)));
+      });
 }
 
 void Pipeline::take_back(TransactionPtr transaction) {

@@ -58,6 +58,7 @@ class Pipeline {
   void take_back(TransactionPtr transaction);
   /// Passes on the engine's objections, and saves what it captured.
   void report_results(Transaction& transaction);
+  void save(const Transaction& transaction, Step& step);
   void abandon(TransactionPtr transaction);
 
   Engine& engine_;

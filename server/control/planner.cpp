@@ -58,7 +58,18 @@ void Planner::begin(osc::TimeTag time) {
   when_ = hub_.pipeline.seconds_of(transaction.time);
 }
 
+void Planner::check_listening(const Transaction& transaction) const {
+  for (const Step& step : transaction.steps) {
+    if (!step.source || step.source->instrument.empty() || step.unasked) continue;
+    if (hub_.directory.find_node(step.source->instrument, hub_.pipeline.seconds_of(transaction.time)))
+      continue;
+    throw Refusal(Fault::kValue, "{} cannot listen to '{}', which is no instrument, built-in sound or file",
+                  step.node->address(*step.entry), step.source->instrument);
+  }
+}
+
 void Planner::submit() {
+  for (const TransactionPtr& transaction : transactions_) check_listening(*transaction);
   hub_.pipeline.check_room(transactions_);
   for (TransactionPtr& transaction : std::exchange(transactions_, {})) {
     if (!transaction->steps.empty()) hub_.pipeline.submit(std::move(transaction));
@@ -191,6 +202,18 @@ void Planner::plan_write(const Target& target, Arguments arguments, std::optiona
   add(std::move(step));
 }
 
+void Planner::plan_handing(Step& step, const std::string& name) {
+  const std::string branch = name.starts_with('/') ? name : "/" + name;
+  for (const char* parameter : {"/image", "/terrain"}) {
+    if (!step.heir) step.heir = hub_.directory.find(branch + parameter, when_);
+  }
+  if (!step.heir)
+    throw Refusal(Fault::kValue, "there is no instrument '{}' that plays a picture", printable(name, 64));
+  check_claim(*step.heir);
+  if (!hub_.options.state_folder.empty())
+    step.saved_to = place_to_write(handed_picture_name(step.heir->node->name));
+}
+
 void Planner::plan_file(Step& step, Arguments arguments) {
   if (arguments.size() != 1) {
     throw Refusal(Fault::kType, "it takes one file name, but got {} arguments; quote a name that has spaces",
@@ -198,10 +221,12 @@ void Planner::plan_file(Step& step, Arguments arguments) {
   }
   const Entry& entry = *step.entry;
   const AssetFormat& format = *entry.fields[0].format;
-  const std::string name = file_argument(entry, arguments[0]);
+  const std::string name =
+      entry.hands_over ? name_argument(arguments[0], "NAME") : file_argument(entry, arguments[0]);
   if (entry.save) {
     count_save();
     step.kind = Command::Kind::kCapture;
+    if (entry.hands_over) return plan_handing(step, name);
     step.saved_to = place_to_write(with_extension(name, format.own_extension));
     return;
   }

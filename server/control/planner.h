@@ -79,6 +79,9 @@ class Planner {
  private:
   void plan_write(const Target& target, Arguments arguments, std::optional<double> glide_seconds);
   void plan_file(Step& step, Arguments arguments);
+  void plan_handing(Step& step, const std::string& name);
+  /// An instrument that is listened to may be made later in the same packet.
+  void check_listening(const Transaction& transaction) const;
   [[nodiscard]] Trust trust() const { return client_->local() ? Trust::kLocal : Trust::kNetwork; }
   [[nodiscard]] std::string nearest_address(const std::string& address) const;
 

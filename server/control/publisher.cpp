@@ -97,6 +97,11 @@ void Publisher::peek(const Target& target, Peeker peeker) {
   feeds_[key_of(target)].peeker = std::move(peeker);
 }
 
+void Publisher::look(const Target& target, Peeker looker) {
+  order_frame(target, {});
+  feeds_[key_of(target)].lookers.push_back(std::move(looker));
+}
+
 void Publisher::send_value(Client& client, const Target& target) {
   Node& node = *target.node;
   const Entry& entry = *target.entry;
@@ -170,8 +175,10 @@ void Publisher::order_frame(const Target& target, Recipient recipient) {
 
 void Publisher::deliver(Feed& feed) {
   std::vector<Recipient> recipients = std::exchange(feed.being_served, {});
-  if (std::erase_if(recipients, [](const Recipient& recipient) { return !recipient.client; }) > 0)
-    feed.peeker(feed.target, feed.values);
+  if (std::erase_if(recipients, [](const Recipient& recipient) { return !recipient.client; }) > 0) {
+    if (const Peeker peeker = std::exchange(feed.peeker, nullptr)) peeker(feed.target, feed.values);
+    for (const Peeker& looker : std::exchange(feed.lookers, {})) looker(feed.target, feed.values);
+  }
   std::erase_if(recipients, [&](const Recipient& recipient) {
     const auto subscriber = subscribers_.find(recipient.client.get());
     const bool subscribed =

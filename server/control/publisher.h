@@ -31,6 +31,8 @@ class Publisher {
   using Peeker = std::function<void(const Target&, std::span<const float>)>;
   /// Gives a stream's next frame to `peeker`, in place of any that is waiting for it.
   void peek(const Target& target, Peeker peeker);
+  /// The same, besides any that is waiting. It is dropped if the instrument goes first.
+  void look(const Target& target, Peeker looker);
   /// A parameter has been written. `author`, if not null, knows already.
   void announce(const Target& target, const Client* author);
   void add_node(const NodePtr& node);
@@ -58,6 +60,7 @@ class Publisher {
     std::vector<Recipient> waiting;
     std::vector<Recipient> being_served;
     Peeker peeker;
+    std::vector<Peeker> lookers;
   };
 
   struct Watch {

@@ -28,6 +28,7 @@ struct Step {
   std::unique_ptr<MediaSource> source;  ///< of `asset`
   AssetPtr asset;
   std::filesystem::path saved_to;                ///< for a kCapture, whose frame comes back in `values`
+  std::optional<Target> heir;                    ///< the parameter that is then given what was saved
   std::shared_ptr<const Derivation> derivation;  ///< of a product
   bool unasked = false;    ///< follows from something else, so its sender does not know the value
   bool forced = false;     ///< overrides claims
@@ -53,6 +54,11 @@ struct Transaction : Batch {
 };
 
 using TransactionPtr = std::unique_ptr<Transaction>;
+
+/// What a picture that was handed to `instrument` is called. The next one replaces it.
+inline std::string handed_picture_name(const std::string& instrument) {
+  return "mosaics/" + instrument + ".png";
+}
 
 /// Appends the writes that `cause` implies.
 inline void add_implied_steps(const Step& cause, std::vector<Step>& steps) {

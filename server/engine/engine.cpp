@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "dsp/denormals.h"
+#include "dsp/mixing.h"
 
 namespace weft {
 namespace {
@@ -37,6 +38,7 @@ Engine::Engine(double sample_rate, const Layout& layout, bool has_input)
       input_(sample_rate, has_input),
       master_(std::make_shared<Master>(layout, sample_rate)),
       buses_{Bus(layout.buses()), Bus(layout.buses())} {
+  room_.join(output_echo_);
   strips_.reserve(kMostStrips);
   timed_.reserve(kMostBatches);
   capturing_.reserve(kMostSnapshots);
@@ -108,7 +110,10 @@ void Engine::apply_posted() {
       std::push_heap(timed_.begin(), timed_.end(), is_later);
     }
   }
-  std::erase_if(strips_, [](const auto& strip) { return strip->finished(); });
+  std::erase_if(strips_, [&](const auto& strip) {
+    if (strip->finished()) room_.leave(strip->echo());
+    return strip->finished();
+  });
 }
 
 void Engine::apply_timed_before(int64_t frame) {
@@ -148,6 +153,7 @@ void Engine::apply(Command& command) {
       return;
     case Command::Kind::kStart:
       unit->start(frame_);
+      room_.join(static_cast<Strip*>(unit)->echo());
       return strips_.push_back(std::static_pointer_cast<Strip>(unit->shared_from_this()));
     case Command::Kind::kStop:
       return static_cast<Strip*>(unit)->stop();
@@ -177,6 +183,9 @@ void Engine::finish_quantum() {
   master_->catch_up(frame_, buses_);
   master_->finish(buses_.mix);
   monitor_.push(master_->output());
+  for (int channel = 0; channel < std::min(layout_.channels(), layout_.mono_buses()); ++channel)
+    add_ramped(master_->output()[channel].data(), output_echo_.arriving.data(), kQuantumFrames, 1, 1);
+  room_.turn();
 
   grains_.store(grains, std::memory_order_relaxed);
   if (stolen > 0) stolen_.fetch_add(stolen, std::memory_order_relaxed);

@@ -41,6 +41,9 @@ class Engine {
   [[nodiscard]] const Layout& layout() const { return layout_; }
   Monitor& monitor() { return monitor_; }
   [[nodiscard]] const LiveInput& input() const { return input_; }
+  [[nodiscard]] Setting setting(const Values& values) const {
+    return {sample_rate_, layout_, input_, room_, values};
+  }
   [[nodiscard]] const std::shared_ptr<Master>& master() const { return master_; }
   /// The frame at which a command for immediate effect would apply, at the earliest.
   [[nodiscard]] int64_t frame() const { return published_frame_.load(std::memory_order_relaxed); }
@@ -85,6 +88,8 @@ class Engine {
   Monitor monitor_{layout_};
   LiveInput input_;
   Channel arriving_;
+  Echo output_echo_{"out"};
+  Room room_{kMostStrips + 1};
   std::shared_ptr<Master> master_;
   std::vector<std::shared_ptr<Strip>> strips_;
   Buses buses_;

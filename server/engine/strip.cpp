@@ -4,12 +4,13 @@
 
 namespace weft {
 
-Strip::Strip(const InstrumentType& type, const Values& initial, double sample_rate, const Layout& layout,
-             const LiveInput& input)
-    : Unit(initial, sample_rate),
+Strip::Strip(const InstrumentType& type, const std::string& name, const Setting& setting)
+    : Unit(setting.values, setting.sample_rate),
       table_(type.table),
-      instrument_(type.make({sample_rate, layout, input, values_})),
-      meter_(sample_rate) {}
+      instrument_(type.make({sample_rate_, setting.layout, setting.input, setting.room, values_})),
+      meter_(sample_rate_),
+      echo_{name},
+      mono_buses_(setting.layout.mono_buses()) {}
 
 // Instruments hear of changes only when they must, so that all the writes of one frame arrive together.
 void Strip::update() {
@@ -58,6 +59,8 @@ void Strip::render(int offset, int frames, Buses& buses) {
       total = {total.sum_of_squares + energy.sum_of_squares * to * to,
                std::max(total.peak, energy.peak * to)};
       add_ramped(buses.scratch[channel].data(), buses.mix[channel].data() + offset, frames, from, to);
+      if (channel < mono_buses_)
+        add_ramped(buses.scratch[channel].data(), echo_.arriving.data() + offset, frames, from, to);
     }
   }
   meter_.add(total, frames);

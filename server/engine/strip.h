@@ -9,8 +9,8 @@ namespace weft {
 /// An instrument as the mixer holds it: with its values, fader and meter.
 class Strip : public Unit {
  public:
-  Strip(const InstrumentType& type, const Values& initial, double sample_rate, const Layout& layout,
-        const LiveInput& input);
+  /// The values of `setting` are the initial ones.
+  Strip(const InstrumentType& type, const std::string& name, const Setting& setting);
 
   const char* act(Action action, std::span<const float> arguments) override;
   uint64_t capture(Stream stream, std::vector<float>& values) override;
@@ -23,6 +23,7 @@ class Strip : public Unit {
   [[nodiscard]] bool finished() const { return farewell_ == 0; }
 
   [[nodiscard]] int grains() const { return instrument_->grains().sounding; }
+  Echo& echo() { return echo_; }
   /// Since the last call.
   uint64_t take_stolen();
 
@@ -33,6 +34,8 @@ class Strip : public Unit {
   const InstrumentTable& table_;
   std::unique_ptr<Instrument> instrument_;
   Meter meter_;
+  Echo echo_;
+  size_t mono_buses_;
   float fader_ = 0;      ///< `gain` and `play`, as an amplitude
   float amplitude_ = 0;  ///< at the end of the last span
   float farewell_ = 1;

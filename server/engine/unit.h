@@ -40,6 +40,9 @@ class Unit : public std::enable_shared_from_this<Unit> {
   /// Appends a frame of `stream` to `values`, which has room for it, and returns its step count.
   virtual uint64_t capture(Stream stream, std::vector<float>& values) = 0;
 
+  /// For a render that stands still.
+  [[nodiscard]] const Values& values() const { return values_; }
+
  protected:
   /// The span starts `offset` frames into the quantum. Values stand as at its end.
   virtual void render(int offset, int frames, Buses& buses) = 0;

@@ -9,13 +9,14 @@
 #include "instruments/string/table.h"
 #include "instruments/swarm/table.h"
 #include "instruments/voter/table.h"
+#include "instruments/washi/table.h"
 
 namespace weft {
 
 const std::vector<InstrumentType>& catalogue() {
   static const std::vector<InstrumentType> types = {
       swarm::type(),     voter::type(),  fern::type(),     spray::type(),
-      scratcher::type(), string::type(), sonagram::type(),
+      scratcher::type(), string::type(), sonagram::type(), washi::type(),
   };
   return types;
 }

@@ -8,6 +8,7 @@
 
 #include "base/audio.h"
 #include "base/units.h"
+#include "instruments/room.h"
 #include "media/live_input.h"
 #include "media/picture.h"
 #include "params/values.h"
@@ -49,10 +50,11 @@ struct InstrumentTable : Table {
   };
   std::optional<Greeting> greeting;
 
-  /// What HTTP serves as `/NAME/name.png`. `draw` runs on a worker.
+  /// What HTTP serves as `/NAME/name.png`. `draw` runs on a worker, with a frame of `stream` if it moves.
   struct View {
     std::string name;
-    std::function<Picture(const Values&)> draw;
+    std::function<Picture(const Values&, std::span<const float>)> draw;
+    std::optional<Stream> stream;
   };
   std::vector<View> pictures;
 };
@@ -62,6 +64,7 @@ struct Setting {
   double sample_rate;
   const Layout& layout;
   const LiveInput& input;
+  const Room& room;
   const Values& values;
 };
 

@@ -58,6 +58,24 @@ AssetPtr make_bell(double sample_rate) {
   return sound;
 }
 
+/// A glass wind chime at 2,200 Hz, whose clapper gusts throw against it once or a few times.
+AssetPtr make_chime(double sample_rate) {
+  constexpr double kSeconds = 24;
+  Random random(8);
+  auto sound = std::make_shared<Sound>(static_cast<size_t>(kSeconds * sample_rate));
+  for (double seconds = 0.02; seconds < kSeconds - 3;) {
+    const std::span<float> rest = sound->samples().subspan(static_cast<size_t>(seconds * sample_rate));
+    const double strength = 0.3 + 0.7 * random.uniform();
+    for (const auto& [ratio, amplitude] :
+         {std::pair{1.0, 0.26}, {1.002, 0.06}, {2.32, 0.09}, {3.86, 0.04}, {5.6, 0.015}}) {
+      const double share = ratio < 2 ? 1 : strength * (0.5 + random.uniform());
+      add_ringing(rest, sample_rate, 2200 * ratio, amplitude * strength * share, 0.36 / ratio);
+    }
+    seconds += random.below(5) < 2 ? 0.12 + 0.25 * random.uniform() : 1.5 + 1.5 * random.uniform();
+  }
+  return sound;
+}
+
 /// 60 ms of noise that dies quickly.
 AssetPtr make_snap(double sample_rate) {
   Random random(5);
@@ -90,11 +108,8 @@ AssetPtr make_noise_sound(double sample_rate) {
 }  // namespace
 
 std::vector<AssetFormat::Builtin> builtin_sounds() {
-  return {{"bells", make_bells},
-          {"bell", make_bell},
-          {"snap", make_snap},
-          {"sine", make_sine},
-          {"noise", make_noise_sound}};
+  return {{"bells", make_bells}, {"bell", make_bell},         {"snap", make_snap},
+          {"sine", make_sine},   {"noise", make_noise_sound}, {"chime", make_chime}};
 }
 
 }  // namespace weft

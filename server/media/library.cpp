@@ -38,12 +38,16 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
                    join(builtin_names, ", "));
   };
   if (marked) throw no_builtin();
+  // With a slash in front, an instrument may share a built-in's name.
+  if (const std::string plain = name.substr(name.starts_with('/') ? 1 : 0);
+      format.of_instrument != nullptr && is_plain_name(plain))
+    return {.format = &format, .name = name, .instrument = plain};
   const auto file_source = [&](const std::string& file, const std::string& entry) {
     {
       const std::lock_guard lock(mutex_);
       if (const auto held = std::ranges::find(held_, file, &Held::name); held != held_.end()) {
         const std::string path = fmt::format("/proc/self/fd/{}", fileno(held->file.get()));
-        return MediaSource{&format, name, nullptr, path, entry, stamp_of(path), held->file};
+        return MediaSource{&format, name, nullptr, path, entry, stamp_of(path), "", held->file};
       }
     }
     const std::filesystem::path path = find_file(folders_, file, trust);
@@ -75,6 +79,7 @@ std::string MediaLibrary::hold(const std::string& name, std::string_view bytes) 
     throw Refusal(Fault::kLimit, "there is not enough memory for '{}'", name);
   }
   const std::lock_guard lock(mutex_);
+  std::erase_if(held_, [&](const Held& held) { return held.name == name; });
   held_.push_front({name, bytes.size(), file});
   size_t total = 0;
   size_t count = 0;
@@ -85,6 +90,7 @@ std::string MediaLibrary::hold(const std::string& name, std::string_view bytes) 
 }
 
 AssetPtr MediaLibrary::load(const MediaSource& source) {
+  if (!source.instrument.empty()) return source.format->of_instrument(source.instrument);
   std::unique_lock lock(mutex_);
   if (source.builtin != nullptr) {
     AssetPtr& kept = builtins_[source.builtin];

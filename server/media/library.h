@@ -20,6 +20,7 @@ struct MediaSource {
   std::filesystem::path path;
   std::string entry;
   std::string stamp;           ///< the file's size, a space, and its date
+  std::string instrument;      ///< if the name is one's
   std::shared_ptr<FILE> held;  ///< keeps `path` in being, if it is only in memory
 };
 

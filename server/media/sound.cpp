@@ -9,6 +9,7 @@
 #include "base/limits.h"
 #include "base/refusal.h"
 #include "media/builtin.h"
+#include "media/decoding.h"
 
 namespace weft {
 namespace {
@@ -71,6 +72,7 @@ std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, doubl
   SF_INFO info{};
   const SoundReader file(sf_open(path.c_str(), SFM_READ, &info), sf_close);
   if (!file) {
+    refuse_foreign_format(start_of_file(path));
     throw Refusal(Fault::kFile, "it is not a readable sound file ({}); use WAV, AIFF, FLAC, Ogg or MP3",
                   sf_strerror(nullptr));
   }
@@ -111,6 +113,20 @@ const AssetFormat& sound_format() {
         return load_sound(path, sample_rate, limits::kMaxSoundFrames);
       },
       builtin_sounds()};
+  return format;
+}
+
+const AssetFormat& listening_format() {
+  static const AssetFormat format = [] {
+    AssetFormat sources = source_format();
+    sources.of_instrument = [](const std::string& name) -> AssetPtr {
+      auto echo = std::make_shared<Sound>(1);
+      echo->kind = Sound::Kind::kEcho;
+      echo->name = name;
+      return echo;
+    };
+    return sources;
+  }();
   return format;
 }
 

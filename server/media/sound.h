@@ -30,8 +30,10 @@ class Sound : public Asset {
     kRecorded,
     kNoise,  ///< a stretch of white noise, for which an instrument may make endless noise of its own
     kLive,   ///< stands for the live input, and holds nothing itself
+    kEcho,   ///< likewise for the sound of the instrument `name`
   };
   Kind kind = Kind::kRecorded;
+  std::string name;
 
  private:
   std::vector<float> padded_;
@@ -47,6 +49,8 @@ std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, doubl
 const AssetFormat& sound_format();
 /// A sound, or `input`.
 const AssetFormat& source_format();
+/// A sound, `input`, `out`, or an instrument's name.
+const AssetFormat& listening_format();
 constexpr std::string_view kLiveInputName = "input";
 
 }  // namespace weft

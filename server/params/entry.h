@@ -73,9 +73,10 @@ struct Entry {
   /// Other parameters that a write or an action sets along with itself.
   std::function<std::vector<Write>(std::span<const float>, const Asset*)> implies;
 
-  /// For an action that saves a frame of the stream `saved_stream`: the file's text. Runs on a worker.
-  std::function<std::string(std::span<const float>)> save;
+  /// For an action that saves a frame of the stream `saved_stream`: the file's bytes. Runs on a worker.
+  std::function<std::string(const Values&, std::span<const float>)> save;
   int saved_stream = 0;
+  bool hands_over = false;  ///< the file is a PNG, and the argument names the instrument that gets it
 
   // Streams, whose `fields` name the parts of a record
   size_t most_records = 0;

@@ -10,6 +10,7 @@ class AmbisonicLayout : public Layout {
   explicit AmbisonicLayout(int order) : order_(order) {}
 
   [[nodiscard]] int channels() const override { return (order_ + 1) * (order_ + 1); }
+  [[nodiscard]] int mono_buses() const override { return 1; }
 
   [[nodiscard]] Taps pan(Direction direction) const override {
     const auto [x, y, z] = Vector::toward(direction);

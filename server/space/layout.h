@@ -26,6 +26,8 @@ class Layout {
   [[nodiscard]] virtual int channels() const = 0;
   /// What `pan` feeds. Without a decoder, they are the channels.
   [[nodiscard]] virtual int buses() const { return channels(); }
+  /// So many of the first buses, or channels, add up to the sound in mono.
+  [[nodiscard]] virtual int mono_buses() const { return buses(); }
   /// For speakers, gains whose squares sum to 1. Does not allocate.
   [[nodiscard]] virtual Taps pan(Direction direction) const = 0;
   /// The widest spread that the speakers can tell apart. Wider instruments are narrowed to it.

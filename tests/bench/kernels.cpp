@@ -50,6 +50,8 @@ int main(int argc, char** argv) {
       {"sonagram", "[sonagram]"},
       {"sonagram of noise", "[sonagram]\nimage = 'noise'"},
       {"sonagram, iterative", "[sonagram]\nmode = 'iterative'"},
+      {"washi", "[washi]"},
+      {"washi of 64 x 64", "[washi]\ncells = [64, 64]"},
       {"500 bells",  // a group every 3 s, so that 500 are always sounding
        "layout = 'ring8'\n[spray]\nevents = 500\ninterval = {add = 0.006, mult = 0}\nloop = true\ngain = "
        "-30"},

@@ -14,6 +14,7 @@ const std::multimap<std::string, std::string> kSmoothPatches = {
     {"voter", "colours = 4\nsize = [8, 8]"},
     {"fern", "sample = 'tone.wav'"},
     {"spray", "sample = 'tone.wav'\nloop = true\nspread_pitch.mult = 3"},
+    {"washi", "source = 'tone.wav'"},
     {"scratcher", "iterations = 1\nradius = 0.2"},
     {"string", "source = 'tone.wav'\nq = 2\npluck = [0.3, 1]"},
     {"sonagram", "image = 'lines.png'\nfrequency = [100, 400]\nduration = 1\nmix = [1, 0, 0]"},
@@ -119,6 +120,7 @@ TEST_CASE("clicks: nor do changes of kind or size or media") {
        {"iterations 2", "orbit direct", "orbit lissajous", "oversample 1", "terrain island"}},
       {"type = 'string'\nsource = 'sine'\nq = 2\npluck = [0.3, 1]",
        {"masses 3", "masses 200", "pluck 0.3 -2", "reset", "source bell"}},
+      {"type = 'washi'\nsource = 'sine'", {"source bell", "source out", "reset"}},
       {"type = 'sonagram'\nfrequency = [50, 500]\nmix = [1, 0, 0]",
        {"mode sines", "axis linear", "image island", "reset", "invert 1", "position 0.5"}}};
   for (const auto& item : cases) {

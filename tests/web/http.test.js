@@ -88,8 +88,8 @@ test('an upload lands in the state folder, overwrites nothing, and plays', async
 });
 
 test('pictures are served as PNG, and follow their parameters', async (t) => {
-  const server = await serve(t, { scene: '[swarm]\n[scratcher]\n[sonagram]\n' });
-  for (const path of ['/swarm/image', '/swarm/texture_map', '/scratcher/terrain', '/sonagram/image']) {
+  const server = await serve(t, { scene: '[swarm]\n[scratcher]\n[sonagram]\n[washi]\n' });
+  for (const path of ['/swarm/image', '/swarm/texture_map', '/scratcher/terrain', '/sonagram/image', '/washi/atlas', '/washi/frame']) {
     const { bytes, headers } = await ask(server, `${path}.png`);
     assert.deepEqual([headers['content-type'], bytes.toString('latin1', 1, 4)], ['image/png', 'PNG']);
     assert.ok(bytes.length > 2000, path);
@@ -99,6 +99,9 @@ test('pictures are served as PNG, and follow their parameters', async (t) => {
   client.send('/scratcher/iterations', 5);
   await client.sync();
   assert.ok(!before.bytes.equals((await ask(server, '/scratcher/terrain.png')).bytes));
+  const frame = await ask(server, '/washi/frame.png');
+  assert.equal(frame.bytes.readUInt32BE(16), 25 * 32);
+  await eventually(async () => !frame.bytes.equals((await ask(server, '/washi/frame.png')).bytes));
   assert.match((await ask(server, '/swarm/terrain.png')).json().error, /try \/swarm\/image.png/);
 });
 

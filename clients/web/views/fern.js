@@ -14,6 +14,8 @@ export function fernView(fern) {
   const held = new Map();
   /** @type {Float32Array | undefined} */
   let shown;
+  /** Left, bottom, right and top of what is shown. It jumps out to hold every point, and creeps back. */
+  const extent = [Infinity, Infinity, -Infinity, -Infinity];
 
   /** @param {number} stick */
   const handle = (stick) => at(pads[stick], fern.number(`stick/${stick + 1}`), fern.number(`stick/${stick + 1}`, 1));
@@ -26,10 +28,15 @@ export function fernView(fern) {
 
   /** @type {(points: Float32Array, box: import('./instrument.js').Box) => void} */
   const addPoints = (points, box) => {
-    const [left, bottom, right, top] = fern.frame('bounds');
+    extent.forEach((edge, side) => {
+      const outer = side < 2 ? Math.min : Math.max;
+      const reach = points.reduce((most, value, i) => (i % 2 === side % 2 ? outer(most, value) : most), points[side % 2]);
+      extent[side] = Number.isFinite(edge) ? outer(reach, edge + 0.02 * (reach - edge)) : reach;
+    });
+    const [left, bottom, right, top] = extent;
     const [width, height] = [Math.max(right - left, 1e-6), Math.max(top - bottom, 1e-6)];
     const figure = fit(box, Math.min(Math.max(1.4 * (width / height), 0.3), Math.max(width / height, 0.9)), 0.86);
-    const size = unitOf(box) * Math.min(Math.max(90 / Math.sqrt(points.length), 1), 3.2);
+    const size = unitOf(box) * Math.min(Math.max(120 / Math.sqrt(points.length), 1), 4);
     Object.assign(glow, { globalCompositeOperation: 'source-over', fillStyle: '#00000022' }).fillRect(0, 0, box.width, box.height);
     Object.assign(glow, { globalCompositeOperation: 'difference', fillStyle: '#010101' }).fillRect(0, 0, box.width, box.height);
     const colours = glow.createLinearGradient(0, figure.y + figure.height, 0, figure.y);
@@ -39,11 +46,11 @@ export function fernView(fern) {
   };
 
   return {
-    streams: ['points', 'bounds'],
+    streams: ['points'],
     hint: 'Drag the two sticks to bend it, or drop a sound for it to play.',
     draw(context, box) {
       if (glow.canvas.width !== box.width || glow.canvas.height !== box.height) Object.assign(glow.canvas, { width: box.width, height: box.height });
-      if (shown !== fern.frame('points') && fern.frame('bounds').length > 0) addPoints((shown = fern.frame('points')), box);
+      if (shown !== fern.frame('points') && fern.frame('points').length > 0) addPoints((shown = fern.frame('points')), box);
       context.drawImage(glow.canvas, 0, 0);
 
       const unit = unitOf(box);

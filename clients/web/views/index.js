@@ -5,6 +5,7 @@ import { sprayView } from './spray.js';
 import { stringView } from './string.js';
 import { swarmView } from './swarm.js';
 import { voterView } from './voter.js';
+import { washiView } from './washi.js';
 
 /**
  * By type. One that is missing gets its controls and no picture.
@@ -18,4 +19,5 @@ export const VIEWS = {
   scratcher: scratcherView,
   string: stringView,
   sonagram: sonagramView,
+  washi: washiView,
 };

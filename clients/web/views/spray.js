@@ -2,6 +2,8 @@ import { make, offer } from '../dom.js';
 import { ACCENT, FAINT, NOWHERE, at, caption, circle, clamp, divide, fit, holds, records, stroke, unitOf, within } from './drawing.js';
 
 const GENERATORS = ['focus', 'spread'].flatMap((locus) => ['azimuth', 'distance', 'elevation', 'pitch'].map((axis) => `${locus}_${axis}`)).concat('interval');
+/** @type {Record<string, number>} a `mult` at which a curve is well heard, by axis */
+const MULTS = { azimuth: 360, distance: 5, elevation: 60, pitch: 12, interval: 0.2 };
 const CURVE_POINTS = 33;
 const FLASH_MS = 1200;
 
@@ -79,6 +81,7 @@ export function sprayView(spray) {
     },
     press(touch) {
       pencil = holds(graph, touch) ? within(graph, touch) : undefined;
+      if (pencil && spray.number(`${chosen.value}/mult`) === 0) spray.set(`${chosen.value}/mult`, MULTS[chosen.value.replace(/.*_/, '')]);
       if (pencil) drawCurve(touch);
       else spray.fire('fire');
     },

@@ -116,7 +116,7 @@ AssetPtr JournalPlayer::load(const Entry& entry, Arguments arguments) {
   bool changed = false;
   try {
     source = media_.find(format, path.empty() ? name : path, Trust::kLocal);
-    changed = source.stamp != stamp;
+    changed = source.stamp != stamp && !source.held;
   } catch (const Refusal&) {
     // On another machine the media folders have it, and a copy has another date.
     source = media_.find(format, name, Trust::kLocal);
@@ -153,6 +153,8 @@ Step JournalPlayer::step_of(const std::string& what, Instance& instance, const s
     step.values = journal_values(entry, arguments);
   } else if (what == "/capture" && entry.save) {
     step.kind = Kind::kCapture;
+    if (entry.hands_over)
+      step.saved_to = handed_picture_name(text_argument(journal_argument(arguments, 0), "the name"));
   } else if (what == "/file" && entry.is_file()) {
     step.kind = Kind::kAsset;
     step.asset = load(entry, arguments);
@@ -203,6 +205,8 @@ void JournalPlayer::apply(const Step& step) {
                 &captured}}};
   if (engine_.post(&batch)) engine_.apply_posted();
   engine_.take_batch();
+  if (!step.saved_to.empty())
+    media_.hold(step.saved_to, step.entry->save(step.node->unit->values(), captured));
 }
 
 }  // namespace weft

@@ -73,7 +73,8 @@ void JournalWriter::record(const Step& step, int64_t frame) {
   if (step.kind == Kind::kWrite)
     return line("/set", fmt::format("{} {}", step.glide_frames, numbers(step.values)));
   if (step.kind == Kind::kAct) return line("/act", numbers(step.values));
-  if (step.kind == Kind::kCapture) return line("/capture", "");
+  if (step.kind == Kind::kCapture)
+    return line("/capture", step.heir ? journal_text(step.heir->node->name) : "");
   if (step.source) return line("/file", journal_file(*step.source));
 
   // A product is noted by what it was derived from, which may since have changed.

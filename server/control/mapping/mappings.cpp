@@ -48,6 +48,11 @@ double reduce_frame(const Mapping& mapping, size_t take, std::span<const float> 
 
 void check_target(const Mapping& mapping, const Target& target) {
   const Entry& entry = *target.entry;
+  if (entry.hands_over) {
+    if (mapping.with.size() != 1)
+      throw Refusal(Fault::kValue, "{} needs 'with', to name an instrument", target.address());
+    return;
+  }
   if (entry.is_file() || entry.kind == Entry::Kind::kStream) {
     throw Refusal(Fault::kType, "{} takes no numbers, so nothing can be mapped to it", target.address());
   }
@@ -192,7 +197,8 @@ void Mappings::drive(Planner& planner, Mapping& mapping, const std::vector<doubl
   }
 
   const bool ticks = mapping.kind != Mapping::Source::kMessage;
-  const bool button = acts && (targets.empty() || targets[0].entry->fields.empty());
+  const bool button =
+      acts && (targets.empty() || targets[0].entry->fields.empty() || targets[0].entry->hands_over);
   if (!inputs.empty() && (mapping.trigger || button || (acts && ticks && mapping.every_seconds == 0))) {
     const double threshold = mapping.trigger.value_or(0.5);
     if (mapping.shares[0] < kRearmShare * threshold) mapping.armed = true;
@@ -216,6 +222,8 @@ void Mappings::drive(Planner& planner, Mapping& mapping, const std::vector<doubl
 
 void Mappings::drive_target(Planner& planner, const Mapping& mapping, const Target& target) {
   const Entry& entry = *target.entry;
+  // A source may fire faster than pictures are made.
+  if (entry.hands_over && planner.client()->loads == 0) planner.plan_unless_claimed(target, mapping.with, {});
   if (entry.is_file() || entry.kind == Entry::Kind::kStream) return;  // another instrument has taken the name
   std::vector<osc::Argument> arguments = mapping.with;
   std::vector<osc::Argument>& last = target.node->mapped_arguments[entry.index];

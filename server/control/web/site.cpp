@@ -72,12 +72,16 @@ void Site::send_picture(const std::string& path, const Respond& respond) {
   for (size_t i = 0; node && node->type != nullptr && i < node->type->table.pictures.size(); ++i) {
     const InstrumentTable::View& view = node->type->table.pictures[i];
     if (paths.emplace_back(fmt::format("/{}/{}.png", node->name, view.name)) != path) continue;
-    node->values.advance_to(hub_.engine.frame());
-    return respond_later(
-        [&view, values = node->values] {
-          return WebReply{200, "image/png", view.draw(values).png()};
-        },
-        respond);
+    const auto draw = [this, &view, respond](const Target& target, std::span<const float> frame) {
+      target.node->values.advance_to(hub_.engine.frame());
+      respond_later(
+          [&view, values = target.node->values, kept = std::vector(frame.begin(), frame.end())] {
+            return WebReply{200, "image/png", view.draw(values, kept).png()};
+          },
+          respond);
+    };
+    return view.stream ? hub_.publisher.look({node, &node->table[view.stream->index]}, draw)
+                       : draw({node}, {});
   }
   respond(WebReply::refusal(404, fmt::format("there is no picture {}{}{}", printable(path, 200),
                                              paths.empty() ? "" : "; try ", join(paths, " or "))));

@@ -5,7 +5,7 @@
 namespace weft::scratcher {
 namespace {
 
-Picture draw_terrain(const Values& values) {
+Picture draw_terrain(const Values& values, std::span<const float> /*frame*/) {
   constexpr int kSide = 768;
   const ScratcherTable& own = table();
   Pose pose;

@@ -14,7 +14,9 @@ Plane picture_of(const Values& values) {
 
 SonagramTable::SonagramTable() : InstrumentTable(-5, 60) {
   entry(axis.index).defaults = {1};
-  pictures = {{"image", [this](const Values& values) { return Picture::of(*values.asset<Image>(image)); }}};
+  pictures = {{"image", [this](const Values& values, auto /*frame*/) {
+                 return Picture::of(*values.asset<Image>(image));
+               }}};
   entry(scale.index).implies = [this](std::span<const float>, const Asset*) {
     return std::vector<Write>{{tuning.index, {static_cast<float>(Tuning::kScale)}}};
   };

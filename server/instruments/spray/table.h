@@ -48,7 +48,7 @@ struct SprayTable : InstrumentTable {
   Action replay = action("replay", {}, "Plays the kept group again.");
   Action stop = action("stop", {}, "Ends all groups, and fades out their events.");
   Stream events_stream = stream("events onset azimuth elevation distance ratio gain", kMostEvents, "The kept group so far. Onsets are seconds from its start.");
-  Action save = save_action("save", events_stream, group_format(), write_group, "Writes the kept group as CSV, under `--state-dir`.");
+  Action save = save_action("save", events_stream, group_format(), [](const Values&, auto frame) { return write_group(frame); }, "Writes the kept group as CSV, under `--state-dir`.");
   // clang-format on
 
  private:

@@ -5,7 +5,7 @@
 namespace weft::swarm {
 
 SwarmTable::SwarmTable() : InstrumentTable(-9, 90) {
-  const auto draw_map = [this](const Values& values) {
+  const auto draw_map = [this](const Values& values, auto /*frame*/) {
     const Image& shown = *values.asset<Image>(image);
     const auto* map = values.asset<TextureMap>(texture_map);
     const auto [least, most] = map != nullptr ? map->range() : std::pair(0.0F, 0.0F);
@@ -14,7 +14,8 @@ SwarmTable::SwarmTable() : InstrumentTable(-9, 90) {
                               return Picture::grey(span > 0 ? (map->at(x, y) - low) / span : 0);
                             });
   };
-  pictures = {{"image", [this](const Values& values) { return Picture::of(*values.asset<Image>(image)); }},
+  pictures = {{"image", [this](const Values& values,
+                               auto /*frame*/) { return Picture::of(*values.asset<Image>(image)); }},
               {"texture_map", draw_map}};
 }
 

@@ -1,0 +1,52 @@
+#include "media/png_chunks.h"
+
+#include <cstdint>
+
+namespace weft {
+namespace {
+
+constexpr std::string_view kPngSignature = "\x89PNG\r\n\x1A\n";
+constexpr size_t kChunkFrameBytes = 12;
+
+std::string big_endian_word(uint32_t word) {
+  return {static_cast<char>(word >> 24), static_cast<char>(word >> 16), static_cast<char>(word >> 8),
+          static_cast<char>(word)};
+}
+
+/// CRC-32.
+std::string chunk_checksum(std::string_view type, std::string_view data) {
+  uint32_t crc = UINT32_MAX;
+  for (const std::string_view part : {type, data}) {
+    for (const char byte : part) {
+      crc ^= static_cast<uint8_t>(byte);
+      for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ (0xEDB88320 * (crc & 1));
+    }
+  }
+  return big_endian_word(~crc);
+}
+
+}  // namespace
+
+bool PngChunk::intact() const { return checksum == chunk_checksum(type, data); }
+
+std::vector<PngChunk> png_chunks(std::string_view png) {
+  std::vector<PngChunk> chunks;
+  if (!png.starts_with(kPngSignature)) return chunks;
+  for (png.remove_prefix(kPngSignature.size()); png.size() >= kChunkFrameBytes;) {
+    size_t length = 0;
+    for (const char byte : png.substr(0, 4)) length = length << 8 | static_cast<uint8_t>(byte);
+    if (length > png.size() - kChunkFrameBytes) break;
+    chunks.push_back({png.substr(4, 4), png.substr(8, length), png.substr(8 + length, 4)});
+    if (chunks.back().type == "IEND") break;
+    png.remove_prefix(length + kChunkFrameBytes);
+  }
+  return chunks;
+}
+
+std::string with_png_chunk(std::string png, std::string_view type, std::string_view data) {
+  constexpr size_t kHeaderBytes = 13;
+  return png.insert(kPngSignature.size() + kChunkFrameBytes + kHeaderBytes,
+                    big_endian_word(data.size()).append(type).append(data) + chunk_checksum(type, data));
+}
+
+}  // namespace weft
