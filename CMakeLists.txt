@@ -3,6 +3,7 @@ project(weft VERSION 0.1.0 LANGUAGES CXX)
 
 option(WEFT_TESTS "Build the tests and benchmarks" OFF)
 option(WEFT_TRAINER "Build weft-train, which needs libtorch" OFF)
+option(WEFT_FUZZ "Build the fuzzer in place of the tests; it needs clang" OFF)
 set(WEFT_SANITIZE "" CACHE STRING "Value for -fsanitize=, or empty")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -14,13 +15,14 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 
-# GCC 12 gives -Wrestrict falsely for "text" + std::string.
-add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -Wno-restrict -fno-math-errno)
+add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno)
+# GCC 12 gives this falsely for "text" + std::string.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 if(WEFT_SANITIZE)
   add_compile_options(-fsanitize=${WEFT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${WEFT_SANITIZE})
   # With instrumented code, GCC 12 gives these falsely, inside its own library.
-  add_compile_options(-Wno-maybe-uninitialized -Wno-stringop-overflow -Wno-array-bounds)
+  add_compile_options("$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized;-Wno-stringop-overflow;-Wno-array-bounds>")
 endif()
 
 include(cmake/dependencies.cmake)
@@ -32,7 +34,12 @@ add_subdirectory(clients/weftctl)
 if(WEFT_TRAINER)
   add_subdirectory(clients/washi_trainer)
 endif()
+include(cmake/install.cmake)
+
+enable_testing()
 if(WEFT_TESTS)
-  enable_testing()
   add_subdirectory(tests)
+endif()
+if(WEFT_TESTS OR WEFT_FUZZ)
+  add_subdirectory(tests/fuzz)
 endif()

@@ -25,6 +25,7 @@ declare -A may_include=(
   [server/net]="base protocol control"
   [server/device]="$below_instruments engine protocol control"
   [clients/weftctl]="base protocol clients"
+  [clients/washi_trainer]="base media clients"
 )
 for folder in "${!may_include[@]}"; do
   allowed="${folder##*/} ${may_include[$folder]}"

@@ -4,17 +4,20 @@ BUILD_PACKAGES=(
   g++ cmake ninja-build pkg-config
   libboost-dev libcli11-dev libfmt-dev libhwy-dev libkissfft-dev liblo-dev libreaderwriterqueue-dev
   libsndfile1-dev libsoxr-dev libspdlog-dev libstb-dev libtomlplusplus-dev portaudio19-dev
-  libavahi-client-dev libmysofa-dev libpugixml-dev nlohmann-json3-dev
+  libavahi-client-dev libsystemd-dev libmysofa-dev libpugixml-dev nlohmann-json3-dev
 )
 TEST_PACKAGES=(
   doctest-dev librapidcheck-dev libbenchmark-dev jackd2 sox iproute2 puredata-core supercollider-language
-  dbus-daemon libavahi-core7 libdaemon0 libgdbm6
+  imagemagick dbus-daemon libavahi-core7 libdaemon0 libgdbm6
 )
 # These may have come from elsewhere, and Debian's would then conflict.
 command -v npm >/dev/null || TEST_PACKAGES+=(nodejs npm)
 command -v chromium >/dev/null || TEST_PACKAGES+=(chromium fonts-dejavu-core)
+TRAINER_PACKAGES=(libopenblas0-pthread libtorch-dev)
+FUZZ_PACKAGES=(clang libclang-rt-14-dev)
+DEB_PACKAGES=(dpkg-dev file)
 LINT_PACKAGES=(clang-format clang-tidy)
-BENCH_PACKAGES=(supercollider-server)
+BENCH_PACKAGES=(supercollider-server csound)
 
 install_missing() {
   if ! command -v dpkg-query >/dev/null; then

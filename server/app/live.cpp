@@ -6,7 +6,10 @@
 #include <csignal>
 #include <cstdio>
 
+#include "app/greeting.h"
 #include "app/rig.h"
+#include "app/service.h"
+#include "app/steward.h"
 #include "base/key.h"
 #include "base/text.h"
 #include "device/playback.h"
@@ -16,9 +19,10 @@
 namespace weft {
 namespace {
 
-constexpr int kUsualPort = 9770;
 /// The fade-out is given up after this long, for a device that no longer plays.
 constexpr double kFadeDeadlineSeconds = 1.5;
+/// From the signal, for the files to be closed; and from then, for all else.
+constexpr unsigned kSavingDeadlineSeconds = 8;
 constexpr unsigned kExitDeadlineSeconds = 2;
 
 /// Threads inherit the mask, so blocking while they are made keeps signal handlers off the audio thread.
@@ -27,6 +31,7 @@ void block_stop_signals(bool blocked) {
   sigemptyset(&signals);
   sigaddset(&signals, SIGINT);
   sigaddset(&signals, SIGTERM);
+  sigaddset(&signals, SIGHUP);
   pthread_sigmask(blocked ? SIG_BLOCK : SIG_UNBLOCK, &signals, nullptr);
 }
 
@@ -55,48 +60,6 @@ Access access_of(const Settings& settings) {
   return access;
 }
 
-/// `weftctl` as this shell would have to type it.
-std::string weftctl_command(const Network& network) {
-  std::error_code error;
-  const std::filesystem::path beside =
-      std::filesystem::read_symlink("/proc/self/exe", error).replace_filename("weftctl");
-  const std::filesystem::path relative = std::filesystem::proximate(beside, error);
-  std::string command = (relative.string().starts_with("..") ? beside : "." / relative).string();
-  if (!std::filesystem::exists(beside, error)) command = "weftctl";
-  const std::string& host = network.hosts()[0];
-  if (host != "127.0.0.1" && host != "0.0.0.0" && host != "::") command += " --host " + host;
-  if (network.port() != kUsualPort) command += fmt::format(" --port {}", network.port());
-  return command;
-}
-
-void print_greeting(const Network& network, const Device& device, const Settings& settings,
-                    const Directory& directory) {
-  std::vector<std::string> places;
-  for (const std::string& host : network.hosts()) {
-    places.push_back(fmt::format(fmt::runtime(host.find(':') == std::string::npos ? "{}:{}" : "[{}]:{}"),
-                                 host, network.port()));
-  }
-  std::vector<std::string> names;
-  for (const NodePtr& node : directory.nodes()) {
-    if (node->type != nullptr) names.push_back(node->name);
-  }
-  std::string suggestion = names.empty() ? "/server/new fern ana" : fmt::format("/{}/gain -20", names[0]);
-  if (directory.find("/fern/shape", 0)) suggestion = "/fern/shape spiral";
-  fmt::print("Weft {} is listening for OSC on {}, over UDP and TCP\n", WEFT_VERSION, join(places, " and "));
-  fmt::print("Device: {}, {} Hz, {}, blocks of {}\n", device.name(), device.sample_rate(),
-             settings.layout.value_or("stereo"), settings.block.value_or(kUsualBlockFrames));
-  if (!device.input_name().empty()) fmt::print("Input: {}\n", device.input_name());
-  fmt::print("Playing: {}\n", names.empty() ? "nothing yet" : join(names, ", "));
-  if (network.http_port() != 0) {
-    const std::string& host = network.hosts()[0];
-    const bool anywhere = host == "0.0.0.0" || host == "::";
-    const std::string shown = host.find(':') != std::string::npos ? "[" + host + "]" : host;
-    fmt::print("Watch and play: http://{}:{}/ui/\n", anywhere ? own_host_name() : shown, network.http_port());
-  }
-  fmt::print("Try: {} send {}\n", weftctl_command(network), suggestion);
-  std::fflush(stdout);
-}
-
 void add_stream_targets(const Scene& scene, Network& network, Controller& controller) {
   for (const StreamTarget& target : scene.targets) {
     try {
@@ -107,28 +70,44 @@ void add_stream_targets(const Scene& scene, Network& network, Controller& contro
   }
 }
 
-void serve_until_stopped(Network& network, Controller& controller, Engine& engine, Playback& playback) {
+void exit_after(unsigned seconds, bool cleanly) {
+  std::signal(
+      SIGALRM, cleanly ? +[](int /*signal*/) { _exit(0); } : +[](int /*signal*/) { _exit(1); });
+  alarm(seconds);
+}
+
+/// Returns whether a signal ended it.
+bool serve(Network& network, Controller& controller, Engine& engine, Playback& playback, const Output& output,
+           Steward& steward) {
+  Service service;
   std::optional<double> deadline_seconds;
   const auto tick = [&] {
     const Now now = Now::read();
     playback.report_to(controller, now);
-    if (deadline_seconds && (engine.closed() || playback.stalled() || now.seconds > *deadline_seconds))
+    const double wait = controller.poll(now);
+    steward.poll(now.seconds);
+    service.poll(engine.frame(), now.seconds);
+    if (output.needs_restart() || (deadline_seconds && (engine.closed() || now.seconds > *deadline_seconds)))
       network.stop();
-    return controller.poll(now);
+    return wait;
   };
-  const auto on_signal = [&] {
+  const auto on_signal = [&](int signal) {
     if (deadline_seconds) return;
+    if (signal == SIGHUP) return steward.reload();
+    exit_after(kSavingDeadlineSeconds, false);
     spdlog::info("fading out");
     engine.close();
     deadline_seconds = Now::read().seconds + kFadeDeadlineSeconds;
   };
   block_stop_signals(false);
   network.run(controller, tick, on_signal);
+  return deadline_seconds.has_value();
 }
 
 }  // namespace
 
-void run_live(const Scene& scene, const LiveRequest& request) {
+bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& request) {
+  const Scene scene = read_scene();
   const Settings& settings = scene.settings;
   const std::unique_ptr<Layout> layout = layout_of(settings);
   ControlOptions options = control_options_of(settings);
@@ -145,14 +124,13 @@ void run_live(const Scene& scene, const LiveRequest& request) {
     network.add_http(settings.port == 0 ? settings.http_port.value_or(0) : settings.http_port,
                      WebPolicy(names, settings.allow_origin));
   }
-  std::unique_ptr<Device> opened =
-      open_device({settings.device, settings.rate, settings.block.value_or(kUsualBlockFrames),
-                   layout->channels(), settings.input, scene.names_input(), settings.input_channel});
-
-  Engine engine(opened->sample_rate(), *layout, !opened->input_name().empty());
-  Playback playback(engine, opened->name());
+  Steward steward(scene, read_scene, request.fresh);
+  Output output({settings.device, settings.rate, settings.block.value_or(kUsualBlockFrames),
+                 layout->channels(), settings.input, steward.names_input(), settings.input_channel});
+  Engine engine(output.sample_rate(), *layout, output.has_input());
+  Playback playback(engine, output);
   Controller controller(engine, playback, options, Now::read());
-  const std::unique_ptr<Device> device = std::move(opened);  // declared last, so that it stops first
+  const std::shared_ptr<Output> stopper(&output, std::mem_fn(&Output::stop));  // before all that it plays
   if (request.journal) {
     set_aside(*request.journal);
     const std::string name = settings.layout.value_or("stereo");
@@ -161,26 +139,26 @@ void run_live(const Scene& scene, const LiveRequest& request) {
                                                    ? std::filesystem::absolute(name).string()
                                                    : name);
   }
-  Script(controller).play(scene);
+  steward.begin(controller);
   add_stream_targets(scene, network, controller);
   if (request.record) {
     set_aside(*request.record);
     playback.record(*request.record);
   }
-  device->start(playback);
+  output.start(playback);
   std::optional<Announcer> announcer;
   if (!network.on_loopback())
     announcer.emplace(network.port(), network.http_port(), network.hosts()[0].find(':') == std::string::npos);
-  print_greeting(network, *device, settings, controller.directory());
-  serve_until_stopped(network, controller, engine, playback);
+  print_greeting(network, output, settings, controller.directory());
+  const bool ended = serve(network, controller, engine, playback, output, steward);
 
-  // With the recording and the journal closed nothing can be lost, so a device or a load that hangs may be
-  // left behind.
+  steward.finish();
   playback.record({});
   playback.report_to(controller, Now::read());
   controller.finish_journal();
-  std::signal(SIGALRM, [](int /*signal*/) { _exit(0); });
-  alarm(kExitDeadlineSeconds);
+  // Now nothing can be lost, so a device or a load that hangs may be left behind.
+  if (ended) exit_after(kExitDeadlineSeconds, true);
+  return !ended;
 }
 
 }  // namespace weft

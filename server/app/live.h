@@ -1,14 +1,19 @@
 #pragma once
 
+#include <functional>
+
 #include "control/scene.h"
 
 namespace weft {
 
 struct LiveRequest {
   std::optional<std::filesystem::path> record, journal;
+  bool fresh = false;  ///< a saved state is not restored
 };
 
-/// Plays `scene` and serves OSC until SIGINT or SIGTERM, then fades out. Throws Refusal if it cannot start.
-void run_live(const Scene& scene, const LiveRequest& request);
+/// Plays the scene and serves OSC until SIGINT or SIGTERM, then fades out. SIGHUP has it read again. Returns
+/// true if it must be run anew, for a device that has come with another rate. Throws Refusal if it cannot
+/// start.
+bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& request);
 
 }  // namespace weft

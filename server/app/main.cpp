@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "control/reports.h"
 #include "device/device.h"
+#include "device/driver.h"
 
 namespace weft {
 namespace {
@@ -52,10 +53,13 @@ void add_common_options(CLI::App& app, CommandLine& line) {
   app.add_option("--media", settings.media, "A folder of images and sounds; may be repeated")
       ->type_name("DIR")
       ->allow_extra_args(false);
+  app.add_option("--media-memory", settings.media_memory, "MiB that sounds and images may take [4096]")
+      ->check(within(setting_ranges::kMediaMemory));
   app.add_option("--mapping", line.mappings, "A file of mappings; may be repeated")
       ->type_name("FILE")
       ->allow_extra_args(false);
-  app.add_option("--state-dir", settings.state_dir, "The folder where clients may have files written")
+  app.add_option("--state-dir", settings.state_dir,
+                 "The folder for the saved state, presets, uploads and recordings")
       ->type_name("DIR");
   app.add_flag("-v,--verbose", line.verbose, "Log details");
   app.add_flag("-q,--quiet", line.quiet, "Log only errors");
@@ -88,6 +92,7 @@ void add_live_options(CLI::App& app, CommandLine& line) {
       "--open", [&settings] { settings.open = true; }, "Let anyone who can reach --listen play the server");
   app.add_option("--device", settings.device, "A name from `weftd devices`, or null [the default device]")
       ->type_name("NAME");
+  app.add_flag("--fresh", line.live.fresh, "Play the scene, and not what --state-dir has saved");
   app.add_option("--record", line.live.record, "Record the output")->type_name("FILE");
   app.add_option("--journal", line.live.journal, "Write down the performance, for `weftd render`")
       ->type_name("FILE");
@@ -187,7 +192,7 @@ int run(int argc, char** argv) {
   } else if (check->parsed()) {
     run_check(scene_of(line));
   } else {
-    run_live(scene_of(line), line.live);
+    while (run_live([&] { return scene_of(line); }, line.live)) line.live.fresh = false;
   }
   return 0;
 }
@@ -200,6 +205,7 @@ int main(int argc, char** argv) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   try {
+    if (argc == 2 && argv[1] == weft::kDriverArgument) weft::run_driver();
     spdlog::set_default_logger(spdlog::stderr_color_mt("weftd"));
     spdlog::set_pattern("%Y-%m-%d %H:%M:%S.%e %^%l%$: %v");
     return weft::run(argc, argv);

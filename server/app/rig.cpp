@@ -1,6 +1,7 @@
 #include "app/rig.h"
 
 #include "device/device.h"
+#include "media/memory.h"
 
 namespace weft {
 
@@ -27,6 +28,8 @@ ControlOptions control_options_of(const Settings& settings) {
     if (!std::filesystem::is_directory(folder, error))
       throw Refusal(Fault::kFile, "there is no media folder {}", folder.string());
   }
+  set_media_memory_limit(static_cast<size_t>(settings.media_memory.value_or(limits::kUsualMediaMebibytes))
+                         << 20);
   ControlOptions options;
   options.seed = static_cast<uint64_t>(settings.seed.value_or(0));
   options.threads = settings.threads.value_or(options.threads);

@@ -8,6 +8,7 @@
 
 namespace weft {
 
+constexpr int kUsualPort = 9770;
 constexpr int kUsualBlockFrames = 256;
 
 /// The scene at `path`, or the built-in one, with the command line's `overrides` in its settings.

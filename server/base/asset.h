@@ -13,6 +13,8 @@ namespace weft {
 /// to each asset that it hands over until that reference is the last (see control/release_pool.h).
 struct Asset {
   virtual ~Asset() = default;
+
+  std::shared_ptr<void> upkeep;  ///< its share of a memory budget, if it has one
 };
 
 using AssetPtr = std::shared_ptr<const Asset>;

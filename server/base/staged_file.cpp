@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <memory>
 
+#include <dirent.h>
 #include <unistd.h>
 
 #include "base/refusal.h"
@@ -40,6 +41,11 @@ void write_file_whole(const std::filesystem::path& path, std::string_view bytes)
     throw Refusal(Fault::kFile, "cannot write {}: {}", path.filename().string(), cause);
   }
   staged.commit();
+  // The new name must survive a power cut too.
+  if (DIR* folder = opendir(path.has_parent_path() ? path.parent_path().c_str() : ".")) {
+    fsync(dirfd(folder));
+    closedir(folder);
+  }
 }
 
 }  // namespace weft

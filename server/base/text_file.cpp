@@ -62,12 +62,19 @@ std::string read_file(const std::filesystem::path& path, size_t most_bytes) {
   };
   const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
   if (!file) throw failure();
+  const auto check_size = [&](uintmax_t size) {
+    if (size > most_bytes)
+      throw Refusal(Fault::kLimit, "{} is above the limit of {} MiB", path.string(), most_bytes >> 20);
+  };
   std::string bytes;
+  std::error_code unknown;  // as it is for a pipe
+  if (const uintmax_t size = std::filesystem::file_size(path, unknown); !unknown) {
+    check_size(size);
+    bytes.reserve(size);
+  }
   std::array<char, 16384> piece{};
   while (const size_t count = std::fread(piece.data(), 1, piece.size(), file.get())) {
-    if (bytes.size() + count > most_bytes) {
-      throw Refusal(Fault::kLimit, "{} is above the limit of {} MiB", path.string(), most_bytes >> 20);
-    }
+    check_size(bytes.size() + count);
     bytes.append(piece.data(), count);
   }
   if (std::ferror(file.get()) != 0) throw failure();

@@ -22,7 +22,8 @@ struct Actors {
   const Performer* patron = nullptr;
 
   [[nodiscard]] bool hold(const Claim& claim) const {
-    return claim.holder.get() == sender || claim.holder.get() == patron;
+    return (sender != nullptr && sender->overrules_claims) || claim.holder.get() == sender ||
+           claim.holder.get() == patron;
   }
 };
 

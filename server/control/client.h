@@ -21,6 +21,7 @@ struct Commons {
   uint64_t refused = 0;
   uint64_t dropped = 0;  ///< packets and frames lost to a full queue
   uint64_t late = 0;
+  uint64_t revision = 0;  ///< rises when a client changes what a saved state holds
   RateLimit log_limit{20, 1};
 
   /// Logs a warning, within the rate limit.

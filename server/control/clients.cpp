@@ -9,7 +9,7 @@ namespace weft {
 ClientPtr Clients::greet(const std::shared_ptr<Peer>& peer) {
   auto found = clients_.find(peer.get());
   if (found == clients_.end()) {
-    if (size() >= limits::kMaxClients && !make_room()) return nullptr;
+    if (peer->kind() != Peer::Kind::kLocal && size() >= limits::kMaxClients && !make_room()) return nullptr;
     found = clients_.emplace(peer.get(), std::make_shared<Client>(peer, commons_)).first;
   }
   found->second->last_heard_seconds = commons_.now.seconds;

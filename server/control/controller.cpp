@@ -23,7 +23,7 @@ ClientPtr Controller::admit(const std::shared_ptr<Peer>& peer) {
   ClientPtr client = hub_.clients.greet(peer);
   if (client) return client;
   ++hub_.commons.dropped;
-  if (hub_.commons.log_limit.open(hub_.commons.now.seconds)) {
+  if (full_house_limit_.take(hub_.commons.now.seconds)) {
     Client(peer, hub_.commons)
         .refuse("/",
                 Refusal(Fault::kLimit, "the server has {} clients, which is its limit", limits::kMaxClients));
@@ -88,7 +88,7 @@ void Controller::execute(const ClientPtr& client, std::span<const osc::Moment> m
   std::string_view address;
   const auto refuse = [&](const Refusal& refusal) {
     planner.undo();
-    client->refuse(address, refusal);
+    client->refuse(planner.blamed().empty() ? address : planner.blamed(), refusal);
   };
   try {
     for (const osc::Moment& moment : moments) {
@@ -130,6 +130,30 @@ void Controller::start_journal(const std::filesystem::path& path, const std::str
   hub_.pipeline.witness = [this](const Transaction& transaction) { journal_->record(transaction); };
 }
 
+void Controller::note_ration(int64_t frame, int grains) {
+  if (journal_) journal_->record_ration(frame, grains);
+  const bool shedding = grains != GrainPool::kUnrationed;
+  if (std::exchange(shedding_, shedding) == shedding) return;
+  announce("/out", shedding ? "the processor cannot keep up, so grains are being shed"
+                            : "grains are no longer being shed");
+}
+
+std::string Controller::scene_text() const {
+  std::vector<Target> targets;
+  for (const NodePtr& node : hub_.directory.nodes()) {
+    for (const Entry& entry : node->table.entries()) {
+      if (node->started) targets.push_back({node, &entry});
+    }
+  }
+  std::string text = Preset::of(targets).toml();
+  for (const auto& [name, mapping] : mappings()) text += mapping.toml();
+  return text;
+}
+
+void Controller::let_overrule_claims(const std::shared_ptr<Peer>& peer) {
+  hub_.clients.greet(peer)->performer->overrules_claims = true;
+}
+
 void Controller::finish_journal() {
   hub_.pipeline.poll();
   if (const auto failure = journal_ ? journal_->finish() : std::nullopt) announce("/server", *failure);
@@ -140,6 +164,9 @@ double Controller::poll(Now now) {
   hub_.pipeline.poll();
   hub_.mappings.poll();
   hub_.site.poll();
+  for (const std::string& name : hub_.renewal.poll())
+    announce("/" + name,
+             Refusal(Fault::kValue, "the sound of {} stopped being finite, so it was muted and reset", name));
   if (const auto failure = journal_ ? journal_->poll(now.seconds) : std::nullopt)
     announce("/server", *failure);
   hub_.ledger.give_advice();

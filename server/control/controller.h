@@ -41,6 +41,9 @@ class Controller {
   /// The device asked for `frame` at `time`.
   void observe_clock(int64_t frame, osc::TimeTag time) { hub_.pipeline.observe_clock(frame, time); }
 
+  /// The audio thread has called Engine::ration_grains at `frame`.
+  void note_ration(int64_t frame, int grains);
+
   /// Does all that is due. Returns the seconds within which it should be called again.
   double poll(Now now);
 
@@ -61,6 +64,12 @@ class Controller {
     return {std::move(journal), hub_.engine, hub_.directory, hub_.media, hub_.options.threads};
   }
 
+  /// What is playing, with its mappings, as a scene; and a number that rises when a client changes it.
+  [[nodiscard]] std::string scene_text() const;
+  [[nodiscard]] uint64_t revision() const { return hub_.commons.revision; }
+  void set_restoring(bool restoring) { hub_.restoring = restoring; }
+  void let_overrule_claims(const std::shared_ptr<Peer>& peer);
+
   Gate& gate() { return hub_.gate; }
   Site& site() { return hub_.site; }
   [[nodiscard]] double sample_rate() const { return hub_.engine.sample_rate(); }
@@ -78,6 +87,8 @@ class Controller {
 
   Hub hub_;
   std::optional<JournalWriter> journal_;
+  RateLimit full_house_limit_{20, 5};
+  bool shedding_ = false;
 };
 
 }  // namespace weft

@@ -11,14 +11,14 @@ namespace weft {
 
 void check_instrument_name(std::string_view name) {
   // The server's own branches, its replies, and the tables of a scene.
-  constexpr std::array<std::string_view, 15> kReserved = {
-      "server", "out",     "preset", "mapping", "ui",      "stream", "error",   "done",
-      "late",   "welcome", "pong",   "synced",  "expired", "notice", "progress"};
+  constexpr std::array<std::string_view, 16> kReserved = {
+      "format", "server", "out",     "preset", "mapping", "ui",      "stream", "error",
+      "done",   "late",   "welcome", "pong",   "synced",  "expired", "notice", "progress"};
   if (!is_plain_name(name)) {
     throw Refusal(Fault::kValue, "'{}' is no name for an instrument: use 1 to {} of a-z, A-Z, 0-9, _ and -",
                   printable(name, 64), limits::kMaxNameLength);
   }
-  if (std::find(kReserved.begin(), kReserved.end(), name) != kReserved.end()) {
+  if (std::find(kReserved.begin(), kReserved.end(), lower_case(name)) != kReserved.end()) {
     throw Refusal(Fault::kValue, "the name '{}' is the server's own", name);
   }
 }

@@ -8,6 +8,7 @@
 #include "control/mapping/mappings.h"
 #include "control/pipeline.h"
 #include "control/presets.h"
+#include "control/renewal.h"
 #include "control/web/site.h"
 
 namespace weft {
@@ -34,6 +35,8 @@ struct Hub {
   Host& host;
   ControlOptions options;
   Commons commons;
+  bool restoring =
+      false;  ///< a saved state, whose mappings and listeners may wait for instruments that are gone
   double started_seconds = commons.now.seconds;
   MediaLibrary media{options.media_folders, engine.sample_rate()};
   Directory directory{engine, media, options.seed};
@@ -47,6 +50,7 @@ struct Hub {
   Ledger ledger{directory, publisher, products, commons};
   Pipeline pipeline{engine, media, directory, ledger, claims, commons};
   Mappings mappings{*this};
+  Renewal renewal{*this};
   Site site{*this};
 };
 

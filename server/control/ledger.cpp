@@ -26,6 +26,8 @@ PromisePtr Ledger::promise(Transaction& transaction, std::string address) {
 
 void Ledger::enter(Transaction& transaction, int64_t frame) {
   for (Step& step : transaction.steps) {
+    if (step.kind && step.kind != Command::Kind::kAct && transaction.client && !transaction.client->local())
+      ++commons_.revision;
     if (writes_value(step)) {
       enter_write(transaction, step, frame);
     } else if (step.kind == Command::Kind::kStart && !step.node->removed) {

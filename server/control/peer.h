@@ -36,4 +36,12 @@ class Peer {
   virtual void set_reply_port(uint16_t /*port*/) {}
 };
 
+/// The server itself, as the sender of its own work.
+class DeafPeer : public Peer {
+ public:
+  [[nodiscard]] Kind kind() const override { return Kind::kLocal; }
+  [[nodiscard]] std::string address() const override { return "the server"; }
+  bool send(osc::ByteView /*packet*/) override { return true; }
+};
+
 }  // namespace weft

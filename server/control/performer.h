@@ -13,6 +13,7 @@ struct Performer {
   std::string host;
   /// While it has no client: when its claims lapse.
   double lapses_seconds = HUGE_VAL;
+  bool overrules_claims = false;  ///< the server itself, when it reloads the scene or renews an instrument
 
   [[nodiscard]] std::string label() const {
     return name.empty() ? "a client on " + host : "'" + name + "' on " + host;

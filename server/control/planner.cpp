@@ -58,13 +58,14 @@ void Planner::begin(osc::TimeTag time) {
   when_ = hub_.pipeline.seconds_of(transaction.time);
 }
 
-void Planner::check_listening(const Transaction& transaction) const {
+void Planner::check_listening(const Transaction& transaction) {
   for (const Step& step : transaction.steps) {
-    if (!step.source || step.source->instrument.empty() || step.unasked) continue;
+    if (!step.source || step.source->instrument.empty() || step.unasked || hub_.restoring) continue;
     if (hub_.directory.find_node(step.source->instrument, hub_.pipeline.seconds_of(transaction.time)))
       continue;
-    throw Refusal(Fault::kValue, "{} cannot listen to '{}', which is no instrument, built-in sound or file",
-                  step.node->address(*step.entry), step.source->instrument);
+    blamed_ = step.node->address(*step.entry);
+    throw Refusal(Fault::kValue, "it cannot listen to '{}', which is no instrument, built-in sound or file",
+                  step.source->instrument);
   }
 }
 

@@ -24,6 +24,8 @@ class Planner {
   /// Ends the plan, one way or the other.
   void submit();
   void undo();
+  /// The address that `submit` refused, if it was for one.
+  [[nodiscard]] const std::string& blamed() const { return blamed_; }
 
   // For the server's commands
   [[nodiscard]] Hub& hub() const { return hub_; }
@@ -81,7 +83,7 @@ class Planner {
   void plan_file(Step& step, Arguments arguments);
   void plan_handing(Step& step, const std::string& name);
   /// An instrument that is listened to may be made later in the same packet.
-  void check_listening(const Transaction& transaction) const;
+  void check_listening(const Transaction& transaction);
   [[nodiscard]] Trust trust() const { return client_->local() ? Trust::kLocal : Trust::kNetwork; }
   [[nodiscard]] std::string nearest_address(const std::string& address) const;
 
@@ -89,6 +91,7 @@ class Planner {
   ClientPtr client_;
   PerformerPtr performer_;
   PerformerPtr patron_;
+  std::string blamed_;
   bool from_controller_ = false;
   const Claim* last_passed_ = nullptr;
   std::vector<TransactionPtr> transactions_;

@@ -110,6 +110,7 @@ class SceneReader {
                    {"device", [&] { settings.device = toml_text(key, node); }},
                    {"input", [&] { settings.input = toml_text(key, node); }},
                    {"input_channel", [&] { settings.input_channel = whole(ranges::kInputChannel); }},
+                   {"media_memory", [&] { settings.media_memory = whole(ranges::kMediaMemory); }},
                    {"layout", [&] { read_layout(node); }},
                    {"state_dir", [&] { settings.state_dir = folder_ / toml_text(key, node); }},
                    {"key_file", [&] { settings.key_file = folder_ / toml_text(key, node); }},

@@ -11,7 +11,7 @@ namespace weft {
 
 /// Server options, from a scene or from the command line.
 struct Settings {
-  std::optional<int> port, http_port, rate, block, threads, input_channel;
+  std::optional<int> port, http_port, rate, block, threads, input_channel, media_memory;
   std::optional<int64_t> seed;
   std::optional<double> lease;
   std::optional<bool> open, http;
@@ -22,6 +22,7 @@ struct Settings {
 
   /// Takes from `other` what this one leaves open. Its media folders come after this one's.
   void fill_from(const Settings& other);
+  bool operator==(const Settings&) const = default;
 };
 
 /// The range of each numeric option, wherever it is given.
@@ -30,7 +31,7 @@ struct SettingRange {
 };
 
 namespace setting_ranges {
-extern const SettingRange kPort, kRate, kBlock, kThreads, kSeed, kLease, kInputChannel;
+extern const SettingRange kPort, kRate, kBlock, kThreads, kSeed, kLease, kInputChannel, kMediaMemory;
 }
 
 /// A client that a scene subscribes for good.
@@ -40,6 +41,10 @@ struct StreamTarget {
   int port;
   double hz;
   std::string place;
+
+  bool operator==(const StreamTarget& other) const {
+    return pattern == other.pattern && host == other.host && port == other.port && hz == other.hz;
+  }
 };
 
 struct Scene {

@@ -8,7 +8,7 @@
 
 namespace weft {
 
-/// Keeps the first `/error`, and ignores other replies.
+/// Keeps the first `/error`, and notes a `/synced`.
 class Script::Listener : public Peer {
  public:
   struct Error {
@@ -19,10 +19,9 @@ class Script::Listener : public Peer {
   [[nodiscard]] std::string address() const override { return "the scene"; }
 
   bool send(osc::ByteView packet) override {
-    if (error_ || !std::string_view(reinterpret_cast<const char*>(packet.data()), packet.size())
-                       .starts_with({"/error\0", 7})) {
-      return true;
-    }
+    const std::string_view address(reinterpret_cast<const char*>(packet.data()));
+    synced = synced || address == "/synced";
+    if (error_ || address != "/error") return true;
     const osc::Message message = osc::decode_message(packet);
     error_ = {std::get<std::string>(message.arguments[0]), std::get<std::string>(message.arguments[2])};
     return true;
@@ -30,28 +29,90 @@ class Script::Listener : public Peer {
 
   std::optional<Error> take_error() { return std::exchange(error_, std::nullopt); }
 
+  bool synced = false;
+
  private:
   std::optional<Error> error_;
 };
 
 Script::Script(Controller& controller) : controller_(controller), listener_(std::make_shared<Listener>()) {}
 
-void Script::play(const Scene& scene) {
+void Script::send(const std::vector<Scene::Line>& lines) {
   std::vector<osc::Message> messages;
-  messages.reserve(scene.lines.size());
-  for (const Scene::Line& line : scene.lines) messages.push_back(line.message);
+  messages.reserve(lines.size());
+  for (const Scene::Line& line : lines) messages.push_back(line.message);
   controller_.receive(listener_, std::move(messages));
-  controller_.settle();
+}
+
+std::optional<Script::Failure> Script::failure_of(const std::vector<Scene::Line>& lines) {
   const auto error = listener_->take_error();
-  if (!error) {
-    for (const Scene::Line& line : scene.mapping_lines) play({0, {line.message}, line.place}, "");
-    return;
-  }
-  const auto line = std::find_if(scene.lines.begin(), scene.lines.end(), [&](const Scene::Line& candidate) {
+  if (!error) return std::nullopt;
+  const auto is_blamed = [&](const Scene::Line& candidate) {
     return candidate.message.address == error->address;
-  });
-  throw Refusal(Fault::kValue, "{}: {}: {}", line == scene.lines.end() ? "the scene" : line->place,
-                error->address, error->text);
+  };
+  const auto line =
+      std::ranges::count_if(lines, is_blamed) == 1 ? std::ranges::find_if(lines, is_blamed) : lines.end();
+  return Failure{line, fmt::format("{}: {}: {}", line == lines.end() ? "the scene" : line->place,
+                                   error->address, error->text)};
+}
+
+void Script::play(const Scene& scene) {
+  send(scene.lines);
+  controller_.settle();
+  if (const auto failure = failure_of(scene.lines)) throw Refusal(Fault::kValue, "{}", failure->text);
+  for (const Scene::Line& line : scene.mapping_lines) play({0, {line.message}, line.place}, "");
+}
+
+std::vector<std::string> Script::salvage(Scene state) {
+  std::vector<std::string> faults;
+  controller_.set_restoring(true);
+  for (bool again = true; again;) {
+    const size_t before = controller_.directory().nodes().size();
+    send(state.lines);
+    controller_.settle();
+    const auto failure = failure_of(state.lines);
+    if (failure) faults.push_back(failure->text);
+    // An action that has nothing to work on does not keep the rest from playing.
+    again = failure && failure->line != state.lines.end() && controller_.directory().nodes().size() == before;
+    if (again) state.lines.erase(failure->line);
+  }
+  for (const Scene::Line& line : state.mapping_lines) {
+    try {
+      play({0, {line.message}, line.place}, "");
+    } catch (const Refusal& refusal) {
+      faults.emplace_back(refusal.what());
+    }
+  }
+  controller_.set_restoring(false);
+  return faults;
+}
+
+void Script::replace_with(const Scene& scene) {
+  std::vector<Scene::Line> lines;
+  if (!controller_.mappings().empty()) lines.push_back({{"/mapping/remove", {"*"}}});
+  if (controller_.directory().nodes().size() > 1) lines.push_back({{"/server/free", {"*"}}});
+  for (const Entry& entry : master_table().entries()) {
+    const std::string address = "/out/" + entry.name;
+    const bool given = std::ranges::any_of(
+        scene.lines, [&](const Scene::Line& line) { return line.message.address == address; });
+    if (entry.kind == Entry::Kind::kParameter && !given)
+      lines.push_back({{address, {entry.defaults.begin(), entry.defaults.end()}}});
+  }
+  for (const auto* part : {&scene.lines, &scene.mapping_lines})
+    lines.insert(lines.end(), part->begin(), part->end());
+  listener_->take_error();  // one that was announced to all
+  listener_->synced = false;
+  controller_.let_overrule_claims(listener_);
+  send(coming_.emplace(std::move(lines)));
+  send({{{"/server/sync", {}}}});
+}
+
+bool Script::replaced() {
+  if (!coming_ || !listener_->synced) return false;
+  const std::optional<Failure> failure = failure_of(*coming_);
+  coming_.reset();
+  if (failure) throw Refusal(Fault::kValue, "{}", failure->text);
+  return true;
 }
 
 void Script::play(const osc::ScoreEvent& event, const std::string& source) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/audio.h"
+#include "base/refusal.h"
 
 namespace weft {
 
@@ -17,7 +18,15 @@ class AudioSource {
   virtual void fill(InputChannel in, float* out, int frames, bool underran) = 0;
 };
 
-/// An open output. Destroying it stops it.
+/// Why a device does not play.
+struct DeviceTrouble : Refusal {
+  using Refusal::Refusal;
+
+  bool may_pass = false;  ///< it is absent or busy
+  int own_rate = 0;       ///< if the rate is the trouble
+};
+
+/// An open output. Only the driver's process has one, and never destroys it.
 class Device {
  public:
   virtual ~Device() = default;
@@ -26,8 +35,10 @@ class Device {
   [[nodiscard]] virtual int sample_rate() const = 0;
   /// Empty if no input is open.
   [[nodiscard]] virtual std::string input_name() const { return {}; }
-  /// `source` must outlive the device. Throws Refusal.
+  /// Throws DeviceTrouble.
   virtual void start(AudioSource& source) = 0;
+  [[nodiscard]] virtual bool playing() const = 0;
+  virtual void stop() = 0;
 };
 
 struct DeviceRequest {
@@ -43,12 +54,8 @@ struct DeviceRequest {
   std::optional<int> input_channel;  ///< from 1
 };
 
-/// The named device and no other; or with no name, the best one that works, and failing that the null
-/// device. Throws Refusal.
+/// The named device and no other; or with no name, the best one that works. Throws DeviceTrouble.
 std::unique_ptr<Device> open_device(const DeviceRequest& request);
-
-/// Plays nothing, at the pace of the system's clock.
-std::unique_ptr<Device> open_null_device(const DeviceRequest& request);
 
 struct DeviceInfo {
   std::string api;  ///< "ALSA", "JACK"

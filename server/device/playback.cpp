@@ -11,30 +11,39 @@ namespace weft {
 namespace {
 
 constexpr double kLoadAverageSeconds = 0.5;
-constexpr double kStalledAfterSeconds = 2;
+/// Time in which the thread was kept waiting is no reason to shed.
+double thread_seconds() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
+}
 
 }  // namespace
 
-Playback::Playback(Engine& engine, std::string device_name)
+Playback::Playback(Engine& engine, Output& output)
     : engine_(engine),
-      device_name_(std::move(device_name)),
+      output_(output),
       recorder_({static_cast<int>(engine.sample_rate()), engine.layout().channels()}) {}
 
 void Playback::fill(InputChannel in, float* out, int frames, bool underran) {
   const Now start = Now::read();
   std::ignore = stamps_.push({frame_, start.wall});  // the clock map needs only some of them
+  const double worked_seconds = thread_seconds();
   engine_.render(out, frames, in);
   recorder_.push(out, frames);
   frame_ += frames;
   if (underran) ++xruns_;
 
   const double period = frames / engine_.sample_rate();
+  const std::optional<int> ration =
+      shedder_.observe(period, thread_seconds() - worked_seconds, engine_.most_grains());
+  if (ration && rationings_.push({engine_.frame(), *ration})) engine_.ration_grains(*ration);
   const double busy = Now::read().seconds - start.seconds;
   load_.store(load_ + (busy - load_ * period) / std::max(kLoadAverageSeconds, period),
               std::memory_order_relaxed);
 }
 
-HostStatus Playback::status() const { return {device_name_, load_, xruns_}; }
+HostStatus Playback::status() const { return {output_.name(), load_, xruns_}; }
 
 void Playback::record(const std::filesystem::path& file) {
   if (file.empty()) return recorder_.stop();
@@ -43,14 +52,10 @@ void Playback::record(const std::filesystem::path& file) {
 }
 
 void Playback::report_to(Controller& controller, Now now) {
-  for (Stamp stamp; stamps_.pop(stamp); last_stamp_seconds_ = now.seconds)
-    controller.observe_clock(stamp.frame, stamp.time);
-  if (!last_stamp_seconds_) last_stamp_seconds_ = now.seconds;
-  const bool was_stalled = std::exchange(stalled_, now.seconds > *last_stamp_seconds_ + kStalledAfterSeconds);
-  if (stalled_ != was_stalled) {
-    controller.announce("/out", fmt::format("the device {} {}", device_name_,
-                                            stalled_ ? "has stopped playing" : "plays again"));
-  }
+  for (Stamp stamp; stamps_.pop(stamp);) controller.observe_clock(stamp.frame, stamp.time);
+  for (Rationing rationing; rationings_.pop(rationing);)
+    controller.note_ration(rationing.frame, rationing.grains);
+  if (const std::string news = output_.poll(now.seconds); !news.empty()) controller.announce("/out", news);
   if (const auto trouble = recorder_.take_trouble())
     controller.announce("/out/record", Refusal(Fault::kFile, "{}", *trouble));
 }

@@ -14,28 +14,16 @@
 namespace weft {
 namespace {
 
-/// PortAudio, initialised.
-class SoundSystem {
- public:
-  SoundSystem() {
-    const QuietStderr quiet;
-    PaJack_SetClientName("weft");
-    const PaError error = Pa_Initialize();
-    if (error != paNoError)
-      throw Refusal(Fault::kValue, "the sound system does not start: {}", Pa_GetErrorText(error));
-  }
-  SoundSystem(const SoundSystem&) = delete;
-  SoundSystem& operator=(const SoundSystem&) = delete;
-  ~SoundSystem() {
-    if (!abandoned_) Pa_Terminate();
-  }
+DeviceTrouble passing(DeviceTrouble trouble) {
+  trouble.may_pass = true;
+  return trouble;
+}
 
-  /// Once a JACK server has died, any further call hangs or aborts.
-  void abandon() { abandoned_ = true; }
-
- private:
-  bool abandoned_ = false;
-};
+void start_sound_system() {
+  PaJack_SetClientName("weft");
+  if (const PaError error = Pa_Initialize(); error != paNoError)
+    throw passing({Fault::kValue, "the sound system does not start: {}", Pa_GetErrorText(error)});
+}
 
 std::vector<DeviceInfo> find_devices() {
   std::vector<DeviceInfo> devices;
@@ -70,9 +58,11 @@ const DeviceInfo& named_device(const std::vector<DeviceInfo>& devices, const std
   }
   if (partial.size() == 1) return *partial[0];
   names.emplace_back("null");
-  throw Refusal(Fault::kValue, "{} '{}'; the devices are: {}",
-                partial.empty() ? "there is no sound device" : "several devices match", name,
-                join(names, ", "));
+  if (!partial.empty())
+    throw DeviceTrouble(Fault::kValue, "several devices match '{}'; the devices are: {}", name,
+                        join(names, ", "));
+  throw passing(
+      {Fault::kValue, "there is no sound device '{}' (the devices are: {})", name, join(names, ", ")});
 }
 
 std::vector<DeviceInfo> devices_with(int DeviceInfo::*channels) {
@@ -96,27 +86,25 @@ std::optional<DeviceInfo> choose_input(const DeviceInfo& output, const DeviceReq
 
 class PortAudioDevice : public Device {
  public:
-  PortAudioDevice(std::shared_ptr<SoundSystem> system, DeviceInfo info, const DeviceRequest& request)
-      : system_(std::move(system)),
-        info_(std::move(info)),
+  PortAudioDevice(DeviceInfo info, const DeviceRequest& request)
+      : info_(std::move(info)),
         input_(choose_input(info_, request)),
         input_channel_(request.input_channel.value_or(1)) {
     if (input_ && input_channel_ > input_->inputs) {
-      throw Refusal(Fault::kValue, "{} has {} inputs, so no channel {}", input_->full_name(), input_->inputs,
-                    input_channel_);
+      throw DeviceTrouble(Fault::kValue, "{} has {} inputs, so no channel {}", input_->full_name(),
+                          input_->inputs, input_channel_);
     }
     if (request.channels > info_.outputs) {
-      throw Refusal(Fault::kValue, "{} has {} outputs, and the layout needs {}", info_.full_name(),
-                    info_.outputs, request.channels);
+      throw DeviceTrouble(Fault::kValue, "{} has {} outputs, and the layout needs {}", info_.full_name(),
+                          info_.outputs, request.channels);
     }
-    const QuietStderr quiet;
     PaStreamParameters output{info_.index, request.channels, paFloat32, 0, nullptr};
     const bool takes_usual_rate =
         Pa_IsFormatSupported(nullptr, &output, DeviceRequest::kUsualRate) == paFormatIsSupported;
     rate_ = request.sample_rate.value_or(takes_usual_rate ? DeviceRequest::kUsualRate : info_.sample_rate);
     if (rate_ < limits::kMinSampleRate || rate_ > limits::kMaxSampleRate) {
-      throw Refusal(Fault::kLimit, "{} runs at {} Hz, outside {} to {}", info_.full_name(), rate_,
-                    limits::kMinSampleRate, limits::kMaxSampleRate);
+      throw DeviceTrouble(Fault::kLimit, "{} runs at {} Hz, outside {} to {}", info_.full_name(), rate_,
+                          limits::kMinSampleRate, limits::kMaxSampleRate);
     }
     output.suggestedLatency =
         std::max(Pa_GetDeviceInfo(info_.index)->defaultLowOutputLatency, 3.0 * request.block_frames / rate_);
@@ -132,22 +120,19 @@ class PortAudioDevice : public Device {
       error = open();
     }
     if (error == paInvalidSampleRate) {
-      throw Refusal(Fault::kValue, "{} cannot run at {} Hz; its own rate is {} Hz", info_.full_name(), rate_,
-                    info_.sample_rate);
+      DeviceTrouble trouble(Fault::kValue, "{} cannot run at {} Hz; its own rate is {} Hz", info_.full_name(),
+                            rate_, info_.sample_rate);
+      if (info_.sample_rate != rate_) trouble.own_rate = info_.sample_rate;
+      throw DeviceTrouble(trouble);
     }
     check(error);
   }
 
-  ~PortAudioDevice() override {
-    if (source_ != nullptr && Pa_IsStreamActive(stream_) != 1) {
-      system_->abandon();
-      return;
-    }
-    if (source_ != nullptr) Pa_StopStream(stream_);
+  [[nodiscard]] bool playing() const override { return Pa_IsStreamActive(stream_) == 1; }
+  void stop() override {
+    Pa_StopStream(stream_);
     Pa_CloseStream(stream_);
-    // PortAudio joins any JACK server that it finds, and that one may have died while we played elsewhere.
-    if (source_ != nullptr && info_.api != "JACK" && Pa_HostApiTypeIdToHostApiIndex(paJACK) >= 0)
-      system_->abandon();
+    Pa_Terminate();
   }
 
   [[nodiscard]] std::string name() const override { return info_.full_name(); }
@@ -165,7 +150,7 @@ class PortAudioDevice : public Device {
  private:
   void check(PaError error) const {
     if (error != paNoError)
-      throw Refusal(Fault::kValue, "cannot play on {}: {}", info_.full_name(), Pa_GetErrorText(error));
+      throw passing({Fault::kValue, "cannot play on {}: {}", info_.full_name(), Pa_GetErrorText(error)});
   }
 
   static int play(const void* in, void* out, unsigned long frames, const PaStreamCallbackTimeInfo* /*time*/,
@@ -179,7 +164,6 @@ class PortAudioDevice : public Device {
     return paContinue;
   }
 
-  std::shared_ptr<SoundSystem> system_;
   DeviceInfo info_;
   std::optional<DeviceInfo> input_;
   int input_channel_;
@@ -191,30 +175,26 @@ class PortAudioDevice : public Device {
 }  // namespace
 
 std::vector<DeviceInfo> list_devices() {
-  const SoundSystem system;
-  return find_devices();
+  const QuietStderr quiet;
+  start_sound_system();
+  std::vector<DeviceInfo> devices = find_devices();
+  Pa_Terminate();
+  return devices;
 }
 
 std::unique_ptr<Device> open_device(const DeviceRequest& request) {
-  if (request.name && lower_case(*request.name) == "null") return open_null_device(request);
-  try {
-    const auto system = std::make_shared<SoundSystem>();
-    const std::vector<DeviceInfo> outputs = devices_with(&DeviceInfo::outputs);
-    if (request.name)
-      return std::make_unique<PortAudioDevice>(system, named_device(outputs, *request.name), request);
-    for (const DeviceInfo& output : outputs) {
-      try {
-        if (output.preferred) return std::make_unique<PortAudioDevice>(system, output, request);
-      } catch (const Refusal& refusal) {
-        spdlog::warn("{}", refusal.what());
-      }
+  start_sound_system();
+  const std::vector<DeviceInfo> outputs = devices_with(&DeviceInfo::outputs);
+  if (request.name) return std::make_unique<PortAudioDevice>(named_device(outputs, *request.name), request);
+  std::optional<DeviceTrouble> first;
+  for (const DeviceInfo& output : outputs) {
+    try {
+      if (output.preferred) return std::make_unique<PortAudioDevice>(output, request);
+    } catch (const DeviceTrouble& trouble) {
+      if (!first) first = trouble;
     }
-  } catch (const Refusal& refusal) {
-    if (request.name) throw;
-    spdlog::warn("{}", refusal.what());
   }
-  spdlog::warn("no sound device can be used, so nothing will be heard: running on the null device");
-  return open_null_device(request);
+  throw first.value_or(passing({Fault::kValue, "there is no sound device"}));
 }
 
 }  // namespace weft

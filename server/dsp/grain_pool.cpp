@@ -9,8 +9,9 @@ constexpr int kFadingSlots = 1536;
 
 }  // namespace
 
-GrainPool::GrainPool(int capacity, double sample_rate)
-    : fade_frames_(static_cast<int32_t>(kStealSeconds * sample_rate)),
+GrainPool::GrainPool(int capacity, double sample_rate, const int& ration)
+    : ration_(ration),
+      fade_frames_(static_cast<int32_t>(kStealSeconds * sample_rate)),
       grains_(capacity + kFadingSlots),
       owners_(grains_.size()) {
   order_.reserve(grains_.size());
@@ -20,7 +21,7 @@ GrainPool::GrainPool(int capacity, double sample_rate)
 
 int GrainPool::start(const Grain& grain, AssetPtr owner, int limit) {
   for (; order_.size() - fading_ >= static_cast<size_t>(limit); ++stolen_) fade_oldest();
-  if (free_.empty()) {
+  if (free_.empty() || order_.size() - fading_ >= static_cast<size_t>(ration_)) {
     ++stolen_;
     return -1;
   }
@@ -51,6 +52,7 @@ void GrainPool::sweep() {
     if (i < were_fading) --fading_;
   }
   order_.resize(kept);
+  for (; kept - fading_ > static_cast<size_t>(ration_); ++stolen_) fade_oldest();
 }
 
 void GrainPool::fade_oldest() { grains_[order_[fading_++]].fade_out(fade_frames_); }

@@ -12,8 +12,11 @@ namespace weft {
 /// The grains of one instrument, oldest first. Only the constructor allocates.
 class GrainPool {
  public:
-  /// `capacity` is the highest `limit` that `start` will be given.
-  GrainPool(int capacity, double sample_rate);
+  static constexpr int kUnrationed = 1 << 20;
+
+  /// `capacity` is the highest `limit` that `start` will be given. `ration` is a further limit, for overload,
+  /// which may change between spans: it thins the grains, since stealing would cost work.
+  GrainPool(int capacity, double sample_rate, const int& ration);
 
   /// Starts `grain`, and keeps `owner`, whose memory it reads, until it ends. With `limit` grains
   /// sounding, the oldest is faded out and counted. Returns the grain's slot, or -1 if even the room
@@ -40,6 +43,7 @@ class GrainPool {
  private:
   void fade_oldest();
 
+  const int& ration_;
   int32_t fade_frames_;
   std::vector<Grain> grains_;
   std::vector<AssetPtr> owners_;

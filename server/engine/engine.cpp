@@ -170,9 +170,11 @@ void Engine::apply(Command& command) {
 void Engine::finish_quantum() {
   int grains = 0;
   uint64_t stolen = 0;
+  most_grains_ = 0;
   for (const auto& strip : strips_) {
     strip->catch_up(frame_, buses_);
     grains += strip->grains();
+    most_grains_ = std::max(most_grains_, strip->grains());
     stolen += strip->take_stolen();
   }
   closed_.store(master_->closed(), std::memory_order_relaxed);
@@ -186,6 +188,7 @@ void Engine::finish_quantum() {
   for (int channel = 0; channel < std::min(layout_.channels(), layout_.mono_buses()); ++channel)
     add_ramped(master_->output()[channel].data(), output_echo_.arriving.data(), kQuantumFrames, 1, 1);
   room_.turn();
+  ration_ = next_ration_;
 
   grains_.store(grains, std::memory_order_relaxed);
   if (stolen > 0) stolen_.fetch_add(stolen, std::memory_order_relaxed);

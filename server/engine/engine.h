@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/spsc_queue.h"
+#include "dsp/grain_pool.h"
 #include "engine/batch.h"
 #include "engine/master.h"
 #include "engine/monitor.h"
@@ -42,7 +43,7 @@ class Engine {
   Monitor& monitor() { return monitor_; }
   [[nodiscard]] const LiveInput& input() const { return input_; }
   [[nodiscard]] Setting setting(const Values& values) const {
-    return {sample_rate_, layout_, input_, room_, values};
+    return {sample_rate_, layout_, input_, room_, ration_, values};
   }
   [[nodiscard]] const std::shared_ptr<Master>& master() const { return master_; }
   /// The frame at which a command for immediate effect would apply, at the earliest.
@@ -74,6 +75,17 @@ class Engine {
   /// it is public for when the clock stands still.
   void apply_posted();
 
+  /// Has an engine that has not played start at `frame`, a multiple of the quantum, as if it had been empty
+  /// until then. It is how a test gets to next year.
+  void skip_to(int64_t frame) {
+    move_to(frame);
+    master_->start(frame);
+  }
+  /// Of the instrument that has the most.
+  [[nodiscard]] int most_grains() const { return most_grains_; }
+  /// No instrument has more than `most` grains, from the quantum after the one that `frame()` lies in.
+  void ration_grains(int most) { next_ration_ = most; }
+
  private:
   void render_quantum(Feeder* feeder);
   void apply_timed_before(int64_t frame);
@@ -95,6 +107,9 @@ class Engine {
   Buses buses_;
   int delivered_ = kQuantumFrames;  ///< frames of the master's output that have been written out
   int64_t frame_ = 0;
+  int most_grains_ = 0;
+  int ration_ = GrainPool::kUnrationed;
+  int next_ration_ = ration_;
 
   SpscQueue<Batch*> posted_{kMostBatches};
   SpscQueue<Batch*> applied_{kMostBatches};

@@ -7,7 +7,8 @@ namespace weft {
 Strip::Strip(const InstrumentType& type, const std::string& name, const Setting& setting)
     : Unit(setting.values, setting.sample_rate),
       table_(type.table),
-      instrument_(type.make({sample_rate_, setting.layout, setting.input, setting.room, values_})),
+      instrument_(type.make(
+          {sample_rate_, setting.layout, setting.input, setting.room, setting.grain_ration, values_})),
       meter_(sample_rate_),
       echo_{name},
       mono_buses_(setting.layout.mono_buses()) {}
@@ -47,7 +48,7 @@ void Strip::render(int offset, int frames, Buses& buses) {
   amplitude_ = to;
 
   Energy total;
-  if (from == 0 && values_(table_.play) == 0) {
+  if (failed() || (from == 0 && values_(table_.play) == 0)) {
     instrument_->render(nullptr, frames);
   } else {
     for (Channel& channel : buses.scratch) channel.clear();
@@ -55,7 +56,8 @@ void Strip::render(int offset, int frames, Buses& buses) {
     for (size_t channel = 0; channel < buses.mix.size(); ++channel) {
       const Energy energy = measure_energy(buses.scratch[channel], frames);
       // One instrument's fault must not reach the limiter, which all of them share.
-      if (energy.peak == 0 || !std::isfinite(energy.sum_of_squares)) continue;
+      if (!std::isfinite(energy.sum_of_squares)) failed_ = true;
+      if (energy.peak == 0 || failed()) continue;
       total = {total.sum_of_squares + energy.sum_of_squares * to * to,
                std::max(total.peak, energy.peak * to)};
       add_ramped(buses.scratch[channel].data(), buses.mix[channel].data() + offset, frames, from, to);
@@ -72,6 +74,7 @@ uint64_t Strip::capture(Stream stream, std::vector<float>& values) {
     values.insert(values.end(), {meter_.rms(), meter_.peak()});
   } else {
     instrument_->capture(stream, values);
+    if (failed()) std::ranges::fill(values, 0);
   }
   return instrument_->steps();
 }

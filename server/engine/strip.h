@@ -23,6 +23,8 @@ class Strip : public Unit {
   [[nodiscard]] bool finished() const { return farewell_ == 0; }
 
   [[nodiscard]] int grains() const { return instrument_->grains().sounding; }
+  /// Any thread. Its sound has stopped being finite, and it is muted for good.
+  [[nodiscard]] bool failed() const { return failed_.load(std::memory_order_relaxed); }
   Echo& echo() { return echo_; }
   /// Since the last call.
   uint64_t take_stolen();
@@ -40,6 +42,7 @@ class Strip : public Unit {
   float amplitude_ = 0;  ///< at the end of the last span
   float farewell_ = 1;
   uint64_t stolen_ = 0;
+  std::atomic<bool> failed_ = false;
   bool restart_ = true;
   bool played_ = false;
   bool stopping_ = false;

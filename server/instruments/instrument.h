@@ -65,6 +65,7 @@ struct Setting {
   const Layout& layout;
   const LiveInput& input;
   const Room& room;
+  const int& grain_ration;  ///< for a GrainPool
   const Values& values;
 };
 

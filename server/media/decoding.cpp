@@ -8,6 +8,7 @@
 
 #include "base/limits.h"
 #include "base/refusal.h"
+#include "media/memory.h"
 
 namespace weft {
 namespace {
@@ -94,6 +95,8 @@ Picture decode_picture(std::string_view bytes) {
     throw Refusal(Fault::kLimit, "{} x {} pixels is above the limit of {} megapixels and {} a side", width,
                   height, limits::kMaxPixels / 1000000, limits::kMaxImageSide);
   }
+  constexpr size_t kWorkingBytesPerPixel = 10;
+  const auto working = take_media_memory(kWorkingBytesPerPixel * width * height);
   const std::unique_ptr<stbi_uc, void (*)(void*)> rgba(
       stbi_load_from_memory(data, size, &width, &height, nullptr, 4), stbi_image_free);
   if (!rgba && stbi_failure_reason() == "Out of memory"sv) throw std::bad_alloc();

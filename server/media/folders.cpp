@@ -31,10 +31,41 @@ void check_file_name(const std::string& name, Trust trust) {
   if (std::any_of(name.begin(), name.end(), [](char c) { return static_cast<uint8_t>(c) < 0x20; })) {
     throw Refusal(Fault::kValue, "the file name '{}' has a control character", printable(name, 100));
   }
+  for (std::string_view rest = name; !rest.empty(); rest.remove_prefix(utf8_length(rest))) {
+    // Presets and the saved state could not hold it.
+    if (utf8_length(rest) == 0 && trust == Trust::kNetwork)
+      throw Refusal(Fault::kValue, "the file name '{}' is not UTF-8", printable(name, 100));
+    if (utf8_length(rest) == 0) break;
+  }
   const fs::path path = name;
   if (trust == Trust::kNetwork && std::find(path.begin(), path.end(), "..") != path.end()) {
     throw Refusal(Fault::kDenied, "'{}': a file name from the network may not contain '..'", name);
   }
+}
+
+/// macOS keeps an accent as a mark after its letter, and other systems join the two. This converts the
+/// letters of Latin-1 either way.
+std::string respell_accents(std::string name, bool joined) {
+  struct Accent {
+    std::string_view mark, letters, joined;
+  };
+  constexpr std::array<Accent, 7> kAccents = {{{"\u0300", "AEIOUaeiou", "ÀÈÌÒÙàèìòù"},
+                                               {"\u0301", "AEIOUYaeiouy", "ÁÉÍÓÚÝáéíóúý"},
+                                               {"\u0302", "AEIOUaeiou", "ÂÊÎÔÛâêîôû"},
+                                               {"\u0303", "ANOano", "ÃÑÕãñõ"},
+                                               {"\u0308", "AEIOUaeiouy", "ÄËÏÖÜäëïöüÿ"},
+                                               {"\u030A", "Aa", "Åå"},
+                                               {"\u0327", "Cc", "Çç"}}};
+  for (const Accent& accent : kAccents) {
+    for (size_t i = 0; i < accent.letters.size(); ++i) {
+      std::string from = accent.letters[i] + std::string(accent.mark);
+      std::string to(accent.joined.substr(2 * i, 2));
+      if (!joined) from.swap(to);
+      for (size_t at = name.find(from); at != std::string::npos; at = name.find(from))
+        name.replace(at, from.size(), to);
+    }
+  }
+  return name;
 }
 
 /// A hint at the likeliest slip: letter case, or a letter or two.
@@ -66,7 +97,9 @@ fs::path find_file(std::span<const fs::path> folders, const std::string& name, T
   } else if (folders.empty()) {
     throw Refusal(Fault::kFile, "there is no folder to look for '{}' in; start weftd with --media DIR", name);
   } else {
-    for (const fs::path& folder : folders) candidates.push_back(real_path(folder / name));
+    for (const std::string& spelling : {name, respell_accents(name, true), respell_accents(name, false)}) {
+      for (const fs::path& folder : folders) candidates.push_back(real_path(folder / spelling));
+    }
   }
   bool outside = false;
   for (const fs::path& real : candidates) {

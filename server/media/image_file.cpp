@@ -4,6 +4,7 @@
 #include "media/builtin.h"
 #include "media/decoding.h"
 #include "media/image.h"
+#include "media/memory.h"
 #include "media/sound.h"
 
 namespace weft {
@@ -17,7 +18,11 @@ AssetPtr load_image(const std::filesystem::path& path, const std::string& /*entr
   refuse_foreign_format(start);
   if (looks_like_picture(start)) {
     Picture picture = decode_picture(read_file(path, limits::kMaxPictureBytes));
-    return std::make_shared<Image>(picture.width, picture.height, std::move(picture.pixels));
+    constexpr size_t kBytesPerPixel = 6;  // with the sums
+    const auto share = take_media_memory(kBytesPerPixel * picture.pixels.size());
+    auto image = std::make_shared<Image>(picture.width, picture.height, std::move(picture.pixels));
+    image->upkeep = share;
+    return image;
   }
   if (!is_sound_file(path)) throw Refusal(Fault::kFile, "it is not a PNG, a JPEG or a sound file");
   return image_of_sound(load_sound(path, kPixelsPerSecond, limits::kMaxPixels)->samples());

@@ -10,6 +10,7 @@
 #include "base/refusal.h"
 #include "media/builtin.h"
 #include "media/decoding.h"
+#include "media/memory.h"
 
 namespace weft {
 namespace {
@@ -88,9 +89,16 @@ std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, doubl
   };
 
   auto sound = std::make_shared<Sound>(0);
+  double room = 0;
+  const auto make_room = [&](double frames) {
+    room = frames;
+    const auto share = take_media_memory(static_cast<size_t>(room) * sizeof(float));
+    sound->reserve(static_cast<size_t>(room) + 2);
+    sound->upkeep = share;
+  };
   if (info.frames != SF_COUNT_MAX) {  // a FLAC that was never closed does not know its length
     check_length(static_cast<double>(info.frames) * ratio);
-    sound->reserve(static_cast<size_t>(static_cast<double>(info.frames) * ratio) + 2);
+    make_room(static_cast<double>(info.frames) * ratio + 2);
   }
   RateConverter converter(info.samplerate, sample_rate, *sound);
   const auto channels = static_cast<size_t>(info.channels);
@@ -100,7 +108,9 @@ std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, doubl
     mono.resize(static_cast<size_t>(sf_readf_float(file.get(), interleaved.data(), kPieceFrames)));
     for (size_t i = 0; i < mono.size(); ++i) mono[i] = mean_of_frame({&interleaved[i * channels], channels});
     converter.add(mono);
-    check_length(static_cast<double>(sound->frames()));
+    const auto frames = static_cast<double>(sound->frames());
+    check_length(frames);
+    if (frames > room) make_room(1.5 * frames);
   } while (!mono.empty());
   if (sound->frames() == 0) throw Refusal(Fault::kFile, "it holds no samples");
   return sound;

@@ -84,20 +84,20 @@ struct Network::Loop {
   }
 
   void await_signal() {
-    signals.async_wait([this](const ErrorCode& error, int /*signal*/) {
+    signals.async_wait([this](const ErrorCode& error, int signal) {
       if (error) return;
-      on_signal();
+      on_signal(signal);
       tick_within(0);
       await_signal();
     });
   }
 
   asio::io_context io{1};
-  asio::signal_set signals{io, SIGINT, SIGTERM};
+  asio::signal_set signals{io, SIGINT, SIGTERM, SIGHUP};
   asio::steady_timer timer{io};
   bool tick_pending = false;
   std::function<double()> tick;
-  std::function<void()> on_signal;
+  std::function<void(int)> on_signal;
   std::optional<Intake> intake;
   std::vector<std::shared_ptr<UdpPort>> udp;
   std::vector<std::shared_ptr<TcpPort>> tcp, http;
@@ -165,7 +165,7 @@ std::shared_ptr<Peer> Network::peer_at(const std::string& host, int port) {
   }
 }
 
-void Network::run(Controller& controller, std::function<double()> tick, std::function<void()> on_signal) {
+void Network::run(Controller& controller, std::function<double()> tick, std::function<void(int)> on_signal) {
   constexpr double kAfterBurstSeconds = 0.001;
   Loop& loop = *loop_;
   loop.tick = std::move(tick);

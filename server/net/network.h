@@ -34,8 +34,8 @@ class Network {
   std::shared_ptr<Peer> peer_at(const std::string& host, int port);
 
   /// Delivers packets to `controller` until `stop`. `tick` is called soon after each burst of them, and
-  /// again within the seconds that it returns. `on_signal` is called for SIGINT and SIGTERM.
-  void run(Controller& controller, std::function<double()> tick, std::function<void()> on_signal);
+  /// again within the seconds that it returns. `on_signal` is called for SIGINT, SIGTERM and SIGHUP.
+  void run(Controller& controller, std::function<double()> tick, std::function<void(int)> on_signal);
   void stop();
 
  private:

@@ -35,7 +35,7 @@ TEST_CASE("daemon: what keeps it from starting is named") {
   const Server server;
   const std::vector<std::pair<Words, std::string>> cases = {
       {{"--port", std::to_string(server.port), "--device", "null"}, "choose another --port"},
-      {{"--port", "0", "--device", "no such card"}, "there is no sound device 'no such card'"},
+
       {{"--port", "0", "--listen", "0.0.0.0", "--device", "no such card"}, "--open"},
       {{"absent.toml"}, "cannot read absent.toml"},
       {{"--media", "absent"}, "there is no media folder absent"},

@@ -75,6 +75,11 @@ void Process::limit_file_size(uint64_t bytes) const {
   REQUIRE(prlimit(id_, RLIMIT_FSIZE, &limit, nullptr) == 0);
 }
 
+double Process::memory_kb(const std::string& name) const {
+  const std::string status = contents(fmt::format("/proc/{}/status", id_));
+  return std::stod(status.substr(status.find(name + ":") + name.size() + 1));
+}
+
 int Process::wait() {
   eventually([&] { return !running(); }, 200);
   return status_.value_or(-1);
@@ -120,13 +125,19 @@ Outcome Server::control(Words arguments) const {
   return run(program("weftctl", arguments));
 }
 
-Jack::Jack()
-    : name_(fmt::format("weft-test-{}", getpid())),
-      daemon_({"jackd", "--no-realtime", "-n", name_, "-d", "dummy", "-r", "48000", "-p", "1024"}) {
-  const Outcome ready = run({"jack_wait", "--wait", "--timeout", "30", "--server", name_});
-  REQUIRE_MESSAGE(ready.status == 0, (ready.output + daemon_.output()));
+Jack::Jack(int rate) : name_(fmt::format("weft-test-{}", getpid())) {
+  if (rate != 0) start(rate);
 }
 
-Jack::~Jack() { daemon_.stop(SIGTERM); }
+void Jack::start(int rate) {
+  daemon_.emplace(
+      Words{"jackd", "--no-realtime", "-n", name_, "-d", "dummy", "-r", std::to_string(rate), "-p", "1024"});
+  const Outcome ready = run({"jack_wait", "--wait", "--timeout", "30", "--server", name_});
+  REQUIRE_MESSAGE(ready.status == 0, (ready.output + daemon_->output()));
+}
+
+Jack::~Jack() {
+  if (daemon_) stop(SIGTERM);
+}
 
 }  // namespace weft::test

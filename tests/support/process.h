@@ -32,6 +32,9 @@ class Process {
   int wait();
   int stop(int signal);
   bool running();
+  [[nodiscard]] pid_t id() const { return id_; }
+  /// A figure of /proc/ID/status, such as "VmRSS", in kB.
+  [[nodiscard]] double memory_kb(const std::string& name) const;
   /// Its writes past this size fail, as on a full disk.
   void limit_file_size(uint64_t bytes) const;
 
@@ -67,13 +70,16 @@ class Server : public Process {
 /// `jackd -d dummy`, under a name of its own.
 class Jack {
  public:
-  Jack();
+  /// It is not started if `rate` is 0.
+  explicit Jack(int rate = kRate);
   ~Jack();
+  void start(int rate = kRate);
+  void stop(int signal) { daemon_->stop(signal); }
   [[nodiscard]] Words environment() const { return {"JACK_DEFAULT_SERVER=" + name_}; }
 
  private:
   std::string name_;
-  Process daemon_;
+  std::optional<Process> daemon_;
 };
 
 }  // namespace weft::test

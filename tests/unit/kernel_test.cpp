@@ -183,7 +183,7 @@ TEST_CASE("kernels: a band's level is its amplitude whatever its width") {
 TEST_CASE("kernels: a full pool fades out its oldest grain and counts it") {
   const Signal ones(40000, 1);
   const Signal zeros(40000, 0);
-  GrainPool pool(2, kRate);
+  GrainPool pool(2, kRate, GrainPool::kUnrationed);
   Signal out;
   const auto play = [&](int quanta) {
     for (; quanta > 0; --quanta) {

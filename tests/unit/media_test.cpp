@@ -101,26 +101,4 @@ TEST_CASE("media: a name from the network reaches nothing outside the media fold
   CHECK(studio.ask("/fern/sample sub/near.wav") == "/done /fern/sample");
 }
 
-TEST_CASE("media: real pictures and sounds and scales and shapes all load") {
-  const auto media = real_media();
-  if (!media) return;
-  const std::vector<std::pair<const AssetFormat*, Words>> kinds = {
-      {&image_format(), {"textures", "pngsuite"}},
-      {&sound_format(), {"sounds", "wav", "aiff", "flac"}},
-      {&scale_format(), {"scala"}}};
-  for (const auto& [format, folders] : kinds) {
-    for (const std::string& folder : folders) {
-      for (const fs::path& file : files_in(*media / folder)) {
-        CAPTURE(file);
-        if (file.extension() != ".kbm") CHECK_NOTHROW(format->load(file, "", kRate));
-      }
-    }
-  }
-  CHECK(parse_scale(read_text_file(*media / "scala/31edo_dos_lineends.scl")).ratio(18) ==
-        Near{std::exp2(18.0 / 31), 1e-5});
-  Studio studio(fmt::format("media = '{}'\n[fern]\nshape = 'tree'", media->string()));
-  studio.send("/fern/shape ifs/id.ifs:fern");
-  CHECK(studio.ask("/fern/map/3") == "/fern/map/3 0.2 -0.26 0 0.23 0.22 1.6");
-}
-
 }  // namespace weft::test

@@ -176,6 +176,9 @@ void JournalPlayer::play(const osc::Message& line) {
   const std::string& what = line.address;
   if (what == kJournalMark || what == "/rate" || what == "/layout" || what == "/time") return;
   if (what == "/close") return engine_.close();
+  if (what == "/shed")
+    return engine_.ration_grains(static_cast<int>(std::clamp<double>(
+        number_argument(journal_argument(line.arguments, 0), "the grains"), 1, GrainPool::kUnrationed)));
   if (what == "/new") return make(line.arguments);
 
   const std::string& address = text_argument(journal_argument(line.arguments, 0), "the address");

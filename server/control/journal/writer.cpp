@@ -94,6 +94,10 @@ void JournalWriter::record(const Transaction& transaction) {
   }
 }
 
+void JournalWriter::record_ration(int64_t frame, int grains) {
+  if (file_) unwritten_ += fmt::format("{} /shed {}\n", frame, grains);
+}
+
 void JournalWriter::flush() {
   if (!file_ || unwritten_.empty() || worker_.busy() > 0) return;
   worker_.submit(

@@ -21,6 +21,7 @@ class JournalWriter {
 
   /// In the order in which the engine gives them back.
   void record(const Transaction& transaction);
+  void record_ration(int64_t frame, int grains);
   /// Returns the failure that has ended the journal, once.
   std::optional<Refusal> poll(double now_seconds);
   /// Marks the fade-out and the end, and waits until all is written.

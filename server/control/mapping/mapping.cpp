@@ -6,6 +6,7 @@
 #include "base/limits.h"
 #include "base/random.h"
 #include "base/text.h"
+#include "base/toml_file.h"
 #include "base/units.h"
 
 namespace weft {
@@ -93,7 +94,7 @@ void check_size(Arguments arguments) {
   size_t bytes = 0;
   for (const osc::Argument& argument : arguments) {
     const auto* word = std::get_if<std::string>(&argument);
-    if (word != nullptr) bytes += word->size() + 4;
+    if (word != nullptr) bytes += toml_quoted(*word).size() + 2;  // which refuses what could not be saved
     if (word == nullptr) number_argument(argument, "a mapping's value");
   }
   if (arguments.size() <= kMostMappingArguments && bytes <= kMostMappingTextBytes) return;
@@ -159,6 +160,21 @@ Mapping Mapping::parse(Arguments arguments) {
   mapping.rate_hz = options.number("rate", 0, 20).value_or(mapping.rate_hz);
   mapping.phase = options.number("phase", 0, 1).value_or(0);
   return mapping;
+}
+
+std::string Mapping::toml() const {
+  std::string text = fmt::format("\n[mapping.{}]\nsource = {}\ntarget = {}\n", name, toml_quoted(source),
+                                 toml_quoted(target));
+  const OptionList given(Arguments(definition).subspan(3));
+  for (const std::string& option : options()) {
+    std::vector<std::string> words;
+    for (const osc::Argument& argument : given.all(option)) {
+      const auto* word = std::get_if<std::string>(&argument);
+      words.push_back(word != nullptr ? toml_quoted(*word) : fmt::format("{}", std::get<double>(argument)));
+    }
+    if (!words.empty()) text += fmt::format("{} = [{}]\n", option, join(words, ", "));
+  }
+  return text;
 }
 
 double Mapping::share_of(const Wire& wire, double value) {

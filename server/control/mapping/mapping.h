@@ -32,6 +32,8 @@ struct Mapping {
   /// The options' names, for which a scene's keys are checked.
   static const std::vector<std::string>& options();
 
+  /// As a scene gives it.
+  [[nodiscard]] std::string toml() const;
   /// From 0 to 1 across the wire's `in`.
   static double share_of(const Wire& wire, double value);
   [[nodiscard]] double value_at(double share, Range out) const;

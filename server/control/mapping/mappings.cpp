@@ -9,14 +9,6 @@
 namespace weft {
 namespace {
 
-/// The server itself, as the sender of what LFOs and streams drive.
-class Nobody : public Peer {
- public:
-  [[nodiscard]] Kind kind() const override { return Kind::kLocal; }
-  [[nodiscard]] std::string address() const override { return "a mapping"; }
-  bool send(osc::ByteView /*packet*/) override { return true; }
-};
-
 /// An action fires again once its source has fallen this far below the trigger.
 constexpr double kRearmShare = 0.8;
 
@@ -67,7 +59,7 @@ void check_target(const Mapping& mapping, const Target& target) {
 }  // namespace
 
 Mappings::Mappings(Hub& hub)
-    : hub_(hub), nobody_(std::make_shared<Client>(std::make_shared<Nobody>(), hub.commons)) {}
+    : hub_(hub), nobody_(std::make_shared<Client>(std::make_shared<DeafPeer>(), hub.commons)) {}
 
 void Mappings::check_claims(const Mapping& mapping, Planner& planner) {
   for (const Target& target : planner.matches(mapping.target)) planner.check_claim(target);
@@ -89,7 +81,8 @@ void Mappings::check(Mapping& mapping, Planner& planner) const {
         throw Refusal(Fault::kValue, "'take' is {}, but {} has {}", wire.take + 1, mapping.source, room);
     }
   } else if (mapping.source.find("/state/") != std::string::npos) {
-    throw planner.unknown(mapping.source);
+    if (!hub_.restoring) throw planner.unknown(mapping.source);
+    mapping.kind = Mapping::Source::kStream;
   } else if (find_server_command(mapping.source) != nullptr) {
     throw Refusal(Fault::kValue, "{} is the server's own, and cannot be a source", mapping.source);
   }
@@ -102,7 +95,8 @@ void Mappings::check(Mapping& mapping, Planner& planner) const {
     throw Refusal(Fault::kValue,
                   "of the server's commands, a mapping can drive /preset/morph and /preset/load");
   }
-  for (const Target& target : planner.resolve(mapping.target)) {
+  for (const Target& target :
+       hub_.restoring ? planner.matches(mapping.target) : planner.resolve(mapping.target)) {
     check_target(mapping, target);
     planner.check_claim(target);
   }
@@ -121,6 +115,7 @@ void Mappings::remove(const std::string& name) {
 }
 
 void Mappings::index() {
+  ++hub_.commons.revision;
   by_source_.clear();
   by_pattern_.clear();
   branches_.clear();

@@ -24,7 +24,9 @@ float place_of_point(int point) {
 }  // namespace
 
 Grains::Grains(const Setting& setting)
-    : setting_(setting), pool_(kMostGrains, setting.sample_rate), clock_(setting.sample_rate) {}
+    : setting_(setting),
+      pool_(kMostGrains, setting.sample_rate, setting.grain_ration),
+      clock_(setting.sample_rate) {}
 
 void Grains::update(bool restart) {
   const Values& values = setting_.values;

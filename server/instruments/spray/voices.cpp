@@ -5,7 +5,9 @@
 namespace weft::spray {
 
 Voices::Voices(const Setting& setting)
-    : setting_(setting), pool_(kMostVoices, setting.sample_rate), waiting_(size_t{2} * kMostEvents) {
+    : setting_(setting),
+      pool_(kMostVoices, setting.sample_rate, setting.grain_ration),
+      waiting_(size_t{2} * kMostEvents) {
   waiting_.clear();  // filled once, so that the audio thread finds the pages in memory
 }
 

@@ -18,7 +18,7 @@ constexpr int kPixelsAfter = 3;
 
 Loom::Loom(const Setting& setting)
     : setting_(setting),
-      pool_(kMostTiles, setting.sample_rate),
+      pool_(kMostTiles, setting.sample_rate, setting.grain_ration),
       voices_(pool_.slot_count()),
       placement_(setting, table_, {-1, 1}, kWidestDeg),
       low_cuts_(setting.layout.buses()) {

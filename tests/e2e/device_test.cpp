@@ -1,0 +1,121 @@
+#include <sched.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+
+#include <csignal>
+
+#include "support/checks.h"
+#include "support/process.h"
+#include "support/socket.h"
+
+namespace weft::test {
+namespace {
+
+constexpr const char* kOnePartial = "[voter]\ncolours = 1\n";
+
+/// What JACK itself hears.
+double hz_on(const Jack& jack, int rate = kRate) {
+  Folder folder;
+  REQUIRE(
+      run({"jack_rec", "-f", folder / "jack.wav", "-d", "1", "-b", "32", "weft:out_0"}, jack.environment())
+          .status == 0);
+  return strongest_hz(read_sound(folder / "jack.wav")[0], rate);
+}
+
+std::string next_notice(Socket& client) { return line_of(client.until("/notice").back()); }
+
+pid_t driver_of(const Process& server) {
+  return std::stoi(contents(fmt::format("/proc/{0}/task/{0}/children", server.id())));
+}
+
+}  // namespace
+
+TEST_CASE("device: JACK is killed and restarted five times, and the sound comes back with its state") {
+  Jack jack;
+  Folder folder;
+  const Server server({folder.write("tone.toml", kOnePartial), "--device", "JACK"}, jack.environment());
+  Socket client(server.port, Socket::Transport::kSlip);
+  client.await_playing(0.1);
+  for (int round = 0; round < 5; ++round) {
+    CAPTURE(round);
+    jack.stop(round == 2 ? SIGTERM : SIGKILL);
+    CHECK(next_notice(client) == Has{"JACK:system has gone"});
+    CHECK(client.ask("/server/status") == Has{"device null"});
+    CHECK(client.ask(fmt::format("/voter/fundamental {}", 300 + 100 * round)).find("/error") ==
+          std::string::npos);
+    client.await_playing(0.1);
+    jack.start();
+    while (next_notice(client).find("JACK:system is playing") == std::string::npos) continue;
+    CHECK(hz_on(jack) == Near{300.0 + 100 * round, 5});
+  }
+}
+
+TEST_CASE("device: one that is absent is waited for, at whatever rate it comes") {
+  for (const int rate : {kRate, 44100}) {
+    Jack jack(0);
+    Folder folder;
+    Server server(
+        {folder.write("tone.toml", kOnePartial), "--device", "JACK", "--state-dir", folder / "state"},
+        jack.environment());
+    CHECK(server.output() == Has{"there is no sound device 'JACK'"});
+    CHECK(server.control({"send", "/voter/fundamental", "700"}).status == 0);
+    jack.start(rate);
+    REQUIRE(server.await_output(rate == kRate ? "JACK:system is playing" : "Device: JACK:system, 44100 Hz"));
+    CHECK(hz_on(jack, rate) == Near{700, 5});
+  }
+}
+
+TEST_CASE("device: one that cannot do what is asked is refused at once") {
+  const Jack jack;
+  for (const auto& [options, cause] : {std::pair<Words, std::string>{{"--layout", "ring8"}, "has 2 outputs"},
+                                       {{"--rate", "96000"}, "its own rate is 48000"}}) {
+    const Outcome outcome = run(program("weftd", {"--port", "0", "--device", "JACK", options[0], options[1]}),
+                                jack.environment());
+    CHECK(outcome.status == 1);
+    CHECK(outcome.output == Has{cause});
+  }
+}
+
+TEST_CASE("device: a driver that hangs is replaced, holds no shutdown up, and does not outlive the server") {
+  const Jack jack;
+  Folder folder;
+  Server server({folder.write("tone.toml", kOnePartial), "--device", "JACK"}, jack.environment());
+  Socket(server.port).await_playing(0.1);
+  kill(driver_of(server), SIGSTOP);
+  REQUIRE(server.await_output("has gone"));
+  REQUIRE(server.await_output("is playing"));
+  const pid_t driver = driver_of(server);
+  kill(driver, SIGSTOP);
+  CHECK(server.stop(SIGTERM) == 0);
+  CHECK(eventually([&] { return !fs::exists(fmt::format("/proc/{}/exe", driver)); }));
+}
+
+TEST_CASE("device: the audio thread has real-time priority, or one line says how to allow it") {
+  const Jack jack;
+  const Server server({"--device", "JACK"}, jack.environment());
+  bool hastened = false;
+  for (const fs::path& task : files_in(fmt::format("/proc/{}/task", server.id())))
+    hastened = hastened || (contents(task / "comm") == "weft-audio\n" &&
+                            sched_getscheduler(std::stoi(task.filename())) == SCHED_FIFO);
+  CHECK(hastened != (server.output() == Has{"real-time priority"}));
+}
+
+TEST_CASE("service: the manager hears that the server is ready, and then its watchdog is fed") {
+  Folder folder;
+  const int listener = socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK, 0);
+  sockaddr_un address{AF_UNIX};
+  (folder / "notify").copy(address.sun_path, sizeof address.sun_path - 1);
+  REQUIRE(bind(listener, reinterpret_cast<sockaddr*>(&address), sizeof address) == 0);
+  std::string heard;
+  {
+    const Server server({}, {"NOTIFY_SOCKET=" + folder / "notify", "WATCHDOG_USEC=800000"});
+    CHECK(eventually([&] {
+      std::array<char, 64> text{};
+      if (recv(listener, text.data(), text.size() - 1, 0) > 0) heard += text.data();
+      return heard.starts_with("READY=1WATCHDOG=1WATCHDOG=1");
+    }));
+    close(listener);
+  }
+}
+
+}  // namespace weft::test

@@ -1,0 +1,187 @@
+#include <sys/resource.h>
+
+#include <csignal>
+#include <deque>
+#include <fstream>
+
+#include "base/random.h"
+#include "base/text.h"
+#include "support/checks.h"
+#include "support/process.h"
+#include "support/socket.h"
+
+namespace weft::test {
+namespace {
+
+/// From now on the server can take only 150 MB more, so a limit that was checked too late would give another
+/// error than its own. Sanitizers map memory in ways of their own, so there it has no cap.
+void cap_memory([[maybe_unused]] const Process& server) {
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+  const auto bytes = static_cast<rlim_t>(1024 * (server.memory_kb("VmData") + 150000));
+  const rlimit limit{bytes, bytes};
+  REQUIRE(prlimit(server.id(), RLIMIT_DATA, &limit, nullptr) == 0);
+#endif
+}
+
+/// An 8-bit WAV of that length, which takes no room on the disk.
+void write_long_sound(Folder& folder, const std::string& name, uint32_t minutes) {
+  const uint32_t frames = minutes * 60 * kRate;
+  const auto words = [](std::initializer_list<uint32_t> values) {
+    return std::string(reinterpret_cast<const char*>(values.begin()), 4 * values.size());
+  };
+  fs::resize_file(
+      folder.write(name, "RIFF" + words({36 + frames}) + "WAVEfmt " +
+                             words({16, 0x10001, kRate, kRate, 0x80001}) + "data" + words({frames})),
+      44 + frames);
+}
+
+void write_vast_picture(Folder& folder, const std::string& name, uint32_t width, uint32_t height) {
+  std::string png = contents(folder.write_png(name, 1, 1, [](int, int) { return grey(0); }));
+  const std::array size = {__builtin_bswap32(width), __builtin_bswap32(height)};
+  folder.write(name, png.replace(16, 8, reinterpret_cast<const char*>(size.data()), 8));
+}
+
+}  // namespace
+
+TEST_CASE("limits: each is refused by name, under a memory cap") {
+  Folder folder;
+  write_long_sound(folder, "long.wav", 89);
+  write_long_sound(folder, "hour.wav", 60);
+  write_vast_picture(folder, "vast.png", 8001, 8000);
+  write_vast_picture(folder, "wide.png", 32769, 1);
+  write_vast_picture(folder, "photo.png", 8660, 5774);
+  fs::resize_file(folder.write("fat.png", contents(folder / "vast.png")), 513 << 20);
+  fs::resize_file(folder.write("fat.scl", ""), 5 << 20);
+  const Server server({folder.write("scene.toml", "[swarm]\n[fern]\n[voter]"), "--media-memory", "300",
+                       "--state-dir", folder / "state"});
+  Socket(server.port, Socket::Transport::kSlip).ask("/swarm/image island");
+  cap_memory(server);
+
+  const auto ahead = [](double seconds) {
+    return osc::TimeTag::from_unix(1'000'000'000 * time(nullptr)).plus(seconds);
+  };
+  const auto numbered = [](int count, const char* line) {
+    std::vector<osc::Bytes> packets;
+    for (int i = 0; i < count; ++i) packets.push_back(message(fmt::format(fmt::runtime(line), i)));
+    return packets;
+  };
+  osc::Bytes nested = message("/out/gain 0");
+  for (int depth = 0; depth < 17; ++depth) nested = bundle({}, {nested});
+  const std::vector<std::pair<std::vector<osc::Bytes>, std::string>> cases = {
+      {{nested}, "16"},
+      {{message("/" + std::string(513, '*'))}, "512"},
+      {{bundle({}, numbered(65, "/*/gain -{}"))}, "more than 64 patterns"},
+      {{bundle({}, numbered(64, "/fern//* 0.{}"))}, "more than 8192 messages"},
+      {{bundle(ahead(3700), {message("/out/gain 0")})}, "the limit is 3600 s"},
+      {std::vector(17, bundle(ahead(3000), numbered(1000, "/out/gain -{}"))), "16384 messages waiting"},
+      {numbered(129, "/server/subscribe /out/{{gain,x{}}}"), "128 subscriptions"},
+      {numbered(129, "/server/claim /out/{{limiter,x{}}}"), "128 claims"},
+      {{bundle({}, numbered(33, "/preset/save p{}"))}, "32 of your loads"},
+      {numbered(513, "/mapping/add m{} /k /out/gain"), "512 mappings"},
+
+      {{message("/server/new voter " + std::string(33, 'n'))}, "1 to 32"},
+      {{message("/fern/sample " + std::string(1025, 'n') + ".wav")}, "1024 bytes"},
+      {{message("/fern/sample long.wav")}, "limit of 88 minutes"},
+      {{message("/fern/sample hour.wav")}, "it needs 660 MiB, and 0 of the 300 MiB for media"},
+      {{message("/swarm/image photo.png")}, "300 MiB for media"},
+      {{message("/swarm/image vast.png")}, "limit of 64 megapixels"},
+      {{message("/swarm/image wide.png")}, "32768 a side"},
+      {{message("/swarm/image fat.png")}, "512 MiB"},
+      {{message("/voter/scale fat.scl")}, "4 MiB"},
+      {{bundle({}, numbered(62, "/server/new string s{}"))}, "64 instruments"}};
+  for (const auto& row : cases) {
+    CAPTURE(row.second);
+    Socket client(server.port, Socket::Transport::kSlip);
+    for (const osc::Bytes& bytes : row.first) client.send(bytes);
+    const std::string errors = client.deliver(message("/server/ping")).at_address("/error").text();
+    CHECK(errors == Has{row.second});
+    CHECK(split_lines(errors).size() == 1);
+  }
+
+  Socket greedy(server.port, Socket::Transport::kLengthPrefix);
+  greedy.send_raw(osc::Bytes{0x7F, 0xFF, 0xFF, 0xFF});
+  CHECK(greedy.until("/error").text() == Has{"65536"});
+  std::deque<Socket> crowd;
+  Socket first(server.port, Socket::Transport::kSlip);
+  while (first.status("clients") < 256)
+    crowd.emplace_back(server.port, Socket::Transport::kSlip).ask("/server/ping");
+  Socket late(server.port);
+  late.send("/server/ping");
+  CHECK(late.until("/error").text() == Has{"256 clients"});
+}
+
+TEST_CASE("limits: memory that runs out within them is an error, and the sound goes on") {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+  skip("sanitizers allow no memory cap");
+#else
+  Folder folder;
+  write_long_sound(folder, "hour.wav", 60);
+  const Server server({folder.write("scene.toml", "[fern]")});
+  Socket client(server.port);
+  CHECK(client.ask("/fern/sample hour.wav") == "/done /fern/sample");
+  client.ask("/fern/sample bell");
+  REQUIRE(eventually([&] { return server.memory_kb("VmRSS") < 100000; }));
+  cap_memory(server);
+  CHECK(client.ask("/fern/sample hour.wav") == Has{"there is not enough memory"});
+  client.await_playing(0.1);
+#endif
+}
+
+TEST_CASE("limits: 100,000 malformed packets leave the sound untouched and the log small") {
+  Folder folder;
+  const std::string scene = folder.write("scene.toml", "[voter]\ncolours = 4\nsize = [8, 8]");
+  Server server({scene, "--record", folder / "live.wav"});
+  Socket client(server.port);
+  Random random(1);
+  for (int i = 0; i < 100000; ++i) {
+    osc::Bytes bytes = packet("/voter/gain", "f", {-60.0});
+    const int kind = random.below(5);
+    if (kind == 0) bytes.resize(bytes.size() - 1 - random.below(4));
+    if (kind == 1) bytes[13] = "Zq\x01s"[random.below(3)];
+    if (kind == 2)
+      std::ranges::generate(bytes, [&] { return static_cast<uint8_t>(128 + random.below(128)); });
+    if (kind == 3) bytes = bundle({}, {bytes, osc::Bytes(8, '\n')});
+    if (kind == 4) bytes = packet("/voter/gain", "f", {NAN});
+    client.send(bytes);
+    if (i % 100 == 99) client.deliver(message("/server/ping"));
+  }
+  CHECK(client.status("refused") == 100000);
+  client.await_playing(0.3);
+  const double uptime = client.status("uptime");
+  REQUIRE(server.stop(SIGTERM) == 0);
+  CHECK(split_lines(server.output()).size() < 35 + uptime);
+
+  Signal live = read_sound(folder / "live.wav")[0];
+  live.resize(live.size() - kRate / 4);  // the fade
+  REQUIRE(run(program("weftd", {"render", scene, "--seconds", std::to_string(1 + live.size() / kRate),
+                                "--out", folder / "calm.wav"}))
+              .status == 0);
+  CHECK(rms(live) > 0.01);
+  CHECK(std::equal(live.begin(), live.end(), read_sound(folder / "calm.wav")[0].begin()));
+}
+
+TEST_CASE("limits: under overload grains are shed, and the journal gives the same sound") {
+  Folder folder;
+  std::string scene = "rate = 192000\nlayout = 'mono'\n";
+  for (int i = 0; i < 12; ++i)
+    scene += fmt::format(
+        "[f{}]\ntype = 'fern'\ngain = -30\nmax_grains = 100000\ngrain_length = [500, 500]\npitch = [3, 4]\n",
+        i);
+  Server server(
+      {folder.write("scene.toml", scene), "--record", folder / "live.wav", "--journal", folder / "journal"});
+  Socket client(server.port, Socket::Transport::kSlip);
+  client.ask("/*/density 20000");
+  REQUIRE(server.await_output("grains are being shed"));
+  client.await_playing(0.3);
+  CHECK(client.status("stolen") > 0);
+  REQUIRE(server.stop(SIGTERM) == 0);
+  CHECK(contents(folder / "journal") == Has{" /shed "});
+  REQUIRE(run(program("weftd", {"render", folder / "journal", "--out", folder / "again.wav"})).status == 0);
+  const Signal live = read_sound(folder / "live.wav")[0];
+  const Signal again = read_sound(folder / "again.wav")[0];
+  REQUIRE(again.size() >= live.size());
+  CHECK(rms(live) > 1e-3);
+  CHECK(std::equal(live.begin(), live.end(), again.begin()));
+}
+
+}  // namespace weft::test

@@ -1,0 +1,182 @@
+// libFuzzer targets for every parser of ours; WEFT_FUZZ_TARGET picks one. A parser may refuse its input, and
+// must do nothing else: any other exception, and any finding of a sanitizer, is a fault.
+
+#include <spdlog/spdlog.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cmath>
+
+#include "base/text.h"
+#include "base/text_file.h"
+#include "control/controller.h"
+#include "control/saved_state.h"
+#include "control/web/oscquery.h"
+#include "instruments/spray/group_file.h"
+#include "media/atlas.h"
+#include "media/decoding.h"
+#include "media/ifs.h"
+#include "media/png_chunks.h"
+#include "media/scale.h"
+#include "net/web_policy.h"
+#include "protocol/error.h"
+#include "protocol/framing.h"
+#include "protocol/score.h"
+#include "space/speaker_file.h"
+#include "space/speakers.h"
+
+namespace weft {
+namespace {
+
+osc::ByteView bytes_of(std::string_view text) {
+  return {reinterpret_cast<const uint8_t*>(text.data()), text.size()};
+}
+
+void insist(bool truth) {
+  if (!truth) std::abort();
+}
+
+/// Good until the next call.
+std::string as_file(std::string_view bytes) {
+  static const int file = memfd_create("input", 0);
+  insist(ftruncate(file, 0) == 0 && pwrite(file, bytes.data(), bytes.size(), 0) == std::ssize(bytes));
+  return fmt::format("/proc/self/fd/{}", file);
+}
+
+/// A client from the network, which can reach no file, since the server has no folders.
+class Stranger : public DeafPeer {
+  [[nodiscard]] Kind kind() const override { return Kind::kConnection; }
+};
+
+/// A server with no sockets and no device.
+struct Bench : Host {
+  [[nodiscard]] HostStatus status() const override { return {}; }
+  void record(const std::filesystem::path& /*file*/) override {}
+  [[nodiscard]] std::filesystem::path recording() const override { return {}; }
+
+  void play(Feeder* feeder = nullptr) {
+    std::array<float, size_t{4} * kQuantumFrames> out{};
+    engine.render(out.data(), 2 * kQuantumFrames, {}, feeder);
+    for (const float sample : out) insist(std::isfinite(sample));
+  }
+
+  std::unique_ptr<Layout> layout = make_layout("stereo");
+  Engine engine{limits::kMinSampleRate, *layout, false};
+  Controller controller{engine, *this, {}, {}};
+};
+
+/// Whatever clients have done, the state that would be saved can be read again.
+void fuzz_server(std::string_view input) {
+  Bench bench;
+  const auto stranger = std::make_shared<Stranger>();
+  for (osc::ScoreEvent& event : osc::parse_text_score(input)) {
+    bench.controller.receive(stranger, std::move(event.messages));
+    bench.controller.poll({});
+    bench.play();
+  }
+  try {
+    Preset::parse(decode_text(bench.controller.scene_text()), "state");
+  } catch (const Refusal& refusal) {
+    throw std::logic_error(refusal.what());
+  }
+}
+
+void fuzz_packet(std::string_view input) {
+  Bench bench;
+  const auto stranger = std::make_shared<Stranger>();
+  Gate({"a key"}).unlocked_by(*stranger, bytes_of(input), 0);
+  bench.controller.receive(stranger, bytes_of(input), {});
+  bench.play();
+  bench.controller.poll({});
+}
+
+void fuzz_journal(std::string_view input) {
+  Journal journal = Journal::load(as_file(input));
+  // A journal is trusted to name any file, so those that do are only parsed.
+  if (input.find("/f") != std::string_view::npos) return;
+  Bench bench;
+  for (JournalPlayer player = bench.controller.replay(std::move(journal)); player.next_frame() != INT64_MAX;
+       bench.play())
+    player.play_next();
+}
+
+void fuzz_framing(std::string_view input) {
+  osc::Deframer deframer;
+  for (size_t at = 0; at < input.size(); at += 7) {
+    deframer.feed(bytes_of(input.substr(at, 7)),
+                  [](osc::ByteView packet) { insist(packet.size() <= osc::kMaxPacketBytes); });
+  }
+}
+
+void fuzz_text(std::string_view input) {
+  const std::string shown = printable(input, 100);
+  insist(shown.size() <= 100 && shown.find('\n') == std::string::npos);
+  const std::string text = decode_text(input);
+  for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(utf8_length(rest)))
+    insist(utf8_length(rest) > 0);
+}
+
+void fuzz_layout(std::string_view input) {
+  const std::unique_ptr<Layout> layout = std::make_unique<SpeakerLayout>(parse_speakers(decode_text(input)));
+  for (const float gain : layout->pan({30, 20}).gain) insist(std::isfinite(gain));
+}
+
+/// Checksums are mended, or nothing would get past them.
+void fuzz_picture(std::string_view input) {
+  insist(exif_orientation(input) >= 1 && exif_orientation(input) <= 8);
+  looks_like_picture(input);
+  static const std::string plain =
+      Picture::painted(8, 4, [](float x, float /*y*/) { return Picture::grey(x); }).png();
+  const auto atlas =
+      Atlas::parse(with_png_chunk(plain, "tEXt", std::string("weft-atlas\0", 11).append(input)));
+  insist(atlas->textures() * atlas->side * atlas->side == 32);
+}
+
+void fuzz_http(std::string_view input) {
+  static const WebPolicy policy({"stage"}, {"http://sketch"});
+  const std::string_view first = input.substr(0, input.find('\n'));
+  std::ignore = policy.objection(first, input.substr(first.size()));
+  key_of_authorization(first);
+  if (input.starts_with('{')) parse_command_json(input);
+  Site::check_upload(percent_decoded(first));
+}
+
+const std::map<std::string, void (*)(std::string_view)> kTargets = {
+    {"server", fuzz_server},
+    {"packet", fuzz_packet},
+    {"journal", fuzz_journal},
+    {"framing", fuzz_framing},
+    {"text", fuzz_text},
+    {"layout", fuzz_layout},
+    {"picture", fuzz_picture},
+    {"http", fuzz_http},
+    {"pattern", [](std::string_view input) { std::ignore = osc::Pattern(input).matches("/fern/map/2/a"); }},
+    {"subnet", [](std::string_view input) { std::ignore = Subnet(std::string(input)).holds("192.0.2.7"); }},
+    {"score",
+     [](std::string_view input) {
+       osc::is_binary_score(bytes_of(input)) ? osc::parse_binary_score(bytes_of(input))
+                                             : osc::parse_text_score(decode_text(input));
+     }},
+    {"scene",
+     [](std::string_view input) { std::ignore = Preset::parse(decode_text(input), "scene").toml(); }},
+    {"scale", [](std::string_view input) { insist(parse_scale(decode_text(input)).ratio(7) >= 0); }},
+    {"ifs", [](std::string_view input) { insist(!parse_ifs(decode_text(input), "fern").maps.empty()); }},
+    {"group", [](std::string_view input) { spray::parse_group(decode_text(input)); }}};
+
+}  // namespace
+}  // namespace weft
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data,
+                                      size_t size) {  // NOLINT(readability-identifier-naming)
+  static const auto target = [] {
+    spdlog::set_level(spdlog::level::off);
+    const char* name = std::getenv("WEFT_FUZZ_TARGET");
+    return weft::kTargets.at(name != nullptr ? name : "packet");
+  }();
+  try {
+    target({reinterpret_cast<const char*>(data), size});
+  } catch (const weft::Refusal&) {
+  } catch (const weft::osc::FormatError&) {
+  }
+  return 0;
+}
