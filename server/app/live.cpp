@@ -127,7 +127,7 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
   Steward steward(scene, read_scene, request.fresh);
   Output output({settings.device, settings.rate, settings.block.value_or(kUsualBlockFrames),
                  layout->channels(), settings.input, steward.names_input(), settings.input_channel});
-  Engine engine(output.sample_rate(), *layout, output.has_input());
+  Engine engine(output.sample_rate(), *layout, output.has_input(), options.threads);
   Playback playback(engine, output);
   Controller controller(engine, playback, options, Now::read());
   const std::shared_ptr<Output> stopper(&output, std::mem_fn(&Output::stop));  // before all that it plays

@@ -11,6 +11,7 @@
 #include "control/reports.h"
 #include "device/device.h"
 #include "device/driver.h"
+#include "dsp/mixing.h"
 
 namespace weft {
 namespace {
@@ -48,8 +49,10 @@ void add_common_options(CLI::App& app, CommandLine& line) {
       "mono, stereo, quad, 5.1, 7.1, ringN, ambi1 to ambi3, binaural, or a speaker or SOFA file [stereo]");
   app.add_option("--seed", settings.seed, "Seed of all random choices [0]")
       ->check(within(setting_ranges::kSeed));
-  app.add_option("--threads", settings.threads, "Threads that analyse pictures [1]")
+  app.add_option("--threads", settings.threads, "Threads that render, and that analyse pictures [1]")
       ->check(within(setting_ranges::kThreads));
+  app.add_option_function<std::string>("--vectors", limit_vectors, "Use no wider vector instructions")
+      ->check(CLI::IsMember({"avx2", "sse4"}));
   app.add_option("--media", settings.media, "A folder of images and sounds; may be repeated")
       ->type_name("DIR")
       ->allow_extra_args(false);

@@ -27,6 +27,22 @@ void writing(const std::filesystem::path& path, Work work) {
   }
 }
 
+/// The second on a helper, if one is free. What either throws is thrown here.
+void side_by_side(Crew& crew, const std::array<std::function<void()>, 2>& jobs) {
+  const Crew::Lead lead(crew);
+  std::array<std::exception_ptr, 2> failures;
+  Crew::share(Crew::Level::kRender, 2, [&](int i) {
+    try {
+      jobs[i]();
+    } catch (...) {
+      failures[i] = std::current_exception();
+    }
+  });
+  for (const std::exception_ptr& failure : failures) {
+    if (failure) std::rethrow_exception(failure);
+  }
+}
+
 std::shared_ptr<const Sound> load_input(const RenderRequest& request, double sample_rate) {
   try {
     return request.input ? load_sound(*request.input, sample_rate, limits::kMaxSoundFrames) : nullptr;
@@ -55,6 +71,7 @@ void run_render(Scene scene, RenderRequest request) {
     scene.settings.media.push_back(std::filesystem::absolute(*request.score).parent_path());
   }
   OfflineRig rig(scene, request.input.has_value());
+  rig.engine.crew().keep_awake();
   const double rate = rig.engine.sample_rate();
   const std::shared_ptr<const Sound> input = load_input(request, rate);
   std::vector<float> input_block(limits::kMaxBlockFrames);
@@ -77,11 +94,9 @@ void run_render(Scene scene, RenderRequest request) {
   FrameWriter pictures(request.frames.value_or(""), request.frame_hz, rate);
   if (request.frames) performance.write_frames(pictures);
 
-  std::vector<float> samples;
-  float peak = 0;
-  {
-    ProgressBar progress;
-    for (int64_t frame = 0; frame < end_frame;) {
+  int64_t frame = 0;
+  const auto render_some = [&](std::vector<float>& samples) {
+    for (samples.clear(); frame < end_frame && samples.size() < kSamplesPerWrite;) {
       const auto frames = static_cast<int>(
           std::min<int64_t>(scene.settings.block.value_or(kUsualBlockFrames), end_frame - frame));
       const size_t filled = samples.size();
@@ -91,13 +106,19 @@ void run_render(Scene scene, RenderRequest request) {
       rig.engine.render(&samples[filled], frames, {input_block.data()}, &performance);
       frame += frames;
       if (interrupted != 0) throw Refusal(Fault::kValue, "interrupted; nothing was written");
-      const double seconds = static_cast<double>(frame) / rate;
-      progress.show(seconds / request.seconds, "{:.1f} of {:.1f} s", seconds, request.seconds);
-      if (samples.size() < kSamplesPerWrite && frame < end_frame) continue;
-      peak = std::max(peak, measure_energy(samples).peak);
-      writing(request.out, [&] { writer->write(samples); });
-      samples.clear();
     }
+  };
+  float peak = 0;
+  const auto write_some = [&](const std::vector<float>& samples) {
+    peak = std::max(peak, measure_energy(samples).peak);
+    if (!samples.empty()) writing(request.out, [&] { writer->write(samples); });
+  };
+  std::vector<float> fresh;
+  std::vector<float> ready;
+  for (ProgressBar progress; frame < end_frame || !ready.empty(); fresh.swap(ready)) {
+    side_by_side(rig.engine.crew(), {[&] { render_some(fresh); }, [&] { write_some(ready); }});
+    const double seconds = static_cast<double>(frame) / rate;
+    progress.show(seconds / request.seconds, "{:.1f} of {:.1f} s", seconds, request.seconds);
   }
   writing(request.out, [&] { writer->close(); });
   if (request.frames) pictures.finish();

@@ -49,7 +49,8 @@ ControlOptions control_options_of(const Settings& settings) {
 
 OfflineRig::OfflineRig(const Scene& scene, bool has_input)
     : layout(layout_of(scene.settings)),
-      engine(scene.settings.rate.value_or(DeviceRequest::kUsualRate), *layout, has_input),
+      engine(scene.settings.rate.value_or(DeviceRequest::kUsualRate), *layout, has_input,
+             scene.settings.threads.value_or(1)),
       controller(engine, *this, control_options_of(scene.settings), Now{}) {
   script.play(scene);
 }

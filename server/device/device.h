@@ -16,6 +16,8 @@ class AudioSource {
   virtual ~AudioSource() = default;
   /// Writes `frames`, interleaved. `underran` says that the device ran dry before this call.
   virtual void fill(InputChannel in, float* out, int frames, bool underran) = 0;
+  /// From another thread: asks for real-time priority for any threads of its own.
+  virtual void hasten() {}
 };
 
 /// Why a device does not play.

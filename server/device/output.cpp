@@ -98,6 +98,7 @@ std::string Output::poll(double now_seconds) {
 void Output::ask_for_real_time() {
   if (std::exchange(asked_for_real_time_, true)) return;
   const bool first = raise_priority(thread_.native_handle());
+  source_->hasten();
   const bool locked = lock_memory();
   if (first && locked) return;
   spdlog::info(
@@ -108,6 +109,7 @@ void Output::ask_for_real_time() {
 }
 
 void Output::start(AudioSource& source) {
+  source_ = &source;
   const bool driven = phase_ == Phase::kPlaying;
   thread_ = std::jthread([this, &source, driven, rate = sample_rate()](const std::stop_token& stop) {
     keep_time(source, stop, rate, driven);

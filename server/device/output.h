@@ -42,6 +42,7 @@ class Output {
   DeviceRequest request_;
   bool rate_open_ = !request_.sample_rate;
   Driver driver_;
+  AudioSource* source_ = nullptr;
   Phase phase_ = Phase::kNull;
   double deadline_seconds_ = 0;
   uint32_t last_asked_ = 0;

@@ -19,6 +19,7 @@ class Playback : public AudioSource, public Host {
   void fill(InputChannel in, float* out, int frames, bool underran) override;
 
   // The control thread
+  void hasten() override { engine_.crew().hasten(); }
   [[nodiscard]] HostStatus status() const override;
   void record(const std::filesystem::path& file) override;
   [[nodiscard]] std::filesystem::path recording() const override { return recorder_.file(); }

@@ -4,6 +4,8 @@
 #include <vector>
 
 #include "dsp/bank.h"
+#include "dsp/crew.h"
+#include "dsp/mixing.h"
 
 namespace weft {
 
@@ -15,6 +17,7 @@ class BandBank {
   static constexpr uint32_t kMultiplier = 1664525;
   static constexpr uint32_t kIncrement = 1013904223;
   static constexpr float kHighestCentre = 0.48F;
+  static constexpr int kFewestShared = 768;  ///< among the crew
 
   /// Where each band stands between spans.
   struct State {
@@ -43,6 +46,7 @@ class BandBank {
 
  private:
   State state_;
+  std::vector<GroupFrames> sums_{Crew::kParts - 1};  ///< of the parts after the first
 };
 
 }  // namespace weft

@@ -97,9 +97,9 @@ HWY_INLINE bool is_silent(const BandBank& bank, const BandBank::State& state, in
 
 }  // namespace
 
-void band_kernel(const BandBank& bank, BandBank::State& state, int count, float share, GroupFrames& out,
-                 int frames, const float* input) {
-  for (int block = 0; block < count; block += kBankBlock) {
+void band_kernel(const BandBank& bank, BandBank::State& state, int first, int end, float share,
+                 GroupFrames& out, int frames, const float* input) {
+  for (int block = first; block < end; block += kBankBlock) {
     if (is_silent(bank, state, block)) continue;
     // Two vectors at a time: four would not fit in the registers.
     for (int half = block; half < block + kBankBlock; half += 2 * kBankGroups) {
@@ -146,7 +146,16 @@ void BandBank::clear() {
 }
 
 void BandBank::render(int count, float share, GroupFrames& out, int frames, const float* input) {
-  HWY_DYNAMIC_DISPATCH(band_kernel)(*this, state_, count, share, out, frames, input);
+  const int parts = count < kFewestShared ? 1 : Crew::kParts;
+  const int each = round_up_to_block((count + parts - 1) / parts);
+  Crew::share(Crew::Level::kKernel, parts, [&](int part) {
+    if (part > 0) sums_[part - 1].clear();
+    HWY_DYNAMIC_DISPATCH(band_kernel)
+    (*this, state_, part * each, std::min((part + 1) * each, count), share, part > 0 ? sums_[part - 1] : out,
+     frames, input);
+  });
+  for (const GroupFrames& sum : std::span(sums_).first(parts - 1))
+    add_ramped(sum.frames[0].data(), out.frames[0].data(), kQuantumFrames * kBankGroups, 1, 1);
 }
 
 }  // namespace weft

@@ -9,7 +9,6 @@ namespace weft {
 /// A bank's voice k sounds in group k mod kBankGroups, and each group has a place of its own. The groups
 /// are the lanes of the widest vector, so that keeping them apart costs the kernels nothing.
 constexpr int kBankGroups = kVectorFloats;
-
 /// A bank works through this many voices at a time: four independent vectors hide the latency of the
 /// recurrences.
 constexpr int kBankBlock = 4 * kBankGroups;

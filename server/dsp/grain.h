@@ -7,7 +7,7 @@
 
 namespace weft {
 
-enum class Interpolation : uint8_t { kLinear, kCubic };
+enum class Interpolation : uint8_t { kCubic, kLinear, kSinc };
 
 /// A stretch of a signal, resampled, windowed and placed. The window is sin^2(pi/2 e), where
 /// e = min(age x rise, frames_left x fall, 1): Hann when both ramps span half the grain, Tukey when less.
@@ -56,7 +56,7 @@ struct Grain {
 };
 
 /// The grain kernel. Adds the next `frames` (at most a quantum) of the grains that `order` indexes to
-/// `bus`, and moves them on.
-void render_grains(Grain* grains, std::span<const uint16_t> order, Channel* bus, int frames);
+/// `bus`, and moves them on. Returns how many are not finished, which it puts at the front of `order`.
+size_t render_grains(Grain* grains, std::span<uint16_t> order, Channel* bus, int frames);
 
 }  // namespace weft

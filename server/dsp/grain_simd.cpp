@@ -1,4 +1,5 @@
 #include "dsp/grain.h"
+#include "dsp/sinc.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/grain_simd.cpp"
@@ -63,6 +64,28 @@ HWY_INLINE Floats interpolate(const Neighbours& y, Floats t) {
   return hn::MulAdd(t, hn::MulAdd(weight, curve, slope), y.here);
 }
 
+/// The next `count` frames of `grain` before its window, band-limited.
+HWY_NOINLINE void read_through_sinc(const Grain& grain, float* out, int count) {
+  const SincFilter& filter = SincFilter::for_ratio(static_cast<double>(grain.step) / Grain::kOne);
+  const int taps = filter.taps;
+  int64_t position = grain.position;
+  for (int i = 0; i < count; ++i, position += grain.step) {
+    const uint64_t phase = uint64_t{static_cast<uint32_t>(position)} << filter.phase_bits;
+    const float* row = &filter.rows[(phase >> 32) * taps];
+    const float* samples = grain.source + (position >> 32) + 1 - taps / 2;
+    Floats early = hn::Zero(kF);
+    Floats late = hn::Zero(kF);
+    for (int tap = 0; tap < taps; tap += kLanes) {
+      const Floats signal = hn::LoadU(kF, samples + tap);
+      early = hn::MulAdd(signal, hn::LoadU(kF, row + tap), early);
+      late = hn::MulAdd(signal, hn::LoadU(kF, row + taps + tap), late);
+    }
+    const Floats share = splat(static_cast<float>(static_cast<uint32_t>(phase)) * 0x1p-32F);
+    out[i] = hn::GetLane(hn::SumOfLanes(kF, hn::MulAdd(share, hn::Sub(late, early), early)));
+  }
+  std::fill(out + count, out + kQuantumFrames, 0);
+}
+
 /// sin^2(pi/2 (x + 1/2)) for |x| <= 1/2, within 4e-7.
 HWY_INLINE Floats window(Floats x) {
   const Floats square = hn::Mul(x, x);
@@ -96,19 +119,23 @@ HWY_INLINE void add_frames(const Grain& grain, Channel* bus, int start, int coun
                           HWY_ATTR { hn::StoreU(hn::MulAdd(signal, gain, hn::LoadU(kF, out)), kF, out); };
 
   alignas(64) std::array<float, kQuantumFrames> heard;
+  if constexpr (kKind == Interpolation::kSinc) read_through_sinc(grain, heard.data(), count);
   const int end = kWhole ? kQuantumFrames : count;
   for (int i = 0; i < end; i += kLanes, position += step) {
     const auto fraction = static_cast<int32_t>(static_cast<uint32_t>(position) >> (32 - kFractionBits));
     const Ints offsets = hn::Add(lane_offsets, hn::Set(kI, fraction));
     const Floats t = hn::Mul(hn::ConvertTo(kF, hn::And(offsets, hn::Set(kI, (1 << kFractionBits) - 1))),
                              splat(1.0F / (1 << kFractionBits)));
-    const Neighbours y =
-        fetch<kContiguous>(source + (position >> 32), hn::ShiftRight<kFractionBits>(offsets));
+    const Floats read =
+        kKind == Interpolation::kSinc
+            ? hn::Load(kF, &heard[i])
+            : interpolate<kKind>(
+                  fetch<kContiguous>(source + (position >> 32), hn::ShiftRight<kFractionBits>(offsets)), t);
 
     const Floats done = splat(static_cast<float>(i));
     const Floats falling = hn::MulSub(hn::Sub(left, done), fall, half);
     const Floats edge = hn::Min(hn::Min(hn::MulAdd(done, rise, rising), falling), half);
-    Floats signal = hn::Mul(interpolate<kKind>(y, t), window(edge));
+    Floats signal = hn::Mul(read, window(edge));
     if constexpr (!kWhole)
       signal = hn::IfThenElseZero(hn::Lt(lane, splat(static_cast<float>(count - i))), signal);
 
@@ -147,29 +174,36 @@ HWY_INLINE void prefetch_source(const Grain& grain) {
 
 }  // namespace
 
-void grain_kernel(Grain* grains, const uint16_t* order, size_t size, Channel* bus, int frames) {
-  constexpr size_t kLookAhead = 3;
+size_t grain_kernel(Grain* grains, uint16_t* order, size_t size, Channel* bus, int frames) {
+  size_t unfinished = 0;
+  constexpr size_t kSourceLookAhead = 3;
+  constexpr size_t kGrainLookAhead = 16;  // a new grain may be in another core's cache
   for (size_t i = 0; i < size; ++i) {
-    if (i + 2 * kLookAhead < size) {
-      const Grain& later = grains[order[i + 2 * kLookAhead]];
-      __builtin_prefetch(&later);
-      __builtin_prefetch(&later.taps.gain);
-      prefetch_source(grains[order[i + kLookAhead]]);
+    if (i + kGrainLookAhead < size) {
+      const Grain& later = grains[order[i + kGrainLookAhead]];
+      __builtin_prefetch(&later, 1);
+      __builtin_prefetch(&later.taps, 1);
+      __builtin_prefetch(&later.taps.gain[1]);
     }
+    if (i + kSourceLookAhead < size) prefetch_source(grains[order[i + kSourceLookAhead]]);
     Grain& grain = grains[order[i]];
     const int start = std::min(grain.delay_frames, frames);
     const int count = std::min(frames - start, grain.frames_left);
     grain.delay_frames -= start;
+    if (grain.frames_left > count) std::swap(order[unfinished++], order[i]);
     if (count == 0) continue;
     if (grain.interpolation == Interpolation::kCubic) {
       add_grain<Interpolation::kCubic>(grain, bus, start, count);
-    } else {
+    } else if (grain.interpolation == Interpolation::kLinear) {
       add_grain<Interpolation::kLinear>(grain, bus, start, count);
+    } else {
+      add_frames<Interpolation::kSinc, false, false, false>(grain, bus, start, count);
     }
     grain.position += grain.step * count;
     grain.age_frames += count;
     grain.frames_left -= count;
   }
+  return unfinished;
 }
 
 }  // namespace weft::HWY_NAMESPACE
@@ -180,8 +214,8 @@ namespace weft {
 
 HWY_EXPORT(grain_kernel);
 
-void render_grains(Grain* grains, std::span<const uint16_t> order, Channel* bus, int frames) {
-  HWY_DYNAMIC_DISPATCH(grain_kernel)(grains, order.data(), order.size(), bus, frames);
+size_t render_grains(Grain* grains, std::span<uint16_t> order, Channel* bus, int frames) {
+  return HWY_DYNAMIC_DISPATCH(grain_kernel)(grains, order.data(), order.size(), bus, frames);
 }
 
 }  // namespace weft

@@ -28,5 +28,7 @@ inline Energy measure_energy(const Channel& in, int frames) {
 /// The instruction set that the kernels chose on this processor, such as "AVX2". The first call makes
 /// the choice, so make it before the audio thread starts.
 std::string vector_instruction_set();
+/// Before that: keeps the kernels to "avx2" or "sse4", or narrower.
+void limit_vectors(std::string_view widest);
 
 }  // namespace weft

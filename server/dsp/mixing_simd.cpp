@@ -74,6 +74,10 @@ Energy measure_energy(std::span<const float> samples) {
   return HWY_DYNAMIC_DISPATCH(energy_kernel)(samples.data(), samples.size());
 }
 
+void limit_vectors(std::string_view widest) {
+  hwy::DisableTargets((widest == "avx2" ? HWY_AVX2 : HWY_SSE4) - 1);  // wider ones have lower bits
+}
+
 std::string vector_instruction_set() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
 
 }  // namespace weft

@@ -11,20 +11,21 @@ HWY_BEFORE_NAMESPACE();
 namespace weft::HWY_NAMESPACE {
 namespace {
 
-/// A vector of partials during one span, as the "magic circle": two multiplies a frame, and well
-/// conditioned at low pitch. Each span starts afresh from the exact phase, so errors do not add up.
+/// A vector of partials during one span, in Reinsch's form of the sine's recurrence: a multiply and an add a
+/// frame, and well conditioned at low pitch. Each span starts afresh from the exact phase, so errors do not
+/// add up.
 struct Oscillators {
-  Floats sine;    // sin(phase)
-  Floats cosine;  // cos(phase - step / 2)
-  Floats turn;    // 2 sin(step / 2)
+  Floats sine;  // sin(phase)
+  Floats rise;  // from the frame before
+  Floats pull;  // 4 sin^2(step / 2)
   Floats level;
   Floats slope;
 
   HWY_INLINE Floats add_frame(Floats sum) {
     level = hn::Add(level, slope);
     sum = hn::MulAdd(level, sine, sum);
-    cosine = hn::NegMulAdd(turn, sine, cosine);
-    sine = hn::MulAdd(turn, cosine, sine);
+    rise = hn::NegMulAdd(pull, sine, rise);
+    sine = hn::Add(sine, rise);
     return sum;
   }
 };
@@ -48,26 +49,36 @@ HWY_INLINE Oscillators begin_span(PartialBank& bank, float* levels, int first, i
   hn::StoreU(hn::BitCast(kI, moved), kI, &bank.phase[first]);
   const auto quarter_on = hn::Sub(hn::Add(start, hn::Set(wrapping, 1U << 30)), hn::ShiftRight<1>(steps));
 
-  const Floats half_turn = sin_pi(frequency);
-  return {sin_phase(phase), sin_phase(hn::BitCast(kI, quarter_on)), hn::Add(half_turn, half_turn), level,
-          hn::Mul(hn::Sub(target, level), splat(1.0F / static_cast<float>(frames)))};
+  const Floats chord = hn::Mul(splat(2), sin_pi(frequency));
+  return {sin_phase(phase), hn::Mul(chord, sin_phase(hn::BitCast(kI, quarter_on))), hn::Mul(chord, chord),
+          level, hn::Mul(hn::Sub(target, level), splat(1.0F / static_cast<float>(frames)))};
 }
 
 }  // namespace
 
-void partial_kernel(PartialBank& bank, float* levels, int count, GroupFrames& out, int frames) {
-  for (int block = 0; block < count; block += kBankBlock) {
-    for (int group = 0; group < kBankGroups; group += kLanes) {
-      Oscillators a = begin_span(bank, levels, block + group, frames);
-      Oscillators b = begin_span(bank, levels, block + group + kBankGroups, frames);
-      Oscillators c = begin_span(bank, levels, block + group + 2 * kBankGroups, frames);
-      Oscillators d = begin_span(bank, levels, block + group + 3 * kBankGroups, frames);
-      for (int i = 0; i < frames; ++i) {
-        float* sums = &out.frames[i][group];
-        hn::Store(d.add_frame(c.add_frame(b.add_frame(a.add_frame(hn::Load(kF, sums))))), kF, sums);
-      }
+/// As many vectors at a time as there are indices. The more, the less their recurrences wait.
+template <int... kIndex>
+HWY_INLINE void add_vectors(PartialBank& bank, float* levels, int first, GroupFrames& out, int frames,
+                            std::integer_sequence<int, kIndex...> /*indices*/) {
+  for (int group = 0; group < kBankGroups; group += kLanes) {
+    std::array<Oscillators, sizeof...(kIndex)> all = {
+        begin_span(bank, levels, first + group + kIndex * kBankGroups, frames)...};
+    for (int i = 0; i < frames; ++i) {
+      Floats sum = hn::Load(kF, &out.frames[i][group]);
+      ((sum = all[kIndex].add_frame(sum)), ...);
+      hn::Store(sum, kF, &out.frames[i][group]);
     }
   }
+}
+
+void partial_kernel(PartialBank& bank, float* levels, int end, GroupFrames& out, int frames) {
+  int first = 0;
+  constexpr int kVectors = kBankBlock / kBankGroups;
+  // Only AVX-512 has the registers for two blocks.
+  for (; kLanes == kVectorFloats && first + kBankBlock < end; first += 2 * kBankBlock)
+    add_vectors(bank, levels, first, out, frames, std::make_integer_sequence<int, 2 * kVectors>());
+  for (; first < end; first += kBankBlock)
+    add_vectors(bank, levels, first, out, frames, std::make_integer_sequence<int, kVectors>());
 }
 
 }  // namespace weft::HWY_NAMESPACE

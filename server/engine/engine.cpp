@@ -32,12 +32,13 @@ Item* take_back(SpscQueue<Item*>& queue, size_t& out) {
 
 }  // namespace
 
-Engine::Engine(double sample_rate, const Layout& layout, bool has_input)
+Engine::Engine(double sample_rate, const Layout& layout, bool has_input, int threads)
     : sample_rate_(sample_rate),
       layout_(layout),
       input_(sample_rate, has_input),
       master_(std::make_shared<Master>(layout, sample_rate)),
-      buses_{Bus(layout.buses()), Bus(layout.buses())} {
+      mix_(layout.buses()),
+      crew_(threads) {
   room_.join(output_echo_);
   strips_.reserve(kMostStrips);
   timed_.reserve(kMostBatches);
@@ -52,6 +53,7 @@ Snapshot* Engine::take_snapshot() { return take_back(captured_, snapshots_out_);
 
 void Engine::render(float* out, int frames, InputChannel in, Feeder* feeder) {
   const FlushDenormals flush;
+  const Crew::Lead lead(crew_);
   // The limiter gives each quantum out one late. Running one ahead keeps frame n of the output at time n.
   if (frame_ == 0) render_quantum(feeder);
   const size_t channels = master_->output().size();
@@ -77,7 +79,7 @@ void Engine::render(float* out, int frames, InputChannel in, Feeder* feeder) {
 
 void Engine::render_quantum(Feeder* feeder) {
   const int64_t end = frame_ + kQuantumFrames;
-  for (Channel& channel : buses_.mix) channel.clear();
+  for (Channel& channel : mix_) channel.clear();
   // Requests first: then a frame shows every command that was posted before it was asked for.
   for (Snapshot* snapshot = nullptr; wanted_.pop(snapshot);) capturing_.push_back(snapshot);
   apply_posted();
@@ -138,7 +140,7 @@ void Engine::give_back(Batch& batch) {
 
 void Engine::apply(Command& command) {
   Unit* unit = command.unit;
-  if (unit != nullptr) unit->catch_up(frame_, buses_);
+  if (unit != nullptr) unit->catch_up(frame_, mix_);
   switch (command.kind) {
     case Command::Kind::kWrite:
       return unit->write(*command.entry, command.values, command.glide_frames);
@@ -171,8 +173,10 @@ void Engine::finish_quantum() {
   int grains = 0;
   uint64_t stolen = 0;
   most_grains_ = 0;
+  Crew::share(Crew::Level::kInstruments, static_cast<int>(strips_.size()),
+              [&](int i) { strips_[i]->catch_up(frame_, mix_); });
   for (const auto& strip : strips_) {
-    strip->catch_up(frame_, buses_);
+    strip->deliver(mix_);
     grains += strip->grains();
     most_grains_ = std::max(most_grains_, strip->grains());
     stolen += strip->take_stolen();
@@ -182,8 +186,8 @@ void Engine::finish_quantum() {
     closing_frame_ = frame_ - kQuantumFrames;
     master_->close();
   }
-  master_->catch_up(frame_, buses_);
-  master_->finish(buses_.mix);
+  master_->catch_up(frame_, mix_);
+  master_->finish(mix_);
   monitor_.push(master_->output());
   for (int channel = 0; channel < std::min(layout_.channels(), layout_.mono_buses()); ++channel)
     add_ramped(master_->output()[channel].data(), output_echo_.arriving.data(), kQuantumFrames, 1, 1);

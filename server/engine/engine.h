@@ -35,11 +35,12 @@ class Engine {
   static constexpr size_t kMostSnapshots = 1024;
   static constexpr size_t kMostStrips = 2 * limits::kMaxInstruments;  ///< fading ones included
 
-  Engine(double sample_rate, const Layout& layout, bool has_input);
+  Engine(double sample_rate, const Layout& layout, bool has_input, int threads = 1);
 
   // Any thread
   [[nodiscard]] double sample_rate() const { return sample_rate_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
+  Crew& crew() { return crew_; }
   Monitor& monitor() { return monitor_; }
   [[nodiscard]] const LiveInput& input() const { return input_; }
   [[nodiscard]] Setting setting(const Values& values) const {
@@ -104,7 +105,7 @@ class Engine {
   Room room_{kMostStrips + 1};
   std::shared_ptr<Master> master_;
   std::vector<std::shared_ptr<Strip>> strips_;
-  Buses buses_;
+  Bus mix_;
   int delivered_ = kQuantumFrames;  ///< frames of the master's output that have been written out
   int64_t frame_ = 0;
   int most_grains_ = 0;
@@ -128,6 +129,7 @@ class Engine {
   std::atomic<bool> closing_ = false;
   std::atomic<int64_t> closing_frame_ = -1;
   std::atomic<bool> closed_ = false;
+  Crew crew_;
 };
 
 }  // namespace weft

@@ -38,7 +38,7 @@ const char* Master::act(Action action, std::span<const float> arguments) {
 }
 
 // The instruments may not have reached this span yet, so only the fader's curve is drawn.
-void Master::render(int offset, int frames, Buses& buses) {
+void Master::render(int offset, int frames, Bus& mix) {
   if (closing_)
     farewell_ = std::max(farewell_ - static_cast<float>(frames / (kClosingSeconds * sample_rate_)), 0.0F);
   const float to = amplitude_of_db(values_(table_.gain)) * farewell_;
@@ -46,7 +46,7 @@ void Master::render(int offset, int frames, Buses& buses) {
   const float slope = (to - from) / static_cast<float>(frames);
   for (int i = 0; i < frames; ++i) fader_[offset + i] = from + slope * static_cast<float>(i + 1);
   amplitude_ = to;
-  test_.add_to(buses.mix, offset, frames);
+  test_.add_to(mix, offset, frames);
 }
 
 void Master::feed_subwoofers(Bus& mix) {

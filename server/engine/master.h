@@ -47,7 +47,7 @@ class Master : public Unit {
   [[nodiscard]] bool limiting() const { return limiter_.limiting(); }
 
  private:
-  void render(int offset, int frames, Buses& buses) override;
+  void render(int offset, int frames, Bus& mix) override;
   void feed_subwoofers(Bus& mix);
 
   const MasterTable& table_ = master_table();

@@ -9,6 +9,8 @@ Strip::Strip(const InstrumentType& type, const std::string& name, const Setting&
       table_(type.table),
       instrument_(type.make(
           {sample_rate_, setting.layout, setting.input, setting.room, setting.grain_ration, values_})),
+      span_(setting.layout.buses()),
+      quantum_(span_),
       meter_(sample_rate_),
       echo_{name},
       mono_buses_(setting.layout.mono_buses()) {}
@@ -35,7 +37,7 @@ const char* Strip::act(Action action, std::span<const float> arguments) {
   return objection;
 }
 
-void Strip::render(int offset, int frames, Buses& buses) {
+void Strip::render(int offset, int frames, Bus& /*mix*/) {
   update();
   const bool untouched = !heard() && !played_ && highest_written_ < table_.level.index;
   if (untouched && table_.greeting) instrument_->act(table_.greeting->action, table_.greeting->arguments);
@@ -51,21 +53,30 @@ void Strip::render(int offset, int frames, Buses& buses) {
   if (failed() || (from == 0 && values_(table_.play) == 0)) {
     instrument_->render(nullptr, frames);
   } else {
-    for (Channel& channel : buses.scratch) channel.clear();
-    instrument_->render(buses.scratch.data(), frames);
-    for (size_t channel = 0; channel < buses.mix.size(); ++channel) {
-      const Energy energy = measure_energy(buses.scratch[channel], frames);
+    for (Channel& channel : span_) channel.clear();
+    instrument_->render(span_.data(), frames);
+    for (size_t channel = 0; channel < span_.size(); ++channel) {
+      const Energy energy = measure_energy(span_[channel], frames);
       // One instrument's fault must not reach the limiter, which all of them share.
       if (!std::isfinite(energy.sum_of_squares)) failed_ = true;
       if (energy.peak == 0 || failed()) continue;
       total = {total.sum_of_squares + energy.sum_of_squares * to * to,
                std::max(total.peak, energy.peak * to)};
-      add_ramped(buses.scratch[channel].data(), buses.mix[channel].data() + offset, frames, from, to);
+      if (!sounding_[channel]) quantum_[channel].clear();
+      sounding_[channel] = true;
+      add_ramped(span_[channel].data(), quantum_[channel].data() + offset, frames, from, to);
       if (channel < mono_buses_)
-        add_ramped(buses.scratch[channel].data(), echo_.arriving.data() + offset, frames, from, to);
+        add_ramped(span_[channel].data(), echo_.arriving.data() + offset, frames, from, to);
     }
   }
   meter_.add(total, frames);
+}
+
+void Strip::deliver(Bus& mix) {
+  for (size_t channel = 0; channel < mix.size(); ++channel) {
+    if (sounding_[channel]) add_ramped(quantum_[channel].data(), mix[channel].data(), kQuantumFrames, 1, 1);
+  }
+  sounding_.reset();
 }
 
 uint64_t Strip::capture(Stream stream, std::vector<float>& values) {

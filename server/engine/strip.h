@@ -1,5 +1,8 @@
 #pragma once
 
+#include <bitset>
+
+#include "base/limits.h"
 #include "dsp/meter.h"
 #include "engine/unit.h"
 #include "instruments/instrument.h"
@@ -15,12 +18,15 @@ class Strip : public Unit {
   const char* act(Action action, std::span<const float> arguments) override;
   uint64_t capture(Stream stream, std::vector<float>& values) override;
 
+  /// Adds the quantum that it has rendered to `mix`.
+  void deliver(Bus& mix);
+
   /// Fades out, for good.
   void stop() {
     stopping_ = true;
     if (!heard()) farewell_ = 0;
   }
-  [[nodiscard]] bool finished() const { return farewell_ == 0; }
+  [[nodiscard]] bool finished() const { return farewell_ == 0 && sounding_.none(); }
 
   [[nodiscard]] int grains() const { return instrument_->grains().sounding; }
   /// Any thread. Its sound has stopped being finite, and it is muted for good.
@@ -30,11 +36,13 @@ class Strip : public Unit {
   uint64_t take_stolen();
 
  private:
-  void render(int offset, int frames, Buses& buses) override;
+  void render(int offset, int frames, Bus& mix) override;
   void update();
 
   const InstrumentTable& table_;
   std::unique_ptr<Instrument> instrument_;
+  Bus span_, quantum_;
+  std::bitset<limits::kMaxChannels> sounding_;  ///< buses of `quantum_`
   Meter meter_;
   Echo echo_;
   size_t mono_buses_;

@@ -9,11 +9,11 @@ void Unit::start(int64_t frame) {
   started_ = true;
 }
 
-void Unit::catch_up(int64_t frame, Buses& buses) {
+void Unit::catch_up(int64_t frame, Bus& mix) {
   if (started_ && frame <= frame_) return;
   values_.advance_to(frame);
   if (!started_) return;
-  render(static_cast<int>(frame_ % kQuantumFrames), static_cast<int>(frame - frame_), buses);
+  render(static_cast<int>(frame_ % kQuantumFrames), static_cast<int>(frame - frame_), mix);
   frame_ = frame;
   heard_ = true;
 }

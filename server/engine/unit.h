@@ -10,12 +10,6 @@
 
 namespace weft {
 
-/// The buses of the quantum that is being rendered.
-struct Buses {
-  Bus mix;
-  Bus scratch;
-};
-
 /// Something in the engine that has a table: an instrument's strip, or the master bus.
 /// Built on the control thread; after that, only the audio thread calls it.
 class Unit : public std::enable_shared_from_this<Unit> {
@@ -29,7 +23,7 @@ class Unit : public std::enable_shared_from_this<Unit> {
 
   /// Renders up to `frame`, which lies in the present quantum or ends it. A unit's spans are cut only by
   /// the grid and by its own commands, so its sound depends on nothing else.
-  void catch_up(int64_t frame, Buses& buses);
+  void catch_up(int64_t frame, Bus& mix);
 
   /// Takes `glide_frames`, but at least the entry's smoothing once the unit has been heard.
   void write(const Entry& entry, std::span<const float> values, int64_t glide_frames);
@@ -44,8 +38,9 @@ class Unit : public std::enable_shared_from_this<Unit> {
   [[nodiscard]] const Values& values() const { return values_; }
 
  protected:
-  /// The span starts `offset` frames into the quantum. Values stand as at its end.
-  virtual void render(int offset, int frames, Buses& buses) = 0;
+  /// Instruments render side by side, so only the master may add to `mix`. The span starts `offset` frames
+  /// into the quantum. Values stand as at its end.
+  virtual void render(int offset, int frames, Bus& mix) = 0;
   /// False until the first span has been rendered.
   [[nodiscard]] bool heard() const { return heard_; }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/units.h"
+#include "dsp/sinc.h"
 
 namespace weft {
 
@@ -20,17 +21,19 @@ int32_t cut_from_sound(const Sound& sound, const Cut& cut, Grain& grain) {
 
 int32_t cut_from_input(const LiveInput& input, double reach_frames, const Cut& cut, Grain& grain) {
   // A grain's age is how far behind the head it reads. The head moves a quantum at a time.
-  constexpr double kGuard = 2 * kQuantumFrames + 4;
-  const double room = static_cast<double>(input.frames()) - 2 * kGuard - grain.delay_frames;
+  const int reach =
+      grain.interpolation == Interpolation::kSinc ? SincFilter::for_ratio(cut.ratio).taps / 2 : 1;
+  const double guard = 2 * kQuantumFrames + 3 + reach;
+  const double room = static_cast<double>(input.frames()) - 2 * guard - grain.delay_frames;
   const double frames = std::floor(std::min(std::round(cut.frames), room / std::max(cut.ratio, 1.0)));
   if (!input.connected() || frames < 2) return 0;
   const double ageing = (1 - cut.ratio) * frames;
-  const double youngest = kGuard + std::max(-ageing, 0.0);
-  const double oldest = kGuard + room - std::max(ageing, 0.0);
+  const double youngest = guard + std::max(-ageing, 0.0);
+  const double oldest = guard + room - std::max(ageing, 0.0);
   const double age = std::clamp((1 - cut.place) * reach_frames - ageing / 2, youngest, oldest);
-  // Interpolation reads one sample back, so the source starts there.
-  grain.source = input.from(input.head() - std::lround(age) - 1);
-  grain.set_motion(1, cut.ratio);
+  // Interpolation reads back too, so the source starts there.
+  grain.source = input.from(input.head() - std::lround(age) - reach);
+  grain.set_motion(reach, cut.ratio);
   return static_cast<int32_t>(frames);
 }
 

@@ -14,13 +14,29 @@ namespace {
 void add_ringing(std::span<float> out, double sample_rate, double hz, double amplitude,
                  double decay_seconds) {
   if (hz > 0.45 * sample_rate) return;
+  // Eight phasors take turns, so that none waits for the last.
+  constexpr size_t kAbreast = 8;
   const std::complex<double> turn =
       std::polar(std::exp(-1 / (decay_seconds * sample_rate)), 2 * kPi * hz / sample_rate);
-  std::complex<double> phasor = amplitude;
+  std::array<double, kAbreast> real{};
+  std::array<double, kAbreast> imaginary{};
+  std::complex<double> leap = 1;
+  for (size_t k = 0; k < kAbreast; ++k, leap *= turn) {
+    real[k] = amplitude * leap.real();
+    imaginary[k] = amplitude * leap.imag();
+  }
   const auto frames = std::min(out.size(), static_cast<size_t>(8 * decay_seconds * sample_rate));
-  for (size_t i = 0; i < frames; ++i, phasor *= turn) {
-    out[i] +=
-        static_cast<float>(phasor.imag() * std::min(static_cast<double>(i) / (0.004 * sample_rate), 1.0));
+  const double attack_frames = 0.004 * sample_rate;
+  for (size_t i = 0; i + kAbreast <= frames; i += kAbreast) {
+    std::array<double, kAbreast> heard = imaginary;
+    for (size_t k = 0; k < kAbreast && static_cast<double>(i + k) < attack_frames; ++k)
+      heard[k] *= static_cast<double>(i + k) / attack_frames;
+    for (size_t k = 0; k < kAbreast; ++k) {
+      out[i + k] += static_cast<float>(heard[k]);
+      const double next = real[k] * leap.real() - imaginary[k] * leap.imag();
+      imaginary[k] = real[k] * leap.imag() + imaginary[k] * leap.real();
+      real[k] = next;
+    }
   }
 }
 

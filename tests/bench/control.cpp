@@ -1,12 +1,104 @@
 // The control path under load, through real sockets. These fail if anything is lost.
 #include <chrono>
+#include <csignal>
 #include <deque>
 
+#include "base/text.h"
 #include "control/host.h"
 #include "support/process.h"
 #include "support/socket.h"
 
 namespace weft::test {
+
+TEST_CASE("the built-in scene at rest") {
+  const double start = Now::read().seconds;
+  const Server server;
+  Socket(server.port).ask("/server/ping");
+  const double ready = Now::read().seconds - start;
+  const double before = server.cpu_seconds();
+  pause_for(10);
+  const double share = (server.cpu_seconds() - before) / 10;
+  const double megabytes = server.memory_kb("VmHWM") * 1024 / 1e6;
+  fmt::print("The built-in scene is ready in {:.2f} s, and takes {:.1f} MB and {:.2f}% of a core\n", ready,
+             megabytes, 100 * share);
+  CHECK(ready < 0.3);
+  CHECK(megabytes < 40);
+  CHECK(share < 0.02);
+}
+
+TEST_CASE("200,000 messages a second") {
+  constexpr int kMilliseconds = 5000;
+  constexpr int kEach = 200;
+  for (const auto& [name, transport, bundled] :
+       {std::tuple{"UDP, a datagram each", Socket::Transport::kUdp, 1},
+        {"UDP, in bundles of 20", Socket::Transport::kUdp, 20},
+        {"TCP, a packet each", Socket::Transport::kLengthPrefix, 1}}) {
+    const Server server;
+    Socket client(server.port, transport);
+    const osc::Bytes one = message("/fern/map/1/c 0.01");
+    const osc::Bytes bytes = bundled == 1 ? one : bundle({}, std::vector(bundled, one));
+    osc::Bytes stream;
+    for (int i = 0; i < kEach; ++i) append_framed(stream, bytes, osc::Framing::kLengthPrefix);
+    const double before = server.cpu_seconds();
+    const double start = Now::read().seconds;
+    for (int turn = 1; turn <= kMilliseconds; ++turn) {
+      for (int i = 0; i < kEach && transport == Socket::Transport::kUdp; i += bundled) client.send(bytes);
+      if (transport != Socket::Transport::kUdp) client.send_raw(stream);
+      pause_for(start + turn / 1000.0 - Now::read().seconds);
+    }
+    const Replies status = Socket(server.port).deliver(message("/server/status"));
+    client.ask("/server/ping");
+    const double seconds = Now::read().seconds - start;
+    // Less the two messages of each of the three questions.
+    const double received = (client.status("received") - 5) * bundled;
+    fmt::print("{}: {:.0f} of {} in force after {:.2f} s, on {:.0f}% of a core\n", name, received,
+               kEach * kMilliseconds, seconds, 100 * (server.cpu_seconds() - before) / seconds);
+    CHECK(received == kEach * kMilliseconds);
+    CHECK(status.status("dropped") + status.status("refused") + status.status("xruns") == 0);
+    CHECK(seconds < 1.02 * kMilliseconds / 1000);
+  }
+}
+
+TEST_CASE("round trips, and the wait of an immediate message") {
+  constexpr int kMessages = 500;
+  Folder folder;
+  Server server({"--journal", folder / "journal"});
+  Socket client(server.port);
+  std::vector<double> trips;
+  for (int i = 0; i < 10000; ++i) {
+    pause_for(0.0005);
+    const double start = Now::read().seconds;
+    client.send("/fern/gain");
+    client.until("/fern/gain");
+    trips.push_back(1000 * (Now::read().seconds - start));
+  }
+  std::ranges::sort(trips);
+  fmt::print("A query's round trip: median {:.3f} ms, 99th percentile {:.3f} ms\n", trips[trips.size() / 2],
+             trips[trips.size() * 99 / 100]);
+  CHECK(trips[trips.size() * 99 / 100] < 0.5);
+
+  // The status gives the first frame that had not been computed before the message, and the journal its own.
+  std::vector<double> waits;
+  for (int i = 0; i < kMessages; ++i) {
+    pause_for(0.001 * (i % 7));
+    waits.push_back(-client.deliver(bundle({}, {message("/server/status"), message("/out/sub_crossover 99")}))
+                         .status("frames"));
+  }
+  REQUIRE(server.stop(SIGTERM) == 0);
+  const std::string journal = contents(folder / "journal");
+  size_t count = 0;
+  for (const std::string_view line : split_lines(journal)) {
+    if (line.find("/out/sub_crossover") != std::string_view::npos)
+      waits.at(count++) += std::stod(std::string(line));
+  }
+  REQUIRE(count == kMessages);
+  fmt::print(
+      "{} of {} immediate messages apply at the first frame not yet computed; the longest wait is {} "
+      "frames\n",
+      std::ranges::count_if(waits, [](double wait) { return wait <= 0; }), kMessages,
+      std::ranges::max(waits));
+  CHECK(std::ranges::max(waits) <= 256);
+}
 
 TEST_CASE("64 clients each send 200 messages a second and take a 30 Hz stream") {
   constexpr int kClients = 64;

@@ -3,12 +3,13 @@
 
 #include "app/rig.h"
 #include "base/random.h"
+#include "scenes.h"
 #include "support/files.h"
 
 namespace {
 
-void play(benchmark::State& state, const char* scene) {
-  weft::OfflineRig rig(scene == nullptr ? weft::builtin_scene() : weft::parse_scene(scene, "benchmark", "."));
+void play(benchmark::State& state, const std::string& scene) {
+  weft::OfflineRig rig(scene.empty() ? weft::builtin_scene() : weft::parse_scene(scene, "benchmark", "."));
   const auto frames = static_cast<int>(rig.engine.sample_rate());
   std::vector<float> out(static_cast<size_t>(frames) * rig.layout->channels());
   for (int second = 0; second < 6; ++second)
@@ -38,8 +39,9 @@ BENCHMARK(load_sonagram)
 }  // namespace
 
 int main(int argc, char** argv) {
-  const std::vector<std::pair<const char*, const char*>> scenes = {
-      {"built-in scene", nullptr},
+  using namespace weft::bench;
+  const std::vector<std::pair<const char*, std::string>> scenes = {
+      {"built-in scene", ""},
       {"swarm", "[swarm]"},
       {"voter", "[voter]"},
       {"fern", "[fern]"},
@@ -56,15 +58,14 @@ int main(int argc, char** argv) {
        "layout = 'ring8'\n[spray]\nevents = 500\ninterval = {add = 0.006, mult = 0}\nloop = true\ngain = "
        "-30"},
       {"binaural, 10 grains", "layout = 'binaural'\n[fern]\nheight = 180"},
-      {"binaural, 2000 grains",
-       "layout = 'binaural'\n[fern]\nheight = 180\ndensity = 20000\ngrain_length = [100, 100]\npitch = [0.5, "
-       "2]"},
-      {"2000 grains",
-       "layout = 'ring8'\n[fern]\ndensity = 20000\ngrain_length = [100, 100]\npitch = [0.5, 2]"},
-      {"4096 partials",
-       "layout = 'mono'\n[voter]\nsize = [128, 128]\ncolours = 4096\nregulate = 1\nmutate = 1\nrate = 20\n"
-       "tuning = 'beats'\nfundamental = 50\ndetune = 4.7"},
-      {"1024 noise bands", "layout = 'mono'\n[fern]\nmode = 'noise'\npoints = 1024\nfloor = 0.5"}};
+      {"binaural, 2000 grains", "layout = 'binaural'\n[fern]\nheight = 180\n" + grain_keys(2000)},
+      {"2000 grains", "layout = 'ring8'\n[fern]\n" + grain_keys(2000)},
+      {"2000 grains, sinc", "layout = 'ring8'\n[fern]\nquality = 'sinc'\n" + grain_keys(2000)},
+      {"200 grains 3 octaves up", "[fern]\ndensity = 2000\ngrain_length = [100, 100]\npitch = [8, 8]"},
+      {"200 grains 3 octaves up, sinc",
+       "[fern]\nquality = 'sinc'\ndensity = 2000\ngrain_length = [100, 100]\npitch = [8, 8]"},
+      {"4096 partials", "layout = 'mono'\n[voter]\n" + partial_keys(4096)},
+      {"1024 noise bands", "layout = 'mono'\n[fern]\n" + band_keys(1024)}};
   for (const auto& [name, scene] : scenes)
     benchmark::RegisterBenchmark(name, play, scene)->Unit(benchmark::kMillisecond);
   benchmark::Initialize(&argc, argv);

@@ -11,13 +11,6 @@
 namespace weft::test {
 namespace {
 
-double cpu_seconds_of(const Process& process) {
-  double total = 0;
-  for (const fs::path& task : files_in(fmt::format("/proc/{}/task", process.id())))
-    total += std::stod(contents(task / "schedstat")) / 1e9;
-  return total;
-}
-
 size_t descriptors_of(const Process& process) {
   return files_in(fmt::format("/proc/{}/fd", process.id())).size();
 }
@@ -117,9 +110,9 @@ TEST_CASE("ten live minutes with clients and instruments coming and going") {
 TEST_CASE("a server with no instruments") {
   Folder folder;
   const Server server({folder.write("empty.toml", ""), "--state-dir", folder / "state"});
-  const double before = cpu_seconds_of(server);
+  const double before = server.cpu_seconds();
   pause_for(20);
-  const double share = (cpu_seconds_of(server) - before) / 20;
+  const double share = (server.cpu_seconds() - before) / 20;
   fmt::print("With no instruments the server takes {:.2f}% of a core\n", 100 * share);
   CHECK(share < 0.01);
 }

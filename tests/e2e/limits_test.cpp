@@ -119,8 +119,9 @@ TEST_CASE("limits: memory that runs out within them is an error, and the sound g
   const Server server({folder.write("scene.toml", "[fern]")});
   Socket client(server.port);
   CHECK(client.ask("/fern/sample hour.wav") == "/done /fern/sample");
+  const double loaded_kb = server.memory_kb("VmData");
   client.ask("/fern/sample bell");
-  REQUIRE(eventually([&] { return server.memory_kb("VmRSS") < 100000; }));
+  REQUIRE(eventually([&] { return server.memory_kb("VmData") < loaded_kb - 600000; }));
   cap_memory(server);
   CHECK(client.ask("/fern/sample hour.wav") == Has{"there is not enough memory"});
   client.await_playing(0.1);

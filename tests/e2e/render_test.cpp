@@ -1,9 +1,12 @@
 #include <nlohmann/json.hpp>
 
+#include <csignal>
+
 #include "base/text.h"
 #include "support/checks.h"
 #include "support/packets.h"
 #include "support/process.h"
+#include "support/socket.h"
 
 namespace weft::test {
 namespace {
@@ -23,6 +26,28 @@ std::string rendered(const Folder& folder, const Words& arguments) {
 }
 
 }  // namespace
+
+TEST_CASE("render: a heavy scene has the same samples on two threads, offline and live") {
+  Folder folder;
+  const std::string scene =
+      folder.write("heavy.toml",
+                   "rate = 8000\n[fern]\ndensity = 3000\ngrain_length = [100, 100]\nmax_grains = "
+                   "280\n[voter]\ncolours = 2100\nsize = [64, 64]\ntuning = 'beats'\ndetune = 1\n"
+                   "[bands]\ntype = 'fern'\nmode = 'noise'\npoints = 800\n[washi]\nsource = 'fern'\n[swarm]");
+  Server server({scene, "--threads", "2", "--record", folder / "live.wav", "--journal", folder / "journal"});
+  Socket(server.port).await_playing(1);
+  REQUIRE(server.stop(SIGTERM) == 0);
+  const Signal live = read_sound(folder / "live.wav")[0];
+  CHECK(rms(live) > 0.01);
+  for (const char* threads : {"1", "2"}) {
+    REQUIRE(run(program("weftd",
+                        {"render", folder / "journal", "--threads", threads, "--out", folder / "again.wav"}))
+                .status == 0);
+    const Signal again = read_sound(folder / "again.wav")[0];
+    REQUIRE(again.size() >= live.size());
+    CHECK(std::equal(live.begin(), live.end(), again.begin()));
+  }
+}
 
 TEST_CASE("render: one seed gives the same bytes across runs and blocks and threads") {
   Folder folder;

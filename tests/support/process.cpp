@@ -75,6 +75,13 @@ void Process::limit_file_size(uint64_t bytes) const {
   REQUIRE(prlimit(id_, RLIMIT_FSIZE, &limit, nullptr) == 0);
 }
 
+double Process::cpu_seconds() const {
+  double total = 0;
+  for (const fs::path& task : files_in(fmt::format("/proc/{}/task", id_)))
+    total += std::stod(contents(task / "schedstat")) / 1e9;
+  return total;
+}
+
 double Process::memory_kb(const std::string& name) const {
   const std::string status = contents(fmt::format("/proc/{}/status", id_));
   return std::stod(status.substr(status.find(name + ":") + name.size() + 1));

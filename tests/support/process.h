@@ -33,6 +33,8 @@ class Process {
   int stop(int signal);
   bool running();
   [[nodiscard]] pid_t id() const { return id_; }
+  /// Over its threads.
+  [[nodiscard]] double cpu_seconds() const;
   /// A figure of /proc/ID/status, such as "VmRSS", in kB.
   [[nodiscard]] double memory_kb(const std::string& name) const;
   /// Its writes past this size fail, as on a full disk.

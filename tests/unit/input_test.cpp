@@ -43,4 +43,28 @@ TEST_CASE("input: what is not finite is silenced and a missing input is reported
   CHECK(peak(deaf.listen(0.1)) == 0);
 }
 
+TEST_CASE("quality: with sinc, grains that are pitched far up do not alias, from a file or from the input") {
+  for (const char* source : {"two.wav", "input"}) {
+    for (const double ratio : {1.7, 7.3}) {
+      // One tone stays in range, and the other would fold back to 13 kHz.
+      Signal two = sine(3000 / ratio, 4, kRate, 0.3);
+      std::ranges::transform(two, sine(35000 / ratio, 4, kRate, 0.3), two.begin(), std::plus());
+      const auto alias_db = [&](const char* quality) {
+        Studio studio(fmt::format(
+            "layout = 'mono'\ninput = 'a'\n[fern]\npitch = [{0}, {0}]\nquality = '{1}'\ninput_length = 1",
+            ratio, quality));
+        studio.input = two;
+        studio.files.write_sound("two.wav", two);
+        studio.send(fmt::format("/fern/sample {}", source));
+        studio.render(2.5);
+        const Signal out = studio.listen(1);
+        return decibels(band_rms(out, 5000, 24000) / band_rms(out, 2500, 3500));
+      };
+      CAPTURE(fmt::format("{} at {}", source, ratio));
+      CHECK(alias_db("cubic") > -10);
+      CHECK(alias_db("sinc") < -90);
+    }
+  }
+}
+
 }  // namespace weft::test

@@ -33,6 +33,20 @@ double catmull_rom(const float* y, double t) {
               t * (2.0 * y[-1] - 5.0 * y[0] + 4.0 * y[1] - y[2] + t * (3.0 * (y[0] - y[1]) + y[2] - y[-1])));
 }
 
+double interpolated(Interpolation kind, const float* y, double t, double ratio) {
+  if (kind != Interpolation::kSinc)
+    return kind == Interpolation::kCubic ? catmull_rom(y, t) : y[0] + t * (y[1] - y[0]);
+  const double stretch = std::exp2(std::max(std::ceil(4 * std::log2(ratio)), 0.0) / 4);
+  double sum = 0;
+  for (auto i = static_cast<int>(std::ceil(t - 16 * stretch)); i < t + 16 * stretch; ++i) {
+    const double x = kPi * (i - t) / stretch;
+    const double nuttall =
+        0.355768 + 0.487396 * std::cos(x / 16) + 0.144232 * std::cos(x / 8) + 0.012604 * std::cos(3 * x / 16);
+    sum += y[i] * nuttall * (x == 0 ? 0.84 : std::sin(0.84 * x) / x) / stretch;
+  }
+  return sum;
+}
+
 /// Plays `render(groups, frames)` over kSpans, and sums the groups.
 template <typename Render>
 Signal play_bank(Render render, int repeats = 1) {
@@ -66,7 +80,7 @@ TEST_CASE("kernels: a grain is within -90 dB of its double-precision reference")
   for (float& sample : source) sample = random.bipolar();
   for_each_instruction_set([&] {
     for (const double ratio : {0.013, 0.5, 1.0, 1.37, 2.0, 2.01, 7.3, 128.0}) {
-      for (const Interpolation kind : {Interpolation::kCubic, Interpolation::kLinear}) {
+      for (const Interpolation kind : {Interpolation::kCubic, Interpolation::kLinear, Interpolation::kSinc}) {
         Grain grain;
         grain.source = &source[4096];
         grain.set_motion(10.25, ratio);
@@ -78,7 +92,9 @@ TEST_CASE("kernels: a grain is within -90 dB of its double-precision reference")
         Signal out;
         for (const int frames : kSpans) {
           Bus bus(3);
-          render_grains(&grain, std::array<uint16_t, 1>{0}, bus.data(), frames);
+          std::array<uint16_t, 1> order{};
+          CHECK((render_grains(&grain, order, bus.data(), frames) == 0) ==
+                (out.size() + frames >= kDelay + kLength));
           out.insert(out.end(), bus[0].data(), bus[0].data() + frames);
           CHECK(peak(bus[2].samples) == peak(bus[0].samples) / 2);
           CHECK(peak(bus[1].samples) == 0);
@@ -88,7 +104,7 @@ TEST_CASE("kernels: a grain is within -90 dB of its double-precision reference")
           double whole = 0;
           const double t = std::modf(10.25 + i * ratio, &whole);
           const float* y = grain.source + static_cast<int>(whole);
-          const double value = kind == Interpolation::kCubic ? catmull_rom(y, t) : y[0] + t * (y[1] - y[0]);
+          const double value = interpolated(kind, y, t, ratio);
           reference[kDelay + i] = value * std::pow(std::sin(kPi * i / kLength), 2);
         }
         CAPTURE(ratio);
@@ -119,6 +135,37 @@ TEST_CASE("kernels: partials are within -90 dB of their double-precision referen
     }
     CHECK(error_db(out, reference) < -90);
   });
+}
+
+TEST_CASE("kernels: partials hold their pitch within 0.01 cent for an hour") {
+  constexpr int kHourQuanta = 3600 * kRate / kQuantumFrames;
+  const std::array hz = {20.0, 55.3, 440.0, 19001.7};
+  PartialBank bank(1);
+  for (size_t k = 0; k < hz.size(); ++k) {
+    bank.frequency[k] = static_cast<float>(hz[k] / kRate);
+    bank.amplitude[k] = 1;
+  }
+  // The phase of each against a perfect sine, over the first second of every minute.
+  std::array<std::complex<double>, hz.size()> sums{};
+  std::array<double, hz.size()> last{};
+  std::array<double, hz.size()> slipped{};
+  GroupFrames groups;
+  for (int quantum = 0; quantum <= kHourQuanta + 750; ++quantum) {
+    const int place = quantum % (kHourQuanta / 60);
+    if (place < 750) groups.clear();
+    bank.render(1, groups, kQuantumFrames);
+    for (size_t k = 0; k < hz.size() && place <= 750; ++k) {
+      for (int i = 0; i < kQuantumFrames && place < 750; ++i)
+        sums[k] += std::polar<double>(1, -2 * kPi * hz[k] * (64.0 * quantum + i) / kRate) *
+                   double{groups.frames[i][k]};
+      if (place < 750) continue;
+      const double phase = std::arg(std::exchange(sums[k], 0));
+      if (quantum > 750) slipped[k] += std::remainder(phase - last[k], 2 * kPi);
+      last[k] = phase;
+    }
+  }
+  for (size_t k = 0; k < hz.size(); ++k)
+    CHECK(1200 * std::log2(1 + slipped[k] / (2 * kPi * 3600 * hz[k])) == Near{0, 0.01});
 }
 
 TEST_CASE("kernels: a partial fades out toward Nyquist and does not alias") {
@@ -183,7 +230,7 @@ TEST_CASE("kernels: a band's level is its amplitude whatever its width") {
 TEST_CASE("kernels: a full pool fades out its oldest grain and counts it") {
   const Signal ones(40000, 1);
   const Signal zeros(40000, 0);
-  GrainPool pool(2, kRate, GrainPool::kUnrationed);
+  GrainPool pool(2, 1, kRate, GrainPool::kUnrationed);
   Signal out;
   const auto play = [&](int quanta) {
     for (; quanta > 0; --quanta) {

@@ -87,6 +87,12 @@ TEST_CASE("real time: no setting of any instrument allocates or passes the ceili
   }
 }
 
+TEST_CASE("real time: sharing work with other threads takes no lock and no memory") {
+  Studio studio(
+      "threads = 2\n[fern]\ndensity = 5000\ngrain_length = [100, 100]\n[voter]\ncolours = 4096\n[swarm]");
+  CHECK(total_rms(studio.render(0.3)) > 0.01);
+}
+
 TEST_CASE("real time: instruments come and go without an allocation on the audio thread") {
   Studio studio;
   for (const InstrumentType& type : catalogue()) {

@@ -38,15 +38,20 @@ void Bands::aim(const Model& model, const Bounds& bounds) {
   const float per_distance = static_cast<float>(step_rate) / (size * values(table_.full_speed));
   const float each = kFullRms / std::sqrt(static_cast<float>(std::max(wanted_, 1)));
   const auto rate = static_cast<float>(setting_.sample_rate);
-  for (int k = 0; k < wanted_; ++k) {
+  const float centre_octaves = std::log2(values(table_.frequency, 1) / values(table_.frequency, 0));
+  const float width_octaves = std::log2(values(table_.bandwidth, 1) / values(table_.bandwidth, 0));
+  const auto aim_band = [&](int k) {
     const Point place = bounds.normalise(model.points()[k]);
     const Point motion = model.motion(k);
     const float speed = std::sqrt(motion.x * motion.x + motion.y * motion.y) * per_distance;
-    bank_.centre[k] = mix_ratio(values(table_.frequency, 0), values(table_.frequency, 1), place.x) / rate;
-    bank_.width[k] = mix_ratio(values(table_.bandwidth, 0), values(table_.bandwidth, 1), place.y) / rate;
+    bank_.centre[k] = values(table_.frequency, 0) * std::exp2(centre_octaves * place.x) / rate;
+    bank_.width[k] = values(table_.bandwidth, 0) * std::exp2(width_octaves * place.y) / rate;
     const bool audible = bank_.centre[k] < BandBank::kHighestCentre;
     bank_.amplitude[k] = audible ? each * mix(values(table_.floor), 1.0F, std::min(speed, 1.0F)) : 0;
-  }
+  };
+  Crew::share_range(0, wanted_, BandBank::kFewestShared, [&](int first, int end) {
+    for (int k = first; k < end; ++k) aim_band(k);
+  });
   std::fill(bank_.amplitude.begin() + wanted_, bank_.amplitude.begin() + sounding_, 0);
 
   // A bank that is switched off gets no new move, or steps could keep its fade from ever ending.

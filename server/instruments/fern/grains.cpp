@@ -25,7 +25,7 @@ float place_of_point(int point) {
 
 Grains::Grains(const Setting& setting)
     : setting_(setting),
-      pool_(kMostGrains, setting.sample_rate, setting.grain_ration),
+      pool_(kMostGrains, setting.layout.buses(), setting.sample_rate, setting.grain_ration),
       clock_(setting.sample_rate) {}
 
 void Grains::update(bool restart) {
@@ -53,6 +53,7 @@ void Grains::start(Point place, int point, int delay_frames) {
     ratio = std::exp2(std::round(std::log2(ratio) / step) * step);
   }
   Grain grain;
+  grain.interpolation = values.choice<Interpolation>(table_.quality);
   const double longest_wait = std::min(1.0 / density_, 10.0) * setting_.sample_rate;
   grain.delay_frames =
       delay_frames + static_cast<int32_t>(values(table_.jitter) * random_.uniform() * longest_wait);
@@ -66,10 +67,12 @@ void Grains::start(Point place, int point, int delay_frames) {
   if (frames == 0) return;
   const Edges edges = kWindowEdges[values.count(table_.window)];
   grain.set_window(frames, edges.rise * static_cast<float>(frames), edges.fall * static_cast<float>(frames));
-  grain.interpolation = values.choice<Quality>(table_.quality) == Quality::kLinear ? Interpolation::kLinear
-                                                                                   : Interpolation::kCubic;
-
-  grain.taps = setting_.layout.pan(Stage(setting_, table_).at(place_of_point(point), 2 * place.y - 1));
+  const Direction direction = Stage(setting_, table_).at(place_of_point(point), 2 * place.y - 1);
+  Panned& known = panned_[point % panned_.size()];
+  if (known.direction.azimuth_deg != direction.azimuth_deg ||
+      known.direction.elevation_deg != direction.elevation_deg)
+    known = {direction, setting_.layout.pan(direction)};
+  grain.taps = known.taps;
   const float amplitude =
       loudness_ * mix(values(table_.grain_gain, 0), values(table_.grain_gain, 1), place.y);
   for (float& gain : grain.taps.gain) gain *= amplitude;

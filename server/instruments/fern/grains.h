@@ -21,7 +21,14 @@ class Grains {
   /// `place` is the point within the bounds, from 0 to 1.
   void start(Point place, int point, int delay_frames);
 
+  /// A point's last direction, which it often keeps.
+  struct Panned {
+    Direction direction{NAN, NAN};
+    Taps taps;
+  };
+
   Setting setting_;
+  std::vector<Panned> panned_{1024};
   const FernTable& table_ = table();
   GrainPool pool_;
   Metronome clock_;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "dsp/crew.h"
+
 namespace weft::fern {
 namespace {
 
@@ -80,14 +82,32 @@ void Model::begin(const Recipe& recipe) {
   placed_ = 0;
 }
 
-int Model::place(int count) {
-  for (const int end = std::min(placed_ + count, next_count_); placed_ < end; ++placed_) {
-    if (recipe_.shuffle > 0 && random_.uniform() < recipe_.shuffle) ++shuffles_[placed_];
-    uint64_t state = scramble(seed_ + (uint64_t{shuffles_[placed_]} << 32) + placed_);
-    Point point;
-    for (int i = 0; i < recipe_.iterations; ++i) point = chooser_.apply(point, next_draw(state));
-    next_[placed_] = point;
+// Several points at a time, since each one's steps must wait for each other.
+void Model::place_range(int first, int end) {
+  constexpr int kAbreast = 4;
+  for (; first < end; first += kAbreast) {
+    std::array<uint64_t, kAbreast> states{};
+    std::array<Point, kAbreast> points{};
+    for (int k = 0; k < kAbreast; ++k) {
+      const int point = std::min(first + k, end - 1);
+      states[k] = scramble(seed_ + (uint64_t{shuffles_[point]} << 32) + point);
+    }
+    for (int i = 0; i < recipe_.iterations; ++i) {
+      for (int k = 0; k < kAbreast; ++k) points[k] = chooser_.apply(points[k], next_draw(states[k]));
+    }
+    std::copy_n(points.begin(), std::min(kAbreast, end - first), &next_[first]);
   }
+}
+
+int Model::place(int count) {
+  constexpr int kLeastSharedWork = 4000;
+  const int first = placed_;
+  placed_ = std::min(placed_ + std::max(count, 0), next_count_);
+  for (int point = first; point < placed_ && recipe_.shuffle > 0; ++point) {
+    if (random_.uniform() < recipe_.shuffle) ++shuffles_[point];
+  }
+  Crew::share_range(first, placed_, kLeastSharedWork / std::max(recipe_.iterations, 1),
+                    [&](int from, int to) { place_range(from, to); });
   return next_count_ - placed_;
 }
 

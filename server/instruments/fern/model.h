@@ -88,6 +88,8 @@ class Model {
   [[nodiscard]] uint64_t steps() const { return steps_; }
 
  private:
+  void place_range(int first, int end);
+
   Random random_;
   uint64_t seed_ = 0;
   std::vector<uint32_t> shuffles_;  ///< how often each point has been redrawn

@@ -9,7 +9,7 @@ namespace weft::fern {
 
 enum class Mode { kSample, kNoise };
 enum class Window { kHann, kFlat, kPluck, kSwell };
-enum class Quality { kCubic, kLinear };
+
 enum class Gesture { kInstant, kSpring };
 
 constexpr int kMostGrains = 8192;
@@ -46,7 +46,7 @@ struct FernTable : InstrumentTable {
   Param pitch = param("pitch LO HI", reals(1.0F / 64, 16, "ratio"), {1, 1}, "Playback speed, from the lowest y to the highest.");
   Param pitch_step = param("pitch_step", reals(0, 24, "semitones"), {0}, "Rounds `pitch` to multiples of this interval. 0 is off.");
   Param window = choice("window", "hann flat pluck swell", "A grain's envelope.");
-  Param quality = choice("quality", "cubic linear", "How the sample is interpolated.");
+  Param quality = choice("quality", "cubic linear sinc", "How the sample is interpolated. `sinc` does not alias when pitched up, and costs more.");
   Param normalize = toggle("normalize", true, "Turns grains down as they overlap, so that density does not change the loudness.");
   Param max_grains = param("max_grains", counts(1, kMostGrains), {4096}, "With this many sounding, a new grain fades out the oldest.");
   Param frequency = param("frequency LO HI", reals(10, 20000, "Hz"), {150, 5000}, "A band's centre, from the lowest x to the highest.");

@@ -25,7 +25,8 @@ void Vocoder::analyse(const float* samples, double centre, double ratio, std::ve
   grain.taps.add(0, 1);
   for (int done = 0; done < size_; done += kQuantumFrames) {
     Channel piece;
-    render_grains(&grain, std::array<uint16_t, 1>{0}, &piece, kQuantumFrames);
+    std::array<uint16_t, 1> only{};
+    render_grains(&grain, only, &piece, kQuantumFrames);
     std::copy_n(piece.data(), kQuantumFrames, &frame_[done]);
   }
   fft_.forward(frame_, bins);

@@ -29,6 +29,7 @@ struct SprayTable : InstrumentTable {
   Param max_length = param("max_length", reals(0, 3600, "s"), {0}, "Cuts longer events, with a fade. 0 is off.");
   Param fade = param("fade", reals(1, 60000, "ms"), {100}, "The fade that ends a cut event; at most half of it.");
   Param max_voices = param("max_voices", counts(1, kMostVoices), {1024}, "With this many events sounding, a new one fades out the oldest.");
+  Param quality = choice("quality", "cubic linear sinc", "How the sample is interpolated. `sinc` does not alias when pitched up, and costs more.");
   Param loop = toggle("loop", false, "Fires whenever no group is being made.");
   std::array<GeneratorParams, kGenerators> generators = {
       generator("focus_distance", 1000, "m", {2}, "The distance of the locus's centre. Below 0 it has passed through the listener."),

@@ -6,7 +6,7 @@ namespace weft::spray {
 
 Voices::Voices(const Setting& setting)
     : setting_(setting),
-      pool_(kMostVoices, setting.sample_rate, setting.grain_ration),
+      pool_(kMostVoices, setting.layout.buses(), setting.sample_rate, setting.grain_ration),
       waiting_(size_t{2} * kMostEvents) {
   waiting_.clear();  // filled once, so that the audio thread finds the pages in memory
 }
@@ -39,6 +39,7 @@ void Voices::start(const Event& event, int delay_frames) {
   grain.set_motion(0, event.ratio);
   grain.set_window(static_cast<int32_t>(std::min(whole, most)), 0, static_cast<float>(fade));
   grain.delay_frames = delay_frames;
+  grain.interpolation = values.choice<Interpolation>(table_.quality);
   const auto azimuth = static_cast<float>(wrap_degrees(event.azimuth_deg));
   grain.taps =
       setting_.layout.pan({values(table_.azimuth) + azimuth * (values(table_.width) / 360),

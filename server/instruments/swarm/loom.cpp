@@ -18,7 +18,7 @@ constexpr int kPixelsAfter = 3;
 
 Loom::Loom(const Setting& setting)
     : setting_(setting),
-      pool_(kMostTiles, setting.sample_rate, setting.grain_ration),
+      pool_(kMostTiles, setting.layout.buses(), setting.sample_rate, setting.grain_ration),
       voices_(pool_.slot_count()),
       placement_(setting, table_, {-1, 1}, kWidestDeg),
       low_cuts_(setting.layout.buses()) {
@@ -116,8 +116,8 @@ void Loom::render_voice(int slot, const Weights& target, Channel* out, int frame
     pair[side].position -= first * (int64_t{1} << 32);
     pair[side].taps = voice.taps[side];
   }
-  constexpr std::array<uint16_t, 2> kBoth = {0, 1};
-  render_grains(pair.data(), kBoth, voice.scattered ? out : scans_.data(), frames);
+  std::array<uint16_t, 2> both = {0, 1};
+  render_grains(pair.data(), both, voice.scattered ? out : scans_.data(), frames);
   grain = pair[0];
   grain.position += first * (int64_t{1} << 32);
 }
@@ -137,8 +137,7 @@ void Loom::render(Channel* out, int frames) {
     std::fill(low_cuts_.begin(), low_cuts_.end(), Butterworth());
   } else {
     for (Channel& scan : scans_) scan.clear();
-    for (const uint16_t slot : pool_.slots()) render_voice(slot, target, out, frames);
-    pool_.sweep();
+    pool_.render_each([&](int slot) { render_voice(slot, target, out, frames); });
     placement_.add(scans_, out, frames);
     cut_lows(out, frames);
   }

@@ -109,8 +109,11 @@ void Partials::render(float phase, Channel* out, int frames) {
   if (out == nullptr || (was_silent && envelope == 0)) return bank_.silence(sounding_);
 
   const float fade = fade_.take(frames);
+
+  const float from_share = (1 - phase) * fade;
+  const float to_share = phase * fade;
   for (int k = 0; k < sounding_; ++k) {
-    heard_[k] = heard_[k] * (1 - fade) + weight_[k] * mix(from_[k], to_[k], phase) * fade;
+    heard_[k] = heard_[k] * (1 - fade) + weight_[k] * (from_[k] * from_share + to_[k] * to_share);
     bank_.amplitude[k] = heard_[k] * envelope;
   }
   if (portamento_.running()) {
