@@ -27,6 +27,8 @@ void Steward::restore() {
   spdlog::info("playing the state that was saved in {}; SIGHUP or --fresh plays the scene instead",
                scene_.settings.state_dir->string());
   for (const std::string& fault : faults) spdlog::warn("left out: {}", fault);
+  if (!faults.empty() && controller_->directory().nodes().size() == 1)
+    script_->play(scene_);  // rather than silence
   try {
     if (!faults.empty()) spdlog::warn("the whole state is kept as {}", state_->keep_a_copy().string());
   } catch (const Refusal& refusal) {

@@ -127,6 +127,8 @@ class SceneReader {
   void read_layout(const toml::node& node) {
     const std::string name =
         node.is_floating_point() ? fmt::format("{}", node.value_or(0.0)) : toml_text("layout", node);  // 5.1
+    // So that a slip is reported with its line. A file may be in a folder that only the command line names.
+    if (!is_layout_file(name) && lower_case(name) != "binaural") make_layout(name);
     std::error_code error;
     scene_.settings.layout = is_layout_file(name) && std::filesystem::exists(folder_ / name, error)
                                  ? (folder_ / name).string()

@@ -13,8 +13,15 @@ constexpr double kOpeningSeconds = 10;
 /// A device that asks for nothing for this long, beyond two blocks, is given up.
 constexpr double kSilenceSeconds = 2;
 constexpr double kRetrySeconds = 1.5;
-/// A machine that never had a device may well have none.
-constexpr double kSearchSeconds = 4;
+/// A machine that never had a device may well have none, so it is searched only this often, or when the
+/// folders where a card or a JACK server would show have changed.
+constexpr double kSearchSeconds = 30;
+
+std::filesystem::file_time_type last_plugging() {
+  std::error_code absent;
+  return std::max(std::filesystem::last_write_time("/dev/snd", absent),
+                  std::filesystem::last_write_time("/dev/shm", absent));
+}
 
 }  // namespace
 
@@ -38,6 +45,7 @@ Output::Output(DeviceRequest request) : request_(std::move(request)) {
 }
 
 void Output::launch(double now_seconds) {
+  plugged_ = last_plugging();
   driver_.launch(request_);
   phase_ = Phase::kOpening;
   deadline_seconds_ = now_seconds + kOpeningSeconds;
@@ -47,7 +55,8 @@ void Output::wait(double now_seconds) {
   driver_.kill();
   name_ = "null";
   phase_ = Phase::kWaiting;
-  deadline_seconds_ = now_seconds + (request_.name ? kRetrySeconds : kSearchSeconds);
+  deadline_seconds_ = now_seconds + kRetrySeconds;
+  search_seconds_ = now_seconds + kSearchSeconds;
 }
 
 std::string Output::take_verdict(double now_seconds) {
@@ -90,7 +99,10 @@ std::string Output::watch(double now_seconds) {
 }
 
 std::string Output::poll(double now_seconds) {
-  if (phase_ == Phase::kWaiting && !driver_.alive() && now_seconds >= deadline_seconds_) launch(now_seconds);
+  if (phase_ == Phase::kWaiting && !driver_.alive() && now_seconds >= deadline_seconds_) {
+    deadline_seconds_ = now_seconds + kRetrySeconds;
+    if (request_.name || now_seconds >= search_seconds_ || plugged_ != last_plugging()) launch(now_seconds);
+  }
   if (phase_ == Phase::kOpening) return take_verdict(now_seconds);
   return phase_ == Phase::kPlaying ? watch(now_seconds) : "";
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <thread>
 
 #include "device/driver.h"
@@ -45,6 +46,8 @@ class Output {
   AudioSource* source_ = nullptr;
   Phase phase_ = Phase::kNull;
   double deadline_seconds_ = 0;
+  double search_seconds_ = 0;
+  std::filesystem::file_time_type plugged_;
   uint32_t last_asked_ = 0;
   std::string name_ = "null";
   std::string input_name_;

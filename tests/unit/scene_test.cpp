@@ -53,6 +53,8 @@ TEST_CASE("scenes: one reads the same however it was saved") {
 TEST_CASE("scenes: a fault names its line and cause") {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"[fern]\n\npionts = 3", "line 3: there is no key `pionts` here; the nearest is `points`"},
+      {"\nlayout = 'qaud'", "line 2: there is no layout 'qaud'"},
+      {"[washi]\nsource = 'fren'\n[fern]\ngain = 0", "line 2: /washi/source: it cannot listen to 'fren'"},
       {"[fern]\npoints = 'many'", "line 2: /fern/points: the value must be a number"},
       {"[fern]\ngain = nan", "line 2: /fern/gain: the value must be finite"},
       {"[fern]\nsample = 'absent.wav'", "line 2: /fern/sample: there is no file"},
