@@ -15,7 +15,9 @@ std::string weftctl_command(const Network& network) {
       std::filesystem::read_symlink("/proc/self/exe", error).replace_filename("weftctl");
   const std::filesystem::path relative = std::filesystem::proximate(beside, error);
   std::string command = (relative.string().starts_with("..") ? beside : "." / relative).string();
-  if (!std::filesystem::exists(beside, error)) command = "weftctl";
+  if (!std::filesystem::exists(beside, error) || beside == "/usr/bin/weftctl" ||
+      beside == "/usr/local/bin/weftctl")
+    command = "weftctl";
   const std::string& host = network.hosts()[0];
   if (host != "127.0.0.1" && host != "0.0.0.0" && host != "::") command += " --host " + host;
   if (network.port() != kUsualPort) command += fmt::format(" --port {}", network.port());

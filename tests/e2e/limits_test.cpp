@@ -61,8 +61,8 @@ TEST_CASE("limits: each is refused by name, under a memory cap") {
     return osc::TimeTag::from_unix(1'000'000'000 * time(nullptr)).plus(seconds);
   };
   const auto numbered = [](int count, const char* line) {
-    std::vector<osc::Bytes> packets;
-    for (int i = 0; i < count; ++i) packets.push_back(message(fmt::format(fmt::runtime(line), i)));
+    std::vector<osc::Bytes> packets(count);
+    for (int i = 0; i < count; ++i) packets[i] = message(fmt::format(fmt::runtime(line), i));
     return packets;
   };
   osc::Bytes nested = message("/out/gain 0");
