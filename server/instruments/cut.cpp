@@ -11,11 +11,14 @@ static_assert(Sound::kMarginFrames > Grain::kOverread);
 
 int32_t cut_from_sound(const Sound& sound, const Cut& cut, Grain& grain) {
   const auto size = static_cast<double>(sound.frames());
-  const double frames = std::max(std::min(std::round(cut.frames), std::floor(size / cut.ratio)), 2.0);
+  const auto whole = [](double positive) {
+    return static_cast<double>(static_cast<int64_t>(positive));
+  };  // floor is a call
+  const double frames = std::max(whole(std::min(cut.frames + 0.5, size / cut.ratio)), 2.0);
   const double first =
       std::clamp(cut.place * size - frames * cut.ratio / 2, 0.0, std::max(size - frames * cut.ratio, 0.0));
   grain.source = sound.samples().data();
-  grain.set_motion(std::floor(first), cut.ratio);
+  grain.set_motion(whole(first), cut.ratio);
   return static_cast<int32_t>(frames);
 }
 

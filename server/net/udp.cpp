@@ -119,7 +119,7 @@ UdpPort::UdpPort(asio::io_context& io, const Endpoint& endpoint)
 void UdpPort::listen(const Intake& intake) {
   intake_ = &intake;
   own_addresses_ = addresses_of_this_host();
-  buffer_.resize(osc::kMaxPacketBytes);
+  datagrams_ = std::make_unique_for_overwrite<Datagrams>();
   deepen_queue(shared_->socket);
   await_packets(shared_);
 }
@@ -145,17 +145,9 @@ void UdpPort::await_packets(const std::shared_ptr<Lane>& lane) {
 
 void UdpPort::take_turn(Lane& lane) {
   const bool shared = &lane == shared_.get();
-  double seconds = Now::read().seconds;
-  const double end_seconds = seconds + kTurnSeconds;
+  const double end_seconds = Now::read().seconds + kTurnSeconds;
   bool more = true;
-  while (more && seconds < end_seconds) {
-    const std::shared_ptr<Remote> sender = receive_one(lane, more);
-    const double before = std::exchange(seconds, Now::read().seconds);
-    packets_since_new_lane_ += static_cast<size_t>(shared);
-    // Only a client is held by others. A stranger costs too little to matter.
-    if (sender.use_count() > 1 && !sender->lane && !sender->allowance.take(seconds, seconds - before))
-      give_lane(*sender);
-  }
+  while (more && Now::read().seconds < end_seconds) more = receive_some(lane);
   if (!shared || new_lanes_.empty()) return;
   ErrorCode ignored;
   if (more && lane.socket.available(ignored) > 0 && packets_since_new_lane_ < kMostSharedPackets) return;
@@ -179,26 +171,55 @@ void UdpPort::give_lane(Remote& remote) {
   shared_->socket.set_option(asio::socket_base::reuse_address(false), ignored);
 }
 
-// Asio cannot read the kernel's count of packets lost to a full buffer, so this uses recvmsg.
-std::shared_ptr<UdpPort::Remote> UdpPort::receive_one(Lane& lane, bool& more) {
-  Endpoint from;
-  iovec data{buffer_.data(), buffer_.size()};
-  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(uint32_t))> extra{};
-  msghdr header{
-      from.data(), static_cast<socklen_t>(from.capacity()), &data, 1, extra.data(), extra.size(), 0};
-  const ssize_t size = recvmsg(lane.socket.native_handle(), &header, MSG_DONTWAIT);
-  more = size >= 0;
-  if (!more) return nullptr;
-  if (const cmsghdr* item = CMSG_FIRSTHDR(&header); item != nullptr && item->cmsg_type == SO_RXQ_OVFL) {
-    uint32_t overflows = 0;
-    std::memcpy(&overflows, CMSG_DATA(item), sizeof overflows);
-    intake_->controller.count_dropped(overflows - std::exchange(lane.overflows, overflows));
+// Asio can neither take many packets in one call nor read the kernel's count of those lost to a full buffer.
+bool UdpPort::receive_some(Lane& lane) {
+  struct Envelope {
+    Endpoint from;
+    iovec data;
+    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(uint32_t))> extra;
+  };
+  std::array<Envelope, Datagrams::kMost> envelopes{};
+  std::array<mmsghdr, Datagrams::kMost> headers{};
+  for (size_t i = 0; i < headers.size(); ++i) {
+    Envelope& own = envelopes[i];
+    own.data = {datagrams_->bytes[i].data(), osc::kMaxPacketBytes};
+    headers[i].msg_hdr = {own.from.data(),
+                          static_cast<socklen_t>(own.from.capacity()),
+                          &own.data,
+                          1,
+                          own.extra.data(),
+                          own.extra.size(),
+                          0};
   }
+  const int count = recvmmsg(lane.socket.native_handle(), headers.data(), lane.batch, MSG_DONTWAIT, nullptr);
+  Now now = Now::read();
+  const double start_seconds = now.seconds;
+  for (int i = 0; i < count; ++i) {
+    if (const cmsghdr* item = CMSG_FIRSTHDR(&headers[i].msg_hdr);
+        item != nullptr && item->cmsg_type == SO_RXQ_OVFL) {
+      uint32_t overflows = 0;
+      std::memcpy(&overflows, CMSG_DATA(item), sizeof overflows);
+      intake_->controller.count_dropped(overflows - std::exchange(lane.overflows, overflows));
+    }
+    packets_since_new_lane_ += static_cast<size_t>(&lane == shared_.get());
+    deliver(envelopes[i].from, std::span(datagrams_->bytes[i]).first(headers[i].msg_len), now);
+  }
+  const bool more = count == static_cast<int>(lane.batch);
+  // Packets that are slow to handle come one at a time, so that a turn stays short.
+  lane.batch =
+      now.seconds - start_seconds > kTurnSeconds ? 1 : std::min<unsigned>(2 * lane.batch, Datagrams::kMost);
+  return more;
+}
+
+void UdpPort::deliver(const Endpoint& from, osc::ByteView packet, Now& now) {
   // A client that names the server's port for its replies would have the server talk to itself for ever.
-  if (from.port() == port_ && own_addresses_.contains(from.address())) return nullptr;
-  std::shared_ptr<Remote> sender = remote_at(from);
-  intake_->controller.receive(sender, std::span(buffer_).first(static_cast<size_t>(size)), Now::read());
-  return sender;
+  if (from.port() == port_ && own_addresses_.contains(from.address())) return;
+  const std::shared_ptr<Remote> sender = remote_at(from);
+  intake_->controller.receive(sender, packet, now);
+  const double before = std::exchange(now, Now::read()).seconds;
+  // Only a client is held by others. A stranger costs too little to matter.
+  if (sender.use_count() > 1 && !sender->lane && !sender->allowance.take(now.seconds, now.seconds - before))
+    give_lane(*sender);
 }
 
 void UdpPort::flush_later(std::shared_ptr<Remote> remote) {

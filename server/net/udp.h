@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "net/asio.h"
+#include "protocol/packet.h"
 
 namespace weft {
 
@@ -34,13 +35,21 @@ class UdpPort : public std::enable_shared_from_this<UdpPort> {
     explicit Lane(const asio::any_io_executor& executor) : socket(executor) {}
     asio::ip::udp::socket socket;
     uint32_t overflows = 0;
+    unsigned batch = 1;  ///< how many packets to ask for
+  };
+
+  /// What one system call can bring. Only the pages that packets touch take memory.
+  struct Datagrams {
+    static constexpr size_t kMost = 32;
+    std::array<std::array<uint8_t, osc::kMaxPacketBytes>, kMost> bytes;
   };
 
   std::shared_ptr<Remote> remote_at(const Endpoint& endpoint);
   void await_packets(const std::shared_ptr<Lane>& lane);
   void take_turn(Lane& lane);
-  /// Null when there is none.
-  std::shared_ptr<Remote> receive_one(Lane& lane, bool& more);
+  /// Returns whether more may be waiting.
+  bool receive_some(Lane& lane);
+  void deliver(const Endpoint& from, osc::ByteView packet, Now& now);
   void give_lane(Remote& remote);
   void flush_later(std::shared_ptr<Remote> remote);
 
@@ -48,7 +57,7 @@ class UdpPort : public std::enable_shared_from_this<UdpPort> {
   uint16_t port_ = 0;
   const Intake* intake_ = nullptr;
   std::set<asio::ip::address> own_addresses_;
-  osc::Bytes buffer_;
+  std::unique_ptr<Datagrams> datagrams_;
   std::map<Endpoint, std::weak_ptr<Remote>> remotes_;
   /// Each is read once what its sender had in the shared queue is out of the way.
   std::vector<std::shared_ptr<Lane>> new_lanes_;

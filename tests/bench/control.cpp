@@ -26,7 +26,7 @@ TEST_CASE("the built-in scene at rest") {
   CHECK(share < 0.02);
 }
 
-TEST_CASE("200,000 messages a second") {
+TEST_CASE("200000 messages a second") {
   constexpr int kMilliseconds = 5000;
   constexpr int kEach = 200;
   for (const auto& [name, transport, bundled] :
@@ -47,6 +47,7 @@ TEST_CASE("200,000 messages a second") {
       pause_for(start + turn / 1000.0 - Now::read().seconds);
     }
     const Replies status = Socket(server.port).deliver(message("/server/status"));
+    REQUIRE(status.status("dropped") == 0);
     client.ask("/server/ping");
     const double seconds = Now::read().seconds - start;
     // Less the two messages of each of the three questions.
@@ -54,7 +55,7 @@ TEST_CASE("200,000 messages a second") {
     fmt::print("{}: {:.0f} of {} in force after {:.2f} s, on {:.0f}% of a core\n", name, received,
                kEach * kMilliseconds, seconds, 100 * (server.cpu_seconds() - before) / seconds);
     CHECK(received == kEach * kMilliseconds);
-    CHECK(status.status("dropped") + status.status("refused") + status.status("xruns") == 0);
+    CHECK(status.status("refused") + status.status("xruns") == 0);
     CHECK(seconds < 1.02 * kMilliseconds / 1000);
   }
 }
