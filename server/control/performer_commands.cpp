@@ -58,17 +58,13 @@ void plan_claim(Planner& planner, Arguments arguments) {
   if (targets.empty() && !awaits_instrument(pattern) && pattern.text() != "/out/record")
     throw planner.unknown(std::get<std::string>(arguments[0]));
   hub.claims.check(*planner.actors().sender, pattern, targets);
-  planner.add_effect([&hub, client = planner.client(), pattern, targets = std::move(targets)] {
-    if (client->gone) return;
-    try {
-      hub.claims.check(*client->performer, pattern,
-                       targets);  // somebody may have been quicker than a timetag
-      hub.claims.add(client->performer, pattern);
-      halt_glides(hub, targets, *client->performer);
-    } catch (const Refusal& refusal) {
-      client->refuse("/server/claim", refusal);
-    }
-  });
+  planner.add_refusable_effect("/server/claim",
+                               [&hub, client = planner.client(), pattern, targets = std::move(targets)] {
+                                 if (client->gone) return;
+                                 hub.claims.check(*client->performer, pattern, targets);
+                                 hub.claims.add(client->performer, pattern);
+                                 halt_glides(hub, targets, *client->performer);
+                               });
 }
 
 void plan_release(Planner& planner, Arguments arguments) {

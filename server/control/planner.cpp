@@ -102,6 +102,16 @@ bool Planner::passes_over(const Target& target) {
   return claim != nullptr;
 }
 
+void Planner::add_refusable_effect(const char* address, std::function<void()> effect) {
+  add_effect([client = client_, address, effect = std::move(effect)] {
+    try {
+      effect();
+    } catch (const Refusal& refusal) {
+      client->refuse(address, refusal);
+    }
+  });
+}
+
 void Planner::add(Step step) {
   step.patron = patron_;
   step.unasked = step.unasked || patron_;

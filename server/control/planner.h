@@ -61,6 +61,9 @@ class Planner {
   };
   void add(Step step);
   void add_effect(std::function<void()> effect) { add({.effect = std::move(effect)}); }
+  /// For one that takes room which the rest of the packet, or others before its timetag, may have taken by
+  /// then. If it throws a Refusal, the client is told.
+  void add_refusable_effect(const char* address, std::function<void()> effect);
   /// What an address or a pattern stands for: at least one target.
   std::vector<Target> resolve(const std::string& address);
   /// The same, or none.

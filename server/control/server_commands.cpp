@@ -34,10 +34,10 @@ void plan_subscribe(Planner& planner, Arguments arguments) {
     throw Refusal(Fault::kType, "{} is an action, which has no value to follow", targets[0].address());
   }
   hub.publisher.check_room(*planner.client(), pattern);
-  planner.add_effect([&hub, client = planner.client(), pattern, hz] {
-    if (!client->gone)
-      hub.publisher.subscribe(client, pattern,
-                              std::clamp(hz, limits::kMinStreamRate, limits::kMaxStreamRate));
+  planner.add_refusable_effect("/server/subscribe", [&hub, client = planner.client(), pattern, hz] {
+    if (client->gone) return;
+    hub.publisher.check_room(*client, pattern);
+    hub.publisher.subscribe(client, pattern, std::clamp(hz, limits::kMinStreamRate, limits::kMaxStreamRate));
   });
 }
 
@@ -53,11 +53,16 @@ void plan_ping(Planner& planner, Arguments arguments) {
 }
 
 void plan_sync(Planner& planner, Arguments arguments) {
-  if (planner.client()->waiting_syncs() >= limits::kMaxWaitingSyncs) {
-    throw Refusal(Fault::kLimit, "{} of your syncs are waiting already", limits::kMaxWaitingSyncs);
-  }
-  planner.add_effect(
-      [client = planner.client(), reply = echo("/synced", arguments)] { client->sync(reply); });
+  const auto check_room = [client = planner.client()] {
+    if (client->waiting_syncs() >= limits::kMaxWaitingSyncs)
+      throw Refusal(Fault::kLimit, "{} of your syncs are waiting already", limits::kMaxWaitingSyncs);
+  };
+  check_room();
+  planner.add_refusable_effect("/server/sync",
+                               [client = planner.client(), check_room, reply = echo("/synced", arguments)] {
+                                 check_room();
+                                 client->sync(reply);
+                               });
 }
 
 void plan_status(Planner& planner, Arguments /*arguments*/) {

@@ -1,5 +1,7 @@
 #include "net/tcp.h"
 
+#include <spdlog/spdlog.h>
+
 #include <array>
 #include <deque>
 
@@ -150,6 +152,9 @@ void TcpPort::listen(const Taker& take) {
     }
     if (static_cast<size_t>(self->census_.use_count()) <= limits::kMaxClients) {
       take(std::move(socket), self->census_);
+    } else if (self->warnings_.take(Now::read().seconds)) {
+      // It has sent nothing yet, so there is no knowing in what form to tell it.
+      spdlog::warn("a TCP port has its limit of {} connections, and closes new ones", limits::kMaxClients);
     }
     self->listen(take);
   });

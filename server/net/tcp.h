@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "control/rate_limit.h"
 #include "net/asio.h"
 
 namespace weft {
@@ -22,6 +23,7 @@ class TcpPort : public std::enable_shared_from_this<TcpPort> {
   asio::ip::tcp::acceptor acceptor_;
   asio::steady_timer retry_timer_;
   std::shared_ptr<char> census_ = std::make_shared<char>();
+  RateLimit warnings_{1, 1.0 / 60};
 };
 
 /// Serves OSC in SLIP or length-prefix framing, and answers in the same.

@@ -13,14 +13,20 @@
 namespace weft::test {
 namespace {
 
+/// Sanitizers map memory in ways of their own.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+constexpr bool kCanCapMemory = false;
+#else
+constexpr bool kCanCapMemory = true;
+#endif
+
 /// From now on the server can take only 150 MB more, so a limit that was checked too late would give another
-/// error than its own. Sanitizers map memory in ways of their own, so there it has no cap.
-void cap_memory([[maybe_unused]] const Process& server) {
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+/// error than its own.
+void cap_memory(const Process& server) {
+  if (!kCanCapMemory) return;
   const auto bytes = static_cast<rlim_t>(1024 * (server.memory_kb("VmData") + 150000));
   const rlimit limit{bytes, bytes};
   REQUIRE(prlimit(server.id(), RLIMIT_DATA, &limit, nullptr) == 0);
-#endif
 }
 
 /// An 8-bit WAV of that length, which takes no room on the disk.
@@ -78,7 +84,7 @@ TEST_CASE("limits: each is refused by name, under a memory cap") {
       {numbered(129, "/server/claim /out/{{limiter,x{}}}"), "128 claims"},
       {{bundle({}, numbered(33, "/preset/save p{}"))}, "32 of your loads"},
       {numbered(513, "/mapping/add m{} /k /out/gain"), "512 mappings"},
-
+      {{message(fmt::format("/mapping/add m0 /k /out/gain {}", fmt::join(Floats(94), " ")))}, "96 arguments"},
       {{message("/server/new voter " + std::string(33, 'n'))}, "1 to 32"},
       {{message("/fern/sample " + std::string(1025, 'n') + ".wav")}, "1024 bytes"},
       {{message("/fern/sample long.wav")}, "limit of 88 minutes"},
@@ -110,10 +116,63 @@ TEST_CASE("limits: each is refused by name, under a memory cap") {
   CHECK(late.until("/error").text() == Has{"256 clients"});
 }
 
+TEST_CASE("limits: claims in all, waiting syncs and connections, under a memory cap") {
+  Folder folder;
+  Server server({folder.write("scene.toml", "[fern]")});
+  Socket first(server.port, Socket::Transport::kSlip);
+  first.ask("/server/ping");
+  cap_memory(server);
+  std::deque<Socket> crowd;
+  for (int map = 1; map <= 16; ++map) {
+    Socket& holder = crowd.emplace_back(server.port, Socket::Transport::kSlip);
+    for (int i = 0; i < 128; ++i) holder.send(fmt::format("/server/claim /fern/map/{}/{{c,x{}}}", map, i));
+    CHECK(holder.deliver(message("/server/ping")).at_address("/error").text().empty());
+  }
+  CHECK(first.ask("/server/claim /out/gain") == Has{"all together 2048"});
+
+  Socket& waiter = crowd.front();
+  waiter.send(bundle({}, std::vector(1025, message("/server/sync 7"))));
+  CHECK(waiter.until("/error").text() == Has{"1024 of your syncs"});
+
+  for (int i = 0; i < 257; ++i) crowd.emplace_back(server.http_port, Socket::Transport::kSlip);
+  CHECK(server.await_output("limit of 256 connections"));
+  CHECK(first.ask("/server/ping") == "/pong");
+}
+
+TEST_CASE("limits: files and options at the start, under a memory cap") {
+  Folder folder;
+  const auto sized = [&](const std::string& name, const std::string& start, uintmax_t mebibytes) {
+    fs::resize_file(folder.write(name, start), (mebibytes << 20) + 1);
+    return folder / name;
+  };
+  const auto layout = [&](const std::string& name, const char* speaker, int count = 1) {
+    return Words{"--layout", folder.write(name, fmt::format("speaker = [{{azimuth = 0}}, {}]",
+                                                            fmt::join(Words(count, speaker), ", ")))};
+  };
+  const std::vector<std::pair<Words, std::string>> cases = {
+      {{sized("scene.toml", "[fern]", 4)}, "scene.toml is above the limit of 4 MiB"},
+      {{"--score", sized("score", "0 /out/gain 0", 256)}, "score is above the limit of 256 MiB"},
+      {{sized("journal", "0 /weft/journal 1", 512)}, "journal is above the limit of 512 MiB"},
+      {{"--layout", sized("head.sofa", "\x89HDF", 256)}, "head.sofa is above the limit of 256 MiB"},
+      {layout("ghosts.toml", "{azimuth = 9, imaginary = true}", 33), "32 imaginary speakers"},
+      {layout("loud.toml", "{azimuth = 9, gain = 25}"), "to 24"},
+      {layout("late.toml", "{azimuth = 9, delay = 1001}"), "0 to 1000"},
+      {layout("far.toml", "{azimuth = 9, channel = 129}"), "1 to 128"},
+      {{"--layout", "ring129"}, "128"},
+      {{"--rate", "192001"}, "8000 to 192000"},
+      {{"--block", "8193"}, "1 to 8192"}};
+  for (const auto& [arguments, cause] : cases) {
+    Words command = program("weftd", {"render", "--seconds", "1", "--out", folder / "out.wav"});
+    command.insert(command.end(), arguments.begin(), arguments.end());
+    if (kCanCapMemory) command.insert(command.begin(), {"prlimit", "--data=150000000"});
+    const Outcome outcome = run(command);
+    CHECK(outcome.status == 1);
+    CHECK(outcome.output == Has{cause});
+  }
+}
+
 TEST_CASE("limits: memory that runs out within them is an error, and the sound goes on") {
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-  skip("sanitizers allow no memory cap");
-#else
+  if (!kCanCapMemory) return skip("sanitizers allow no memory cap");
   Folder folder;
   write_long_sound(folder, "hour.wav", 60);
   const Server server({folder.write("scene.toml", "[fern]")});
@@ -125,7 +184,6 @@ TEST_CASE("limits: memory that runs out within them is an error, and the sound g
   cap_memory(server);
   CHECK(client.ask("/fern/sample hour.wav") == Has{"there is not enough memory"});
   client.await_playing(0.1);
-#endif
 }
 
 TEST_CASE("limits: 100,000 malformed packets leave the sound untouched and the log small") {

@@ -1,3 +1,4 @@
+#include "base/text.h"
 #include "control/reports.h"
 #include "support/studio.h"
 
@@ -117,6 +118,26 @@ TEST_CASE("addresses: an instance plays at once under its name and fades when fr
   CHECK(ending(take[0]) / 48.0 == Near{131, 3});
   CHECK(roughness(take[0]) < 0.005);
   CHECK(studio.ask("/ana/gain") == Has{"unknown"});
+}
+
+TEST_CASE("addresses: neither a bundle nor timetags get round a limit, and what is left out is reported") {
+  const std::vector<std::tuple<const char*, int, const char*>> cases = {
+      {"/server/subscribe /later{}*/gain", 128, "128 subscriptions"},
+      {"/server/claim /later{}*/gain", 128, "128 claims"},
+      {"/mapping/add m{} /k /out/gain", 512, "512 mappings"}};
+  for (const auto& [line, most, cause] : cases) {
+    Studio studio("");
+    for (int first = 0; first <= most; first += 16) {
+      std::vector<osc::Bytes> messages;
+      for (int i = first; i < first + 16 && i <= most; ++i)
+        messages.push_back(message(fmt::format(fmt::runtime(line), i)));
+      studio.post(bundle(studio.now().wall.plus(1), messages));
+    }
+    studio.render(1.5);
+    const std::string errors = studio.caller->take().at_address("/error").text();
+    CHECK(errors == Has{cause});
+    CHECK(split_lines(errors).size() == 1);
+  }
 }
 
 TEST_CASE("addresses: there is a limit of 64 instruments") {

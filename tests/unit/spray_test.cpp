@@ -156,6 +156,26 @@ TEST_CASE("spray: groups overlap and the latest is kept") {
   CHECK(range.frame("/spray/state/events").size() == 12);
 }
 
+TEST_CASE("spray: a 33rd group cuts the oldest short") {
+  Range range;
+  range.send("/spray/events 2\n/spray/interval/add 1");
+  for (int group = 0; group < 33; ++group) {
+    range.send("/spray/fire");
+    range.render(0.004);
+  }
+  CHECK(click_frames(range.render(1.1)[0]).size() == 32);
+}
+
+TEST_CASE("spray: the first 16384 events are kept, and those with no room to wait are counted") {
+  Range range;
+  range.send("/spray/mode time\n/spray/duration 2\n/spray/interval/add 0.0001");
+  REQUIRE(range.fired(0, 2.1).size() == 16384);
+  const double before = range.status("stolen");
+  range.send("/spray/replay\n/spray/replay\n/spray/replay");
+  range.render(0.1);
+  CHECK(range.status("stolen") - before == Near{16384, 100});
+}
+
 TEST_CASE("spray: an event is the whole sample resampled unless max_length fades it") {
   for (const double most : {0.0, 0.3}) {
     Range range;

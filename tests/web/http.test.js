@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { readFileSync, readdirSync } from 'node:fs';
+import { readFileSync, readdirSync, truncateSync } from 'node:fs';
 import { createConnection } from 'node:net';
 import { join } from 'node:path';
 import { test } from 'node:test';
@@ -72,6 +72,24 @@ test('requests have limits', async (t) => {
   const client = await connect(t, server);
   client.socket.send(Buffer.alloc(70000));
   assert.equal((await once(client.socket, 'close'))[0], 1009);
+});
+
+test('uploads are limited in number and in all', async (t) => {
+  const state = folder(t);
+  const server = await serve(t, { scene: '', args: ['--state-dir', state] });
+  const upload = () => ask(server, '/server/upload/a.wav', { body: toneFile(100) });
+  const slow = [0, 1].map(() => createConnection(server.port, '127.0.0.1'));
+  for (const socket of slow) {
+    socket.write('POST /server/upload/b.wav HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\nExpect: 100-continue\r\n\r\n');
+    await once(socket, 'data');
+  }
+  assert.match((await upload()).json().error, /other uploads/);
+  for (const socket of slow) socket.destroy();
+  await eventually(async () => (await upload()).status !== 503);
+
+  truncateSync(join(state, 'uploads/a.wav'), 2 ** 31);
+  assert.match((await upload()).json().error, /would pass 2048 MiB/);
+  assert.deepEqual(readdirSync(join(state, 'uploads')), ['a.wav']);
 });
 
 test('an upload lands in the state folder, overwrites nothing, and plays', async (t) => {

@@ -9,10 +9,11 @@ namespace {
 void plan_add(Planner& planner, Arguments arguments) {
   Mapping mapping = Mapping::parse(arguments);
   planner.hub().mappings.check(mapping, planner);
-  planner.add_effect([&hub = planner.hub(), client = planner.client(), mapping]() mutable {
-    mapping.maker = client->performer;
-    hub.mappings.add(mapping);
-  });
+  planner.add_refusable_effect("/mapping/add",
+                               [&hub = planner.hub(), client = planner.client(), mapping]() mutable {
+                                 mapping.maker = client->performer;
+                                 hub.mappings.add(mapping);
+                               });
 }
 
 void plan_learn(Planner& planner, Arguments arguments) {

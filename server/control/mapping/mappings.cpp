@@ -65,12 +65,15 @@ void Mappings::check_claims(const Mapping& mapping, Planner& planner) {
   for (const Target& target : planner.matches(mapping.target)) planner.check_claim(target);
 }
 
-void Mappings::check(Mapping& mapping, Planner& planner) const {
-  if (const auto old = mappings_.find(mapping.name); old != mappings_.end()) {
-    check_claims(old->second, planner);
-  } else if (mappings_.size() >= limits::kMaxMappings) {
+void Mappings::check_room(const std::string& name) const {
+  if (mappings_.size() >= limits::kMaxMappings && !mappings_.contains(name))
     throw Refusal(Fault::kLimit, "there are {} mappings already, which is the limit", limits::kMaxMappings);
-  }
+}
+
+void Mappings::check(Mapping& mapping, Planner& planner) const {
+  check_room(mapping.name);
+  if (const auto old = mappings_.find(mapping.name); old != mappings_.end())
+    check_claims(old->second, planner);
   if (const auto source = hub_.directory.find(mapping.source, planner.when());
       source && source->entry->kind == Entry::Kind::kStream) {
     mapping.kind = Mapping::Source::kStream;
@@ -104,8 +107,8 @@ void Mappings::check(Mapping& mapping, Planner& planner) const {
 
 void Mappings::add(Mapping mapping) {
   const std::string name = mapping.name;
-  if (mappings_.size() < limits::kMaxMappings || mappings_.contains(name))
-    mappings_.insert_or_assign(name, std::move(mapping));
+  check_room(name);
+  mappings_.insert_or_assign(name, std::move(mapping));
   index();
 }
 

@@ -26,7 +26,7 @@ class Mappings {
   /// Settles whether the source is a stream. Throws Refusal if the mapping cannot work, or its maker may
   /// not make it.
   void check(Mapping& mapping, Planner& planner) const;
-  /// Replaces any of the same name.
+  /// Replaces any of the same name. Throws Refusal if there is no room.
   void add(Mapping mapping);
   void remove(const std::string& name);
   [[nodiscard]] const std::map<std::string, Mapping>& all() const { return mappings_; }
@@ -44,6 +44,7 @@ class Mappings {
   void poll();
 
  private:
+  void check_room(const std::string& name) const;
   void index();
   void tick(Mapping& mapping);
   void follow_stream(const Target& stream, std::span<const float> frame);
