@@ -16,6 +16,8 @@ struct Grain {
   /// The kernel may read, and ignore, this many floats before and after what a grain plays.
   static constexpr int kOverread = kVectorFloats * (static_cast<int>(kMaxRatio) + 1);
   static constexpr double kOne = 4294967296.0;
+  /// From this length on, a cubic follows a Hann window through a quantum within -105 dB.
+  static constexpr int32_t kShortestGentle = 1000;
 
   const float* source = nullptr;
   int64_t position = 0;  ///< in `source`, 32.32 fixed point
@@ -26,6 +28,7 @@ struct Grain {
   float rise = 1;
   float fall = 1;
   Interpolation interpolation = Interpolation::kCubic;
+  bool gentle = false;  ///< whether the window is a Hann of `kShortestGentle` frames or more
   Taps taps;
 
   void set_motion(double start, double ratio) {
@@ -38,6 +41,8 @@ struct Grain {
     age_frames = rise_frames > 0 ? 0 : 1;  // with no rise, the first sample counts in full
     rise = 1 / std::max(rise_frames, 1e-3F);
     fall = 1 / std::max(fall_frames, 1e-3F);
+    gentle = length_frames >= kShortestGentle && rise_frames == fall_frames &&
+             2 * rise_frames == static_cast<float>(length_frames);
   }
 
   /// Ends the grain within `frames`, falling from wherever its window stands.
@@ -49,7 +54,14 @@ struct Grain {
           std::min(static_cast<float>(age_frames) * rise, static_cast<float>(frames_left) * fall);
       fall = std::min(now, 1.0F) / static_cast<float>(frames);
       frames_left = frames;
+      gentle = false;
     }
+  }
+
+  void advance(int32_t frames) {
+    position += step * frames;
+    age_frames += frames;
+    frames_left -= frames;
   }
 
   [[nodiscard]] bool finished() const { return frames_left == 0; }

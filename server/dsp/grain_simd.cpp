@@ -6,7 +6,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "dsp/simd_math.h"
+#include "dsp/grain_batch.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace weft::HWY_NAMESPACE {
@@ -15,54 +15,7 @@ namespace {
 /// Within one vector, positions are fixed point with this many fraction bits: 16 lanes at the highest
 /// ratio still fit in 31.
 constexpr int kFractionBits = 20;
-
-/// The four samples round each lane's position.
-struct Neighbours {
-  Floats before, here, next, after;
-};
-
-/// Lane `index` of the two vectors that start at `samples`.
-HWY_INLINE Floats pick(const float* samples, Ints index) {
-#if HWY_TARGET == HWY_SCALAR
-  return hn::GatherIndex(kF, samples, index);
-#else
-  const Floats low = hn::LoadU(kF, samples);
-  const Floats high = hn::LoadU(kF, samples + kLanes);
-#if HWY_TARGET == HWY_AVX3  // Highway 1.0 has no two-table look-up
-  return Floats{_mm512_permutex2var_ps(low.raw, index.raw, high.raw)};
-#else
-  const auto lanes = hn::IndicesFromVec(kF, hn::And(index, hn::Set(kI, kLanes - 1)));
-  return hn::IfThenElse(hn::RebindMask(kF, hn::Lt(index, hn::Set(kI, kLanes))),
-                        hn::TableLookupLanes(low, lanes), hn::TableLookupLanes(high, lanes));
-#endif
-#endif
-}
-
-/// Up to a ratio of 2, a vector's positions lie within two vectors of source, so contiguous loads and
-/// a shuffle fetch them several times faster than gathers.
-template <bool kContiguous>
-HWY_INLINE Neighbours fetch(const float* samples, Ints index) {
-  if constexpr (kContiguous) {
-    const Ints following = hn::Add(index, hn::Set(kI, 1));
-    return {pick(samples - 1, index), pick(samples - 1, following), pick(samples + 1, index),
-            pick(samples + 1, following)};
-  } else {
-    return {hn::GatherIndex(kF, samples - 1, index), hn::GatherIndex(kF, samples, index),
-            hn::GatherIndex(kF, samples + 1, index), hn::GatherIndex(kF, samples + 2, index)};
-  }
-}
-
-/// Catmull-Rom, as the straight line plus a bend that vanishes at both ends.
-template <Interpolation kKind>
-HWY_INLINE Floats interpolate(const Neighbours& y, Floats t) {
-  const Floats slope = hn::Sub(y.next, y.here);
-  if constexpr (kKind == Interpolation::kLinear) return hn::MulAdd(t, slope, y.here);
-  const Floats curve_here = hn::Sub(slope, hn::Sub(y.here, y.before));
-  const Floats curve_next = hn::Sub(hn::Sub(y.after, y.next), slope);
-  const Floats curve = hn::MulAdd(t, hn::Sub(curve_next, curve_here), curve_here);
-  const Floats weight = hn::MulSub(t, splat(0.5F), splat(0.5F));
-  return hn::MulAdd(t, hn::MulAdd(weight, curve, slope), y.here);
-}
+constexpr int64_t kMostContiguousStep = int64_t{2} << 32;
 
 /// The next `count` frames of `grain` before its window, band-limited.
 HWY_NOINLINE void read_through_sinc(const Grain& grain, float* out, int count) {
@@ -86,15 +39,6 @@ HWY_NOINLINE void read_through_sinc(const Grain& grain, float* out, int count) {
   std::fill(out + count, out + kQuantumFrames, 0);
 }
 
-/// sin^2(pi/2 (x + 1/2)) for |x| <= 1/2, within 4e-7.
-HWY_INLINE Floats window(Floats x) {
-  const Floats square = hn::Mul(x, x);
-  Floats sum = hn::MulAdd(square, splat(-0.27670456F), splat(1.27071858F));
-  sum = hn::MulAdd(square, sum, splat(-2.58354722F));
-  sum = hn::MulAdd(square, sum, splat(1.57079040F));
-  return hn::MulAdd(x, sum, splat(0.5F));
-}
-
 /// Adds `count` frames of `grain` from frame `start` of the span. With `kPair` it has at most two taps,
 /// and with `kWhole` it fills the quantum: the common case, which unrolls into straight code.
 template <Interpolation kKind, bool kContiguous, bool kPair, bool kWhole>
@@ -115,8 +59,6 @@ HWY_INLINE void add_frames(const Grain& grain, Channel* bus, int start, int coun
   float* const second = bus[grain.taps.channel[1]].data() + start;
   const Floats first_gain = splat(grain.taps.gain[0]);
   const Floats second_gain = splat(grain.taps.gain[1]);
-  const auto add_to = [](float* out, Floats signal, Floats gain)
-                          HWY_ATTR { hn::StoreU(hn::MulAdd(signal, gain, hn::LoadU(kF, out)), kF, out); };
 
   alignas(64) std::array<float, kQuantumFrames> heard;
   if constexpr (kKind == Interpolation::kSinc) read_through_sinc(grain, heard.data(), count);
@@ -155,7 +97,7 @@ HWY_INLINE void add_frames(const Grain& grain, Channel* bus, int start, int coun
 
 template <Interpolation kKind>
 HWY_INLINE void add_grain(const Grain& grain, Channel* bus, int start, int count) {
-  if (grain.step > int64_t{2} << 32) {
+  if (grain.step > kMostContiguousStep) {
     add_frames<kKind, false, false, false>(grain, bus, start, count);
   } else if (count == kQuantumFrames && grain.taps.count <= 2) {
     add_frames<kKind, true, true, true>(grain, bus, 0, count);
@@ -166,15 +108,27 @@ HWY_INLINE void add_grain(const Grain& grain, Channel* bus, int start, int count
   }
 }
 
-/// Thousands of grains read thousands of places, far more than the hardware's prefetcher follows.
-HWY_INLINE void prefetch_source(const Grain& grain) {
-  const float* start = grain.source + (grain.position >> 32);
-  for (int i = 0; i < 7 * kVectorFloats; i += kVectorFloats) __builtin_prefetch(start + i);
+HWY_INLINE bool fits_a_batch(const Grain& grain) {
+  return grain.gentle && grain.delay_frames == 0 && grain.frames_left > kQuantumFrames &&
+         grain.taps.count <= 2 && grain.step <= kMostContiguousStep &&
+         grain.interpolation != Interpolation::kSinc;
+}
+
+HWY_NOINLINE void add_singly(const Grain& grain, Channel* bus, int start, int count) {
+  if (grain.interpolation == Interpolation::kCubic) {
+    add_grain<Interpolation::kCubic>(grain, bus, start, count);
+  } else if (grain.interpolation == Interpolation::kLinear) {
+    add_grain<Interpolation::kLinear>(grain, bus, start, count);
+  } else {
+    add_frames<Interpolation::kSinc, false, false, false>(grain, bus, start, count);
+  }
 }
 
 }  // namespace
 
 size_t grain_kernel(Grain* grains, uint16_t* order, size_t size, Channel* bus, int frames) {
+  GrainBatch<Interpolation::kCubic> cubic(bus);
+  GrainBatch<Interpolation::kLinear> linear(bus);
   size_t unfinished = 0;
   constexpr size_t kSourceLookAhead = 3;
   constexpr size_t kGrainLookAhead = 16;  // a new grain may be in another core's cache
@@ -185,24 +139,24 @@ size_t grain_kernel(Grain* grains, uint16_t* order, size_t size, Channel* bus, i
       __builtin_prefetch(&later.taps, 1);
       __builtin_prefetch(&later.taps.gain[1]);
     }
-    if (i + kSourceLookAhead < size) prefetch_source(grains[order[i + kSourceLookAhead]]);
+
     Grain& grain = grains[order[i]];
+    if (HWY_LIKELY(frames == kQuantumFrames && fits_a_batch(grain))) {
+      std::swap(order[unfinished++], order[i]);
+      grain.interpolation == Interpolation::kCubic ? cubic.add(grain) : linear.add(grain);
+      continue;
+    }
+    if (i + kSourceLookAhead < size) prefetch_source(grains[order[i + kSourceLookAhead]]);
     const int start = std::min(grain.delay_frames, frames);
     const int count = std::min(frames - start, grain.frames_left);
     grain.delay_frames -= start;
     if (grain.frames_left > count) std::swap(order[unfinished++], order[i]);
     if (count == 0) continue;
-    if (grain.interpolation == Interpolation::kCubic) {
-      add_grain<Interpolation::kCubic>(grain, bus, start, count);
-    } else if (grain.interpolation == Interpolation::kLinear) {
-      add_grain<Interpolation::kLinear>(grain, bus, start, count);
-    } else {
-      add_frames<Interpolation::kSinc, false, false, false>(grain, bus, start, count);
-    }
-    grain.position += grain.step * count;
-    grain.age_frames += count;
-    grain.frames_left -= count;
+    add_singly(grain, bus, start, count);
+    grain.advance(count);
   }
+  cubic.flush();
+  linear.flush();
   return unfinished;
 }
 

@@ -115,6 +115,50 @@ TEST_CASE("kernels: a grain is within -90 dB of its double-precision reference")
   });
 }
 
+TEST_CASE("kernels: a cloud of long Hann grains is within -90 dB of its double-precision reference") {
+  constexpr int kGrains = 150;
+  constexpr int kFrames = 80 * kQuantumFrames;
+  Random random(1);
+  Signal source(20000);
+  for (float& sample : source) sample = random.bipolar();
+  for_each_instruction_set([&] {
+    for (const int length : {Grain::kShortestGentle, 1001, 4800}) {
+      std::vector<Grain> grains(kGrains);
+      std::vector<double> reference(kFrames);
+      for (int k = 0; k < kGrains; ++k) {
+        const double ratio = k % 10 == 0 ? 2 : 2.2 * random.uniform();
+        const double start = k % 20 == 0 ? 1 - 1e-9 : 1000.0 * random.uniform();
+        Grain& grain = grains[k];
+        grain.source = &source[4096];
+        grain.set_motion(start, ratio);
+        grain.set_window(length, static_cast<float>(length) / 2, static_cast<float>(length) / 2);
+        REQUIRE(grain.gentle);
+        grain.delay_frames = random.below(200);
+        grain.interpolation = k % 7 == 0 ? Interpolation::kLinear : Interpolation::kCubic;
+        grain.taps = {2, {static_cast<uint8_t>(k % 2), static_cast<uint8_t>(1 - k % 2)}, {0.5F, 1}};
+        for (int i = 0; i < length; ++i) {
+          double whole = 0;
+          const double t = std::modf(start + i * ratio, &whole);
+          reference[grain.delay_frames + i] +=
+              grain.taps.gain[k % 2] * std::pow(std::sin(kPi * i / length), 2) *
+              interpolated(grain.interpolation, grain.source + static_cast<int>(whole), t, ratio);
+        }
+      }
+      std::vector<uint16_t> order(kGrains);
+      std::iota(order.begin(), order.end(), 0);
+      Signal out;
+      while (out.size() < kFrames) {
+        Bus bus(2);
+        order.resize(render_grains(grains.data(), order, bus.data(), kQuantumFrames));
+        out.insert(out.end(), bus[0].data(), bus[0].data() + kQuantumFrames);
+      }
+      CAPTURE(length);
+      CHECK(error_db(out, reference) < -90);
+      CHECK(order.empty());
+    }
+  });
+}
+
 TEST_CASE("kernels: partials are within -90 dB of their double-precision reference") {
   constexpr int kCount = 150;
   for_each_instruction_set([] {
