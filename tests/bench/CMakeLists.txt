@@ -1,8 +1,6 @@
 add_executable(bench_kernels kernels.cpp)
 target_link_libraries(bench_kernels PRIVATE test_support benchmark::benchmark)
 
-
-
 # These are written as test cases, so that they fail when something is lost or a target is missed.
 add_library(bench_main OBJECT ../main.cpp)
 target_link_libraries(bench_main PRIVATE test_support)

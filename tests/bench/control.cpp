@@ -2,6 +2,7 @@
 #include <chrono>
 #include <csignal>
 #include <deque>
+#include <thread>
 
 #include "base/text.h"
 #include "control/host.h"
@@ -10,17 +11,48 @@
 
 namespace weft::test {
 
+namespace {
+
+double share_of_a_core(const Server& server) {
+  const double before = server.cpu_seconds();
+  pause_for(10);
+  return (server.cpu_seconds() - before) / 10;
+}
+
+/// A processor that has slept wakes slow and with cold caches, above all in a virtual machine.
+double share_when_awake(const Server& server) {
+  std::vector<std::jthread> spinners(std::thread::hardware_concurrency());
+  for (std::jthread& spinner : spinners) {
+    spinner = std::jthread([](const std::stop_token& stop) {
+      while (!stop.stop_requested()) {
+      }
+    });
+  }
+  return share_of_a_core(server);
+}
+
+}  // namespace
+
+TEST_CASE("a server with no instruments") {
+  Folder folder;
+  const Server server({folder.write("empty.toml", ""), "--state-dir", folder / "state"});
+  const double share = share_of_a_core(server);
+  fmt::print("With no instruments the server takes {:.2f}% of a core, or {:.2f}% with the processors awake\n",
+             100 * share, 100 * share_when_awake(server));
+  CHECK(share < 0.01);
+}
+
 TEST_CASE("the built-in scene at rest") {
   const double start = Now::read().seconds;
   const Server server;
   Socket(server.port).ask("/server/ping");
   const double ready = Now::read().seconds - start;
-  const double before = server.cpu_seconds();
-  pause_for(10);
-  const double share = (server.cpu_seconds() - before) / 10;
+  const double share = share_of_a_core(server);
   const double megabytes = server.memory_kb("VmHWM") * 1024 / 1e6;
-  fmt::print("The built-in scene is ready in {:.2f} s, and takes {:.1f} MB and {:.2f}% of a core\n", ready,
-             megabytes, 100 * share);
+  fmt::print(
+      "The built-in scene is ready in {:.2f} s, and takes {:.1f} MB and {:.2f}% of a core, or {:.2f}% with "
+      "the processors awake\n",
+      ready, megabytes, 100 * share, 100 * share_when_awake(server));
   CHECK(ready < 0.3);
   CHECK(megabytes < 40);
   CHECK(share < 0.02);

@@ -22,7 +22,7 @@ double thread_seconds() {
   return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
 }
 
-/// The CPU time of each block of 64 frames, sorted, once every voice is in.
+/// The CPU time of each block of 64 frames, once every voice is in.
 std::vector<double> block_times(OfflineRig& rig, int seconds) {
   Signal out(static_cast<size_t>(kQuantumFrames) * rig.layout->channels());
   std::vector<double> times;
@@ -31,12 +31,17 @@ std::vector<double> block_times(OfflineRig& rig, int seconds) {
     rig.engine.render(out.data(), kQuantumFrames);
     if (block >= 0) times.push_back(thread_seconds() - before);
   }
-  std::ranges::sort(times);
   return times;
 }
 
 double load_of(const std::vector<double>& times) {
   return std::accumulate(times.begin(), times.end(), 0.0) * 750 / static_cast<double>(times.size());
+}
+
+/// As a percentage of the deadline.
+double quantile(std::vector<double> times, double share) {
+  std::ranges::sort(times);
+  return 75000 * times[static_cast<size_t>(share * static_cast<double>(times.size() - 1))];
 }
 
 std::string ferns(int count, const std::string& keys) {
@@ -87,17 +92,24 @@ TEST_CASE("the worst block at half load") {
        {std::pair{"Grains alone", ""},
         {"With the large models",
          "[voter]\nsize = [512, 512]\n[swarm]\nparticles = 2000\n[fern]\npoints = 20000\n"}}) {
-    const auto times_with = [base = std::string("layout = 'ring8'\n") + models](int clouds, int seconds) {
-      OfflineRig rig(parse_scene(base + ferns(clouds, grain_keys(2000)), "benchmark", "."));
+    const auto times_with = [base = std::string("layout = 'ring8'\n") + models](int grains, int seconds) {
+      const int clouds = grains / 8000 + 1;
+      OfflineRig rig(parse_scene(base + ferns(clouds, grain_keys(grains / clouds)), "benchmark", "."));
       return block_times(rig, seconds);
     };
-    int clouds = 1;
-    while (clouds < 60 && load_of(times_with(clouds, 1)) < 0.5) ++clouds;
-    const std::vector<double> times = times_with(clouds, 30);
-    const double worst = 750 * times[times.size() * 999 / 1000];
-    fmt::print("{} and {} grains: mean {:.0f}% of the deadline, 99.9th percentile {:.0f}%, worst {:.0f}%\n",
-               name, 2000 * clouds, 100 * load_of(times), 100 * worst, 75000 * times.back());
-    CHECK(worst < 1);
+    int grains = 4000;
+    for (int turn = 0; turn < 5; ++turn)
+      grains = std::max(100, static_cast<int>(grains * 0.5 / load_of(times_with(grains, 2))));
+    const std::vector<double> times = times_with(grains, 30);
+    // The work is the same each time, so the lesser of two takes leaves out most of the machine's own pauses.
+    std::vector<double> lesser = times_with(grains, 30);
+    std::ranges::transform(times, lesser, lesser.begin(), [](double a, double b) { return std::min(a, b); });
+    fmt::print(
+        "{}, {} grains: mean {:.0f}% of the deadline, 99.9th percentile {:.0f}%, worst {:.0f}%; "
+        "in the lesser of two takes, {:.0f}% and {:.0f}%\n",
+        name, grains, 100 * load_of(times), quantile(times, 0.999), quantile(times, 1),
+        quantile(lesser, 0.999), quantile(lesser, 1));
+    CHECK(quantile(times, 0.999) < 100);
   }
 }
 

@@ -107,14 +107,4 @@ TEST_CASE("ten live minutes with clients and instruments coming and going") {
   CHECK(descriptors.back() == descriptors.front());
 }
 
-TEST_CASE("a server with no instruments") {
-  Folder folder;
-  const Server server({folder.write("empty.toml", ""), "--state-dir", folder / "state"});
-  const double before = server.cpu_seconds();
-  pause_for(20);
-  const double share = (server.cpu_seconds() - before) / 20;
-  fmt::print("With no instruments the server takes {:.2f}% of a core\n", 100 * share);
-  CHECK(share < 0.01);
-}
-
 }  // namespace weft::test
