@@ -1,11 +1,13 @@
 #include "net/udp.h"
 
 #include <ifaddrs.h>
+#include <linux/sock_diag.h>
 #include <sys/socket.h>
 
 #include <array>
 #include <cstring>
 #include <deque>
+#include <optional>
 #include <utility>
 
 #include "control/rate_limit.h"
@@ -30,8 +32,15 @@ constexpr size_t kMostQueuedDatagrams = 32768;
 
 void deepen_queue(asio::ip::udp::socket& socket) {
   socket.set_option(asio::socket_base::receive_buffer_size(kSocketBufferBytes));
-  const int on = 1;
-  setsockopt(socket.native_handle(), SOL_SOCKET, SO_RXQ_OVFL, &on, sizeof on);
+}
+
+/// The kernel's count of the packets that found the socket's queue full.
+std::optional<uint32_t> overflows_of(asio::ip::udp::socket& socket) {
+  std::array<uint32_t, SK_MEMINFO_VARS> figures{};
+  socklen_t size = sizeof figures;
+  if (getsockopt(socket.native_handle(), SOL_SOCKET, SO_MEMINFO, figures.data(), &size) != 0)
+    return std::nullopt;
+  return figures[SK_MEMINFO_DROPS];
 }
 
 std::set<asio::ip::address> addresses_of_this_host() {
@@ -146,6 +155,8 @@ void UdpPort::await_packets(const std::shared_ptr<Lane>& lane) {
 void UdpPort::take_turn(Lane& lane) {
   const bool shared = &lane == shared_.get();
   const double end_seconds = Now::read().seconds + kTurnSeconds;
+  if (const auto overflows = overflows_of(lane.socket))
+    intake_->controller.count_dropped(*overflows - std::exchange(lane.overflows, *overflows));
   bool more = true;
   while (more && Now::read().seconds < end_seconds) more = receive_some(lane);
   if (!shared || new_lanes_.empty()) return;
@@ -171,36 +182,23 @@ void UdpPort::give_lane(Remote& remote) {
   shared_->socket.set_option(asio::socket_base::reuse_address(false), ignored);
 }
 
-// Asio can neither take many packets in one call nor read the kernel's count of those lost to a full buffer.
+// Asio cannot take many packets in one call.
 bool UdpPort::receive_some(Lane& lane) {
   struct Envelope {
     Endpoint from;
     iovec data;
-    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(uint32_t))> extra;
   };
   std::array<Envelope, Datagrams::kMost> envelopes{};
   std::array<mmsghdr, Datagrams::kMost> headers{};
   for (size_t i = 0; i < headers.size(); ++i) {
     Envelope& own = envelopes[i];
     own.data = {datagrams_->bytes[i].data(), osc::kMaxPacketBytes};
-    headers[i].msg_hdr = {own.from.data(),
-                          static_cast<socklen_t>(own.from.capacity()),
-                          &own.data,
-                          1,
-                          own.extra.data(),
-                          own.extra.size(),
-                          0};
+    headers[i].msg_hdr = {own.from.data(), static_cast<socklen_t>(own.from.capacity()), &own.data, 1};
   }
   const int count = recvmmsg(lane.socket.native_handle(), headers.data(), lane.batch, MSG_DONTWAIT, nullptr);
   Now now = Now::read();
   const double start_seconds = now.seconds;
   for (int i = 0; i < count; ++i) {
-    if (const cmsghdr* item = CMSG_FIRSTHDR(&headers[i].msg_hdr);
-        item != nullptr && item->cmsg_type == SO_RXQ_OVFL) {
-      uint32_t overflows = 0;
-      std::memcpy(&overflows, CMSG_DATA(item), sizeof overflows);
-      intake_->controller.count_dropped(overflows - std::exchange(lane.overflows, overflows));
-    }
     packets_since_new_lane_ += static_cast<size_t>(&lane == shared_.get());
     deliver(envelopes[i].from, std::span(datagrams_->bytes[i]).first(headers[i].msg_len), now);
   }
