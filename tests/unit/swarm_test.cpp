@@ -175,12 +175,12 @@ TEST_CASE("swarm: the four measures rate flat and striped and noisy tiles") {
   const Image noise = painted(64, [&](int, int) { return grey(random.below(256)); });
   const Region tile{0, 0, 64, 64};
   for (int measure = 0; measure < 4; ++measure)
-    CHECK(measure_texture(flat, tile, static_cast<Measure>(measure)) == 0);
-  CHECK(measure_texture(stripes, {0, 0, 65, 65}, Measure::kEntropy) == Near{std::log(2), 1e-5});
-  CHECK(measure_texture(stripes, tile, Measure::kVariance) == 2500);
-  CHECK(measure_texture(noise, tile, Measure::kEntropy) == Near{std::log(63 * 63), 0.1});
-  CHECK(measure_texture(noise, tile, Measure::kNoisiness) > 0.9);
-  CHECK(measure_texture(waves, tile, Measure::kHarmonicity) > 0.9);
+    CHECK(make_gauge(flat, static_cast<Measure>(measure))(tile) == 0);
+  CHECK(make_gauge(stripes, Measure::kEntropy)({0, 0, 65, 65}) == Near{std::log(2), 1e-5});
+  CHECK(make_gauge(stripes, Measure::kVariance)(tile) == 2500);
+  CHECK(make_gauge(noise, Measure::kEntropy)(tile) == Near{std::log(63 * 63), 0.1});
+  CHECK(make_gauge(noise, Measure::kNoisiness)(tile) > 0.9);
+  CHECK(make_gauge(waves, Measure::kHarmonicity)(tile) > 0.9);
 }
 
 TEST_CASE("swarm: attract draws the particles and the streams show it") {

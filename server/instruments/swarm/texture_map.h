@@ -4,16 +4,9 @@
 #include <vector>
 
 #include "base/job.h"
-#include "media/image.h"
+#include "instruments/swarm/gauge.h"
 
 namespace weft::swarm {
-
-enum class Measure { kEntropy, kVariance, kHarmonicity, kNoisiness };
-
-/// The texture of one tile: the highest over R, G and B of its co-occurrence entropy at (1, 1), in nats,
-/// or of its variance, in levels squared; or, from 0 to 1, how peaked or how flat the spectra of its two
-/// scans are. Flat colour gives 0. A large tile is sampled. Allocates.
-float measure_texture(const Image& image, const Region& tile, Measure measure);
 
 /// What the swarm sees: the texture of the tile centred on each place.
 class TextureMap : public Asset {
