@@ -109,6 +109,8 @@ TEST_CASE("limits: each is refused by name, under a memory cap") {
   CHECK(greedy.until("/error").text() == Has{"65536"});
   std::deque<Socket> crowd;
   Socket first(server.port, Socket::Transport::kSlip);
+  // The others linger for a moment, and each that left later would make room.
+  REQUIRE(eventually([&] { return first.status("clients") == 1; }));
   while (first.status("clients") < 256)
     crowd.emplace_back(server.port, Socket::Transport::kSlip).ask("/server/ping");
   Socket late(server.port);
