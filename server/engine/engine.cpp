@@ -54,6 +54,8 @@ Snapshot* Engine::take_snapshot() { return take_back(captured_, snapshots_out_);
 void Engine::render(float* out, int frames, InputChannel in, Feeder* feeder) {
   const FlushDenormals flush;
   const Crew::Lead lead(crew_);
+  // Only now has the caller passed on the block that held the end of the fade, which the limiter delays.
+  if (silent_quanta_ >= 2) closed_ = true;
   // The limiter gives each quantum out one late. Running one ahead keeps frame n of the output at time n.
   if (frame_ == 0) render_quantum(feeder);
   const size_t channels = master_->output().size();
@@ -181,7 +183,7 @@ void Engine::finish_quantum() {
     most_grains_ = std::max(most_grains_, strip->grains());
     stolen += strip->take_stolen();
   }
-  closed_.store(master_->closed(), std::memory_order_relaxed);
+  if (master_->closed()) ++silent_quanta_;
   if (closing_.load(std::memory_order_relaxed) && !closing_frame()) {
     closing_frame_ = frame_ - kQuantumFrames;
     master_->close();

@@ -129,6 +129,7 @@ class Engine {
   std::atomic<bool> closing_ = false;
   std::atomic<int64_t> closing_frame_ = -1;
   std::atomic<bool> closed_ = false;
+  int64_t silent_quanta_ = 0;  ///< begun since the fade ended
   Crew crew_;
 };
 

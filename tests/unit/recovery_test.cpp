@@ -69,6 +69,25 @@ TEST_CASE("recovery: a decaying filter reaches silence without passing through d
   CHECK(std::ranges::count(out, FP_SUBNORMAL, [](float sample) { return std::fpclassify(sample); }) == 0);
 }
 
+TEST_CASE("recovery: the engine is closed only once an earlier block has ended in silence") {
+  for (const int frames : {1, 50, 256, 8192}) {
+    Studio studio("layout = 'mono'\n[voter]\ncolours = 1");
+    REQUIRE(peak(studio.listen(0.3)) > 0.1);
+    Engine& engine = studio.rig.engine;
+    engine.close();
+    Signal block(frames, 1);
+    float last = 1;
+    for (int done = 0; !engine.closed() && done < kRate; done += frames) {
+      last = block.back();
+      engine.render(block.data(), frames);
+    }
+    CAPTURE(frames);
+    CHECK(engine.closed());
+    CHECK(last == 0);
+    CHECK(peak(block) == 0);
+  }
+}
+
 TEST_CASE("recovery: counters and the clock map survive a year") {
   constexpr int64_t kYearFrames = int64_t{366} * 86400 * kRate;
   ClockMap clock(kRate);
