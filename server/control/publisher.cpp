@@ -18,6 +18,7 @@ void Publisher::check_room(const Client& client, const osc::Pattern& pattern) co
 }
 
 void Publisher::subscribe(const ClientPtr& client, const osc::Pattern& pattern, double hz) {
+  check_room(*client, pattern);
   Subscriber& subscriber = subscribers_[client.get()];
   subscriber.client = client;
   std::erase_if(subscriber.rules, [&](const Rule& rule) { return rule.pattern.text() == pattern.text(); });

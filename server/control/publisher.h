@@ -19,7 +19,7 @@ class Publisher {
 
   /// Throws Refusal if the client has too many subscriptions to add this one.
   void check_room(const Client& client, const osc::Pattern& pattern) const;
-  /// The pattern also covers instruments that are made later.
+  /// The pattern also covers instruments that are made later. Throws as `check_room` does.
   void subscribe(const ClientPtr& client, const osc::Pattern& pattern, double hz);
   void unsubscribe(const ClientPtr& client, const osc::Pattern& pattern);
   void forget(const Client& client) { subscribers_.erase(&client); }

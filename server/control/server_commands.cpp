@@ -36,7 +36,6 @@ void plan_subscribe(Planner& planner, Arguments arguments) {
   hub.publisher.check_room(*planner.client(), pattern);
   planner.add_refusable_effect("/server/subscribe", [&hub, client = planner.client(), pattern, hz] {
     if (client->gone) return;
-    hub.publisher.check_room(*client, pattern);
     hub.publisher.subscribe(client, pattern, std::clamp(hz, limits::kMinStreamRate, limits::kMaxStreamRate));
   });
 }
