@@ -25,7 +25,7 @@ test('a foreign Origin or Host is refused, unless it was allowed', async (t) => 
 });
 
 test('with a key, nothing is served until it is given', async (t) => {
-  const server = await serve(t, { scene: '', args: ['--key-file', join(folder(t, { key: 'a-key-for-tests' }), 'key')] });
+  const server = await serve(t, { scene: '', args: ['--key-file', join(folder({ key: 'a-key-for-tests' }), 'key')] });
   const padding = { 'User-Agent': 'x'.repeat(80) };
   for (const path of ['/', '/?HOST_INFO', '/ui/', '/out/listen.wav']) assert.equal((await ask(server, path, { headers: padding })).status, 401);
   assert.equal((await ask(server, '/', { headers: { Authorization: 'Bearer a-key-for-test', ...padding } })).status, 401);
@@ -75,7 +75,7 @@ test('requests have limits', async (t) => {
 });
 
 test('uploads are limited in number and in all', async (t) => {
-  const state = folder(t);
+  const state = folder();
   const server = await serve(t, { scene: '', args: ['--state-dir', state] });
   const upload = () => ask(server, '/server/upload/a.wav', { body: toneFile(100) });
   const slow = [0, 1].map(() => createConnection(server.port, '127.0.0.1'));
@@ -93,7 +93,7 @@ test('uploads are limited in number and in all', async (t) => {
 });
 
 test('an upload lands in the state folder, overwrites nothing, and plays', async (t) => {
-  const state = folder(t);
+  const state = folder();
   const server = await serve(t, { args: ['--state-dir', state] });
   const upload = async (hz) => (await ask(server, `/server/upload/${encodeURIComponent('Glöck 1.WAV')}`, { body: toneFile(hz) })).json().file;
   assert.deepEqual([await upload(100), await upload(200)], ['uploads/Glöck 1.WAV', 'uploads/Glöck 1-2.WAV']);

@@ -202,7 +202,7 @@ test("the manual's sketch draws the swarm from a page of another origin", async 
 });
 
 test('presets are saved and loaded from a page that gave the key', async (t) => {
-  const state = folder(t, { key: 'a-key-for-tests' });
+  const state = folder({ key: 'a-key-for-tests' });
   const server = await serve(t, { scene: '[fern]\ngain = -11\n', args: ['--state-dir', state, '--key-file', `${state}/key`] });
   const page = await open(t, server, { httpCredentials: { username: '', password: 'a-key-for-tests' } });
   await page.getByLabel('Preset name').fill('calm');

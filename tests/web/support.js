@@ -22,16 +22,20 @@ export async function eventually(probe, what = String(probe)) {
   assert.fail(`never came true: ${what}`);
 }
 
-export function folder(t, files = {}) {
+const folders = [];
+process.on('exit', () => folders.forEach((path) => rmSync(path, { recursive: true, force: true })));
+
+/** It outlasts the test, since a server saves its state as it stops. */
+export function folder(files = {}) {
   const path = mkdtempSync(join(tmpdir(), 'weft-web-'));
-  t.after(() => rmSync(path, { recursive: true, force: true }));
+  folders.push(path);
   for (const [name, text] of Object.entries(files)) writeFileSync(join(path, name), text);
   return path;
 }
 
 /** `weftd` on free loopback ports. It must end cleanly, which is how the sanitizers' findings reach the test. */
 export async function serve(t, { scene, args = [] } = {}) {
-  const scenes = scene === undefined ? [] : [join(folder(t, { 'scene.toml': scene }), 'scene.toml')];
+  const scenes = scene === undefined ? [] : [join(folder({ 'scene.toml': scene }), 'scene.toml')];
   const child = spawn(join(BIN, 'weftd'), [...scenes, '--port', '0', '--device', 'null', ...args], { env: { ...process.env, WEFT_KEY: '' } });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
