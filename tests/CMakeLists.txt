@@ -30,6 +30,7 @@ endfunction()
 weft_tests(unit offline)
 weft_tests(e2e threads)
 add_dependencies(e2e_tests weftd weftctl)
+set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_SOURCE_DIR}/schedule.cmake)
 
 if(WEFT_TRAINER)
   weft_tests(trainer offline)

@@ -97,7 +97,7 @@ void run_driver() {
     if (wanted()) device->start(relay);
   }
   while (wanted() && device->playing()) std::this_thread::sleep_for(50ms);
-  if (device->playing()) device->stop();
+  if (!wanted()) device->stop();
   _exit(0);
 }
 

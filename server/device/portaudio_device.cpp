@@ -172,6 +172,20 @@ class PortAudioDevice : public Device {
   std::atomic<AudioSource*> source_ = nullptr;
 };
 
+std::unique_ptr<Device> open_best_device(const DeviceRequest& request) {
+  const std::vector<DeviceInfo> outputs = devices_with(&DeviceInfo::outputs);
+  if (request.name) return std::make_unique<PortAudioDevice>(named_device(outputs, *request.name), request);
+  std::optional<DeviceTrouble> first;
+  for (const DeviceInfo& output : outputs) {
+    try {
+      if (output.preferred) return std::make_unique<PortAudioDevice>(output, request);
+    } catch (const DeviceTrouble& trouble) {
+      if (!first) first = trouble;
+    }
+  }
+  throw first.value_or(passing({Fault::kValue, "there is no sound device"}));
+}
+
 }  // namespace
 
 std::vector<DeviceInfo> list_devices() {
@@ -184,17 +198,12 @@ std::vector<DeviceInfo> list_devices() {
 
 std::unique_ptr<Device> open_device(const DeviceRequest& request) {
   start_sound_system();
-  const std::vector<DeviceInfo> outputs = devices_with(&DeviceInfo::outputs);
-  if (request.name) return std::make_unique<PortAudioDevice>(named_device(outputs, *request.name), request);
-  std::optional<DeviceTrouble> first;
-  for (const DeviceInfo& output : outputs) {
-    try {
-      if (output.preferred) return std::make_unique<PortAudioDevice>(output, request);
-    } catch (const DeviceTrouble& trouble) {
-      if (!first) first = trouble;
-    }
+  try {
+    return open_best_device(request);
+  } catch (const DeviceTrouble&) {
+    Pa_Terminate();  // it has joined any JACK server, which stalls on a client that just vanishes
+    throw;
   }
-  throw first.value_or(passing({Fault::kValue, "there is no sound device"}));
 }
 
 }  // namespace weft

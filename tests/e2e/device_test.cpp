@@ -79,15 +79,31 @@ TEST_CASE("device: with none named and none there, the first that comes is taken
   CHECK(server.stop(SIGTERM) == 0);
 }
 
-TEST_CASE("device: one that cannot do what is asked is refused at once") {
-  const Jack jack;
-  for (const auto& [options, cause] : {std::pair<Words, std::string>{{"--layout", "ring8"}, "has 2 outputs"},
-                                       {{"--rate", "96000"}, "its own rate is 48000"}}) {
-    const Outcome outcome = run(program("weftd", {"--port", "0", "--device", "JACK", options[0], options[1]}),
-                                jack.environment());
-    CHECK(outcome.status == 1);
-    CHECK(outcome.output == Has{cause});
+TEST_CASE("device: what cannot be done is refused at once, and leaves no dead client in JACK") {
+  for (const auto& [options, cause] :
+       {std::pair<Words, std::string>{{"--layout", "ring8"}, "has 2 outputs"},
+        {{"--rate", "96000"}, "its own rate is 48000"},
+        {{"--record", "/nonexistent/take.wav"}, "cannot record to take.wav"}}) {
+    Jack jack;
+    Process server(program("weftd", {"--port", "0", "--device", "JACK", options[0], options[1]}),
+                   jack.environment());
+    REQUIRE_MESSAGE(!server.await_output("Try: "), (server.output() + jack.log()));
+    CHECK(server.wait() == 1);
+    CHECK(server.output() == Has{cause});
+    jack.stop(SIGTERM);
+    CHECK_MESSAGE(jack.log().find("ClientKill") == std::string::npos, jack.log());
   }
+}
+
+TEST_CASE("device: one that comes later and cannot do what is asked is reported, and the server goes on") {
+  Jack jack(0);
+  const Server server({"--device", "JACK", "--layout", "ring8"}, jack.environment());
+  Socket client(server.port, Socket::Transport::kSlip);
+  client.await_playing(0.1);
+  jack.start();
+  CHECK(next_notice(client) == Has{"has 2 outputs, and the layout needs 8"});
+  CHECK(client.ask("/server/status") == Has{"device null"});
+  client.await_playing(0.1);
 }
 
 TEST_CASE("device: a driver that hangs is replaced, holds no shutdown up, and does not outlive the server") {

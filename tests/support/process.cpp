@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <spawn.h>
+#include <sys/file.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -132,7 +133,9 @@ Outcome Server::control(Words arguments) const {
   return run(program("weftctl", arguments));
 }
 
-Jack::Jack(int rate) : name_(fmt::format("weft-test-{}", getpid())) {
+Jack::Jack(int rate)
+    : turn_(open("/dev/shm", O_RDONLY | O_CLOEXEC)), name_(fmt::format("weft-test-{}", getpid())) {
+  REQUIRE(flock(turn_, LOCK_EX) == 0);
   if (rate != 0) start(rate);
 }
 
@@ -145,6 +148,7 @@ void Jack::start(int rate) {
 
 Jack::~Jack() {
   if (daemon_) stop(SIGTERM);
+  close(turn_);
 }
 
 }  // namespace weft::test
