@@ -41,35 +41,53 @@ std::vector<fs::path> picture_files(const std::vector<fs::path>& places) {
   return files;
 }
 
-torch::Tensor reduced_picture(const fs::path& file, const Gan::Recipe& recipe) try {
-  Picture picture = decode_picture(read_file(file, limits::kMaxPictureBytes));
-  const int shorter = std::min(picture.width, picture.height);
+/// Gives the file's bytes to `work`, and names the file in any Refusal.
+template <typename Work>
+auto with_picture(const fs::path& file, const Gan::Recipe& recipe, Work work) try {
+  return work(read_file(file, limits::kMaxPictureBytes), recipe);
+} catch (const Refusal& refusal) {
+  throw Refusal(refusal.fault(), "cannot use the picture {}: {}", file.string(), refusal.what());
+}
+
+std::pair<int64_t, int64_t> reduced_size(int64_t width, int64_t height, const Gan::Recipe& recipe) {
+  const int64_t shorter = std::min(width, height);
   if (shorter < recipe.side)
-    throw Refusal(Fault::kFile, "at {} x {} pixels it is smaller than a texture of {}", picture.width,
-                  picture.height, recipe.side);
+    throw Refusal(Fault::kFile, "at {} x {} pixels it is smaller than a texture of {}", width, height,
+                  recipe.side);
+  const int64_t reduced = std::min<int64_t>(shorter, recipe.scale);
+  return {width * reduced / shorter, height * reduced / shorter};
+}
+
+int64_t reduced_pixels(std::string_view bytes, const Gan::Recipe& recipe) {
+  const auto [stored_width, stored_height] = stored_size(bytes);
+  const auto [width, height] = reduced_size(stored_width, stored_height, recipe);
+  return width * height;
+}
+
+torch::Tensor reduced_picture(std::string_view bytes, const Gan::Recipe& recipe) {
+  Picture picture = decode_picture(bytes);
+  const auto [width, height] = reduced_size(picture.width, picture.height, recipe);
   const torch::Tensor whole =
       torch::from_blob(picture.pixels.data(), {picture.height, picture.width, 3}, torch::kUInt8)
           .permute({2, 0, 1});
-  if (shorter <= recipe.scale) return whole.clone();
-  return torch::adaptive_avg_pool2d(whole.to(torch::kFloat), {picture.height * recipe.scale / shorter,
-                                                              picture.width * recipe.scale / shorter})
-      .round()
-      .to(torch::kUInt8);
-} catch (const Refusal& refusal) {
-  throw Refusal(refusal.fault(), "cannot use the picture {}: {}", file.string(), refusal.what());
+  if (width == picture.width && height == picture.height) return whole.clone();
+  return torch::adaptive_avg_pool2d(whole.to(torch::kFloat), {height, width}).round().to(torch::kUInt8);
 }
 
 }  // namespace
 
 Photographs::Photographs(const std::vector<fs::path>& places, const Gan::Recipe& recipe)
     : side_(static_cast<int>(recipe.side)) {
+  const std::vector<fs::path> files = picture_files(places);
   int64_t pixels = 0;
-  for (const fs::path& file : picture_files(places)) {
-    const torch::Tensor picture = reduced_picture(file, recipe);
-    if ((pixels += picture.numel() / 3) > kMostPixelsInAll)
+  for (const fs::path& file : files) {
+    if ((pixels += with_picture(file, recipe, reduced_pixels)) > kMostPixelsInAll)
       throw Refusal(Fault::kLimit,
                     "the pictures come to more than {} megapixels; use fewer, or a smaller --scale",
                     kMostPixelsInAll / 1000000);
+  }
+  for (const fs::path& file : files) {
+    const torch::Tensor picture = with_picture(file, recipe, reduced_picture);
     const int64_t width = picture.size(2);
     const int64_t held = width / 5 >= side_ ? width / 5 : 0;
     training_.push_back(picture.narrow(2, 0, width - held));

@@ -78,7 +78,7 @@ bool looks_like_picture(std::string_view start) {
   return is_png_or_jpeg(start) || (format != nullptr && format->picture);
 }
 
-Picture decode_picture(std::string_view bytes) {
+std::pair<int, int> stored_size(std::string_view bytes) {
   refuse_foreign_format(bytes);
   if (!is_png_or_jpeg(bytes)) throw Refusal(Fault::kFile, "it is not a PNG or a JPEG");
   const auto* data = reinterpret_cast<const stbi_uc*>(bytes.data());
@@ -95,10 +95,17 @@ Picture decode_picture(std::string_view bytes) {
     throw Refusal(Fault::kLimit, "{} x {} pixels is above the limit of {} megapixels and {} a side", width,
                   height, limits::kMaxPixels / 1000000, limits::kMaxImageSide);
   }
+  return {width, height};
+}
+
+Picture decode_picture(std::string_view bytes) {
+  auto [width, height] = stored_size(bytes);
   constexpr size_t kWorkingBytesPerPixel = 10;
   const auto working = take_media_memory(kWorkingBytesPerPixel * width * height);
   const std::unique_ptr<stbi_uc, void (*)(void*)> rgba(
-      stbi_load_from_memory(data, size, &width, &height, nullptr, 4), stbi_image_free);
+      stbi_load_from_memory(reinterpret_cast<const stbi_uc*>(bytes.data()), static_cast<int>(bytes.size()),
+                            &width, &height, nullptr, 4),
+      stbi_image_free);
   if (!rgba && stbi_failure_reason() == "Out of memory"sv) throw std::bad_alloc();
   if (!rgba) throw Refusal(Fault::kFile, "it is damaged or cut off ({})", stbi_failure_reason());
 

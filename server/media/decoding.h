@@ -9,6 +9,8 @@ namespace weft {
 
 /// Whether a file that starts so is meant as a picture, of a kind that Weft reads or not.
 bool looks_like_picture(std::string_view start);
+/// The width and height in a PNG's or a JPEG's header, before it is turned. Throws as `decode_picture` does.
+std::pair<int, int> stored_size(std::string_view bytes);
 /// A PNG or a JPEG, turned upright, with transparency laid over mid-grey. Throws Refusal, which for other
 /// kinds of picture says how to convert them.
 Picture decode_picture(std::string_view bytes);

@@ -65,6 +65,12 @@ std::string Folder::write_png(const std::string& name, int width, int height,
   return write(name, Picture{width, height, std::move(pixels)}.png());
 }
 
+std::string Folder::write_png_header(const std::string& name, uint32_t width, uint32_t height) {
+  std::string png = contents(write_png(name, 1, 1, [](int, int) { return grey(0); }));
+  const std::array size = {__builtin_bswap32(width), __builtin_bswap32(height)};
+  return write(name, png.replace(16, 8, reinterpret_cast<const char*>(size.data()), 8));
+}
+
 Take read_sound(const fs::path& path) {
   SF_INFO info{};
   SNDFILE* file = sf_open(path.c_str(), SFM_READ, &info);

@@ -32,6 +32,8 @@ class Folder {
   }
   std::string write_png(const std::string& name, int width, int height,
                         const std::function<Rgb(int, int)>& paint);
+  /// A PNG that claims that size, but holds one pixel.
+  std::string write_png_header(const std::string& name, uint32_t width, uint32_t height);
 
  private:
   fs::path path_;

@@ -102,4 +102,15 @@ TEST_CASE("trainer: what cannot be used is refused with its cause") {
         Has{"is damaged, or is not a model"});
 }
 
+TEST_CASE("trainer: too many pixels are refused before any picture is decoded, under a memory cap") {
+  Folder folder;
+  for (int i = 0; i < 32; ++i) folder.write_png_header(fmt::format("{}.png", i), 32000, 1000);
+  Words command =
+      program("weft-train", {"train", folder.path(), "--out", folder / "model", "--scale", "1000"});
+  command.insert(command.begin(), {"prlimit", "--data=1000000000"});
+  const Outcome outcome = run(command, {"OPENBLAS_NUM_THREADS=1"});
+  CHECK(outcome.status == 1);
+  CHECK(outcome.output == Has{"more than 1000 megapixels"});
+}
+
 }  // namespace weft::test
