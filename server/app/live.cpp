@@ -21,6 +21,7 @@ namespace {
 
 /// The fade-out is given up after this long, for a device that no longer plays.
 constexpr double kFadeDeadlineSeconds = 1.5;
+constexpr double kFadePollSeconds = 0.01;
 /// From the signal, for the files to be closed; and from then, for all else.
 constexpr unsigned kSavingDeadlineSeconds = 8;
 constexpr unsigned kExitDeadlineSeconds = 2;
@@ -89,7 +90,7 @@ bool serve(Network& network, Controller& controller, Engine& engine, Playback& p
     service.poll(engine.frame(), now.seconds);
     if (output.needs_restart() || (deadline_seconds && (engine.closed() || now.seconds > *deadline_seconds)))
       network.stop();
-    return wait;
+    return deadline_seconds ? std::min(wait, kFadePollSeconds) : wait;
   };
   const auto on_signal = [&](int signal) {
     if (deadline_seconds) return;

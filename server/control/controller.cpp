@@ -10,6 +10,8 @@ namespace {
 
 constexpr double kBusyPollSeconds = 0.001;
 constexpr double kIdlePollSeconds = 0.02;
+/// With nobody there and nothing scheduled. Waking is most of what an unattended server costs.
+constexpr double kAlonePollSeconds = 0.125;
 
 /// What there is of a broken packet's address.
 std::string leading_address(osc::ByteView packet) {
@@ -177,7 +179,10 @@ double Controller::poll(Now now) {
   const bool busy = syncing || hub_.site.busy() || hub_.pipeline.busy() || hub_.products.busy() > 0;
   const double until_tick =
       static_cast<double>(next_tick_frame() - hub_.engine.frame()) / hub_.engine.sample_rate();
-  return std::clamp(busy ? 0 : std::min(until_streams, until_tick), kBusyPollSeconds, kIdlePollSeconds);
+  const bool alone =
+      hub_.clients.size() == 0 && hub_.pipeline.scheduled() == 0 && !hub_.engine.monitor().enabled();
+  return std::clamp(busy ? 0 : std::min(until_streams, until_tick), kBusyPollSeconds,
+                    alone ? kAlonePollSeconds : kIdlePollSeconds);
 }
 
 void Controller::settle() {

@@ -19,6 +19,7 @@ class Monitor {
 
   // The control thread
   void enable(bool on) { enabled_ = on; }
+  [[nodiscard]] bool enabled() const { return enabled_; }
   [[nodiscard]] bool take(Quantum& quantum) { return queue_.pop(quantum); }
 
   /// The audio thread. What finds no room is lost.
