@@ -41,10 +41,17 @@ file(GLOB web_tests CONFIGURE_DEPENDS web/*.test.js)
 foreach(file ${web_tests})
   get_filename_component(name ${file} NAME_WE)
   add_test(NAME "web: ${name}" COMMAND node --test ${file})
-  set_tests_properties("web: ${name}" PROPERTIES ENVIRONMENT WEFT_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY} LABELS threads)
+  set_tests_properties("web: ${name}" PROPERTIES
+    ENVIRONMENT "WEFT_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};WEFT_SANITIZE=${WEFT_SANITIZE}"
+    LABELS threads)
 endforeach()
 set_tests_properties("web: page" PROPERTIES LABELS browser)
 
-if(NOT WEFT_SANITIZE)
+# It waits for two minutes: so it starts first, and runs in one build only.
+set_tests_properties("web: slow_upload" PROPERTIES COST 2000)
+
+if(WEFT_SANITIZE)
+  set_tests_properties("web: slow_upload" PROPERTIES DISABLED ON)
+else()
   add_subdirectory(bench)
 endif()

@@ -74,12 +74,21 @@ class WebService::Exchange : public std::enable_shared_from_this<Exchange> {
     socket_.close(ignored);
   }
 
-  void close_after(std::chrono::seconds time) {
+  /// A read that is waiting fails, and a reply can still be sent.
+  void stop_reading() {
+    ErrorCode ignored;
+    socket_.shutdown(asio::socket_base::shutdown_receive, ignored);
+  }
+
+  /// In place of any earlier deadline.
+  void after(std::chrono::seconds time, void (Exchange::*action)()) {
     timer_.expires_after(time);
-    timer_.async_wait([weak = weak_from_this()](const ErrorCode& error) {
-      if (const auto self = weak.lock(); self && !error) self->close();
+    timer_.async_wait([weak = weak_from_this(), action](const ErrorCode& error) {
+      if (const auto self = weak.lock(); self && !error) std::invoke(action, self);
     });
   }
+
+  void close_after(std::chrono::seconds time) { after(time, &Exchange::close); }
 
   bool admitted() {
     Gate& gate = controller().gate();
@@ -159,7 +168,12 @@ class WebService::Exchange : public std::enable_shared_from_this<Exchange> {
       throw Refusal(Fault::kLimit, "'{}' is above the limit of {} MiB", name, limits::kMaxUploadBytes >> 20);
     if (service_.uploads_.use_count() > kMostUploadsAtOnce)
       return send(WebReply::refusal(503, "other uploads are under way; try again"), false);
-    close_after(kTransferTime);
+    try {
+      parser_->get().body().reserve(*parser_->content_length());
+    } catch (const std::bad_alloc&) {
+      throw Refusal(Fault::kLimit, "there is not enough memory for '{}'", name);
+    }
+    after(kTransferTime, &Exchange::stop_reading);
     ErrorCode ignored;
     if (lower_case(header(http::field::expect)) == "100-continue")
       socket_.send(asio::buffer(std::string_view("HTTP/1.1 100 Continue\r\n\r\n")), 0, ignored);
@@ -167,11 +181,18 @@ class WebService::Exchange : public std::enable_shared_from_this<Exchange> {
     http::async_read(socket_, buffer_, *parser_,
                      [self = shared_from_this(), name, place = service_.uploads_](const ErrorCode& error,
                                                                                   size_t /*size*/) {
-                       if (error) return self->close();
+                       if (error) return self->give_up_upload(name);
                        self->controller().site().upload(
                            name, std::move(self->parser_->get().body()),
                            [self, place](const WebReply& reply) { self->send(reply); });
+                       self->service_.intake_.wake();
                      });
+  }
+
+  void give_up_upload(const std::string& name) {
+    if (timer_.expiry() > asio::steady_timer::clock_type::now()) return close();
+    send(WebReply::refusal(408, fmt::format("'{}' did not arrive within {} s", name, kTransferTime.count())),
+         false);
   }
 
   void start_listening() {
@@ -179,6 +200,7 @@ class WebService::Exchange : public std::enable_shared_from_this<Exchange> {
     socket_.set_option(asio::socket_base::send_buffer_size(kKernelBacklogBytes), ignored);
     socket_.set_option(asio::ip::tcp::no_delay(true), ignored);
     service_.listeners_.push_back(weak_from_this());
+    service_.intake_.wake();
     play(
         fmt::format("HTTP/1.1 200 OK\r\nContent-Type: audio/wav\r\nCache-Control: no-store\r\nConnection: "
                     "close\r\n{}\r\n{}",

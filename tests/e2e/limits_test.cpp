@@ -6,6 +6,7 @@
 
 #include "base/random.h"
 #include "base/text.h"
+#include "media/png_chunks.h"
 #include "support/checks.h"
 #include "support/process.h"
 #include "support/socket.h"
@@ -41,10 +42,33 @@ void write_long_sound(Folder& folder, const std::string& name, uint32_t minutes)
       44 + frames);
 }
 
-void write_vast_picture(Folder& folder, const std::string& name, uint32_t width, uint32_t height) {
-  std::string png = contents(folder.write_png(name, 1, 1, [](int, int) { return grey(0); }));
-  const std::array size = {__builtin_bswap32(width), __builtin_bswap32(height)};
-  folder.write(name, png.replace(16, 8, reinterpret_cast<const char*>(size.data()), 8));
+void write_atlas(Folder& folder, const std::string& name, const std::string& description) {
+  const std::string png = contents(folder.write_png(name, 1, 1, [](int, int) { return grey(0); }));
+  folder.write(name, with_png_chunk(png, "tEXt", std::string("weft-atlas\0", 11) + description));
+}
+
+/// A SOFA file of one direction, whose left ear hears it late.
+std::string write_head(Folder& folder, int delay_frames) {
+  // libmysofa reads global attributes only in the form that HDF5 gives to many of them.
+  const std::string text = fmt::format(R"(netcdf head {{
+    dimensions: I = 1; C = 3; R = 2; E = 1; N = 2; M = 1;
+    variables:
+      double ListenerPosition(I, C), EmitterPosition(E, C, I);
+      double ReceiverPosition(R, C, I); ReceiverPosition:Type = "cartesian";
+      double SourcePosition(M, C); SourcePosition:Type = "cartesian";
+      double Data.IR(M, R, N), Data.SamplingRate(I), Data.Delay(I, R);
+      :Conventions = "SOFA"; :SOFAConventions = "SimpleFreeFieldHRIR"; :DataType = "FIR";
+      :RoomType = "free field"; :Version = "1.0"; :SOFAConventionsVersion = "1.0"; :Title = "Late";
+      :APIName = "ncgen"; :APIVersion = "4"; :License = "None"; :DatabaseName = "Tests";
+    data:
+      ListenerPosition = 0, 0, 0; EmitterPosition = 0, 0, 0; SourcePosition = 1, 0, 0;
+      ReceiverPosition = 0, 0.09, 0, 0, -0.09, 0;
+      Data.IR = 1, 0, 1, 0; Data.SamplingRate = 48000; Data.Delay = {}, 0;
+  }})",
+                                       delay_frames);
+  std::string file = folder / fmt::format("late-{}.sofa", delay_frames);
+  REQUIRE(run({"ncgen", "-4", "-o", file, folder.write("head.cdl", text)}).status == 0);
+  return file;
 }
 
 }  // namespace
@@ -53,13 +77,17 @@ TEST_CASE("limits: each is refused by name, under a memory cap") {
   Folder folder;
   write_long_sound(folder, "long.wav", 89);
   write_long_sound(folder, "hour.wav", 60);
-  write_vast_picture(folder, "vast.png", 8001, 8000);
-  write_vast_picture(folder, "wide.png", 32769, 1);
-  write_vast_picture(folder, "photo.png", 8660, 5774);
+  folder.write_png_header("vast.png", 8001, 8000);
+  folder.write_png_header("wide.png", 32769, 1);
+  folder.write_png_header("photo.png", 8660, 5774);
+  write_atlas(folder, "coarse.png", "side = 129\nlength = 1\nsequences = 1");
+  write_atlas(folder, "many.png", "side = 128\nlength = 17\nsequences = 241");
+  folder.write("group.csv",
+               "onset,azimuth,elevation,distance,ratio,gain\n" + join(Words(16385, "0,0,0,1,1,1"), "\n"));
   fs::resize_file(folder.write("fat.png", contents(folder / "vast.png")), 513 << 20);
   fs::resize_file(folder.write("fat.scl", ""), 5 << 20);
-  const Server server({folder.write("scene.toml", "[swarm]\n[fern]\n[voter]"), "--media-memory", "300",
-                       "--state-dir", folder / "state"});
+  const Server server({folder.write("scene.toml", "[swarm]\n[fern]\n[voter]\n[spray]\n[washi]"),
+                       "--media-memory", "300", "--state-dir", folder / "state"});
   Socket(server.port, Socket::Transport::kSlip).ask("/swarm/image island");
   cap_memory(server);
 
@@ -94,7 +122,10 @@ TEST_CASE("limits: each is refused by name, under a memory cap") {
       {{message("/swarm/image wide.png")}, "32768 a side"},
       {{message("/swarm/image fat.png")}, "512 MiB"},
       {{message("/voter/scale fat.scl")}, "4 MiB"},
-      {{bundle({}, numbered(62, "/server/new string s{}"))}, "64 instruments"}};
+      {{message("/washi/atlas coarse.png")}, "1 to 128"},
+      {{message("/washi/atlas many.png")}, "more than 4096 textures"},
+      {{message("/spray/load group.csv")}, "more than 16384 rows"},
+      {{bundle({}, numbered(60, "/server/new string s{}"))}, "64 instruments"}};
   for (const auto& row : cases) {
     CAPTURE(row.second);
     Socket client(server.port, Socket::Transport::kSlip);
@@ -156,6 +187,7 @@ TEST_CASE("limits: files and options at the start, under a memory cap") {
       {{"--score", sized("score", "0 /out/gain 0", 256)}, "score is above the limit of 256 MiB"},
       {{sized("journal", "0 /weft/journal 1", 512)}, "journal is above the limit of 512 MiB"},
       {{"--layout", sized("head.sofa", "\x89HDF", 256)}, "head.sofa is above the limit of 256 MiB"},
+      {{"--layout", write_head(folder, 4799)}, "up to 0.1 s of each"},
       {layout("ghosts.toml", "{azimuth = 9, imaginary = true}", 33), "32 imaginary speakers"},
       {layout("loud.toml", "{azimuth = 9, gain = 25}"), "to 24"},
       {layout("late.toml", "{azimuth = 9, delay = 1001}"), "0 to 1000"},
@@ -171,6 +203,7 @@ TEST_CASE("limits: files and options at the start, under a memory cap") {
     CHECK(outcome.status == 1);
     CHECK(outcome.output == Has{cause});
   }
+  CHECK(run(program("weftd", {"check", "--layout", write_head(folder, 4798)})).status == 0);
 }
 
 TEST_CASE("limits: memory that runs out within them is an error, and the sound goes on") {

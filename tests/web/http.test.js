@@ -4,7 +4,7 @@ import { readFileSync, readdirSync, truncateSync } from 'node:fs';
 import { createConnection } from 'node:net';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { TONE_SCENE, amplitudeAt, ask, connect, eventually, folder, serve, toneFile, valueAt } from './support.js';
+import { CAN_CAP_MEMORY, TONE_SCENE, amplitudeAt, ask, capMemory, connect, eventually, folder, serve, toneFile, valueAt } from './support.js';
 
 test('a foreign Origin or Host is refused, unless it was allowed', async (t) => {
   const server = await serve(t, { scene: '', args: ['--allow-origin', 'http://sketch.test:8000/', '--http-host', 'Stage.test'] });
@@ -63,6 +63,7 @@ test('readers that stall delay nobody, and are dropped', async (t) => {
 
 test('requests have limits', async (t) => {
   const server = await serve(t, { scene: '' });
+  capMemory(server);
   assert.equal((await ask(server, '/', { headers: { Padding: 'x'.repeat(17000) } })).status, 431);
   assert.equal((await ask(server, '/', { method: 'DELETE' })).status, 405);
   const huge = await ask(server, '/server/upload/a.wav', { method: 'POST', headers: { 'Content-Length': 2 ** 27 + 1 } });
@@ -74,9 +75,32 @@ test('requests have limits', async (t) => {
   assert.equal((await once(client.socket, 'close'))[0], 1009);
 });
 
+test('an upload for which there is no memory is refused, and the server goes on', { skip: !CAN_CAP_MEMORY }, async (t) => {
+  const server = await serve(t, { scene: '' });
+  capMemory(server);
+  const reply = await ask(server, '/server/upload/a.wav', { body: 'RIFF', headers: { 'Content-Length': 2 ** 27 } });
+  assert.deepEqual([reply.status, reply.json().error], [413, "there is not enough memory for 'a.wav'"]);
+  assert.equal((await ask(server, '/server/upload/b.wav', { body: toneFile(100) })).status, 201);
+});
+
+test('with no state folder, the oldest uploads make room for new ones', { skip: !CAN_CAP_MEMORY }, async (t) => {
+  for (const [count, padding] of [[65, 0], [8, 2 ** 25]]) {
+    const server = await serve(t, { scene: '[fern]' });
+    capMemory(server);
+    const body = Buffer.concat([toneFile(100), Buffer.alloc(padding)]);
+    for (let i = 0; i < count; ++i) assert.equal((await ask(server, `/server/upload/${i}.wav`, { body })).status, 201);
+    const client = await connect(t, server);
+    client.send('/fern/sample', 'uploads/1.wav');
+    assert.deepEqual(await client.next('/done'), ['/fern/sample']);
+    client.send('/fern/sample', 'uploads/0.wav');
+    assert.match((await client.next('/error')).join(' '), /uploads\/0.wav/);
+  }
+});
+
 test('uploads are limited in number and in all', async (t) => {
   const state = folder();
   const server = await serve(t, { scene: '', args: ['--state-dir', state] });
+  capMemory(server);
   const upload = () => ask(server, '/server/upload/a.wav', { body: toneFile(100) });
   const slow = [0, 1].map(() => createConnection(server.port, '127.0.0.1'));
   for (const socket of slow) {

@@ -1,9 +1,9 @@
 // The real daemon, and a client of it that shares no code with ours.
 
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -48,7 +48,17 @@ export async function serve(t, { scene, args = [] } = {}) {
   await eventually(() => output.includes('Try: ') || child.exitCode !== null);
   const port = Number(output.match(/:(\d+)\/ui\//)?.[1]);
   assert.ok(port, output);
-  return { port, oscPort: Number(output.match(/--port (\d+)/)[1]), url: `http://127.0.0.1:${port}`, stop };
+  return { pid: child.pid, port, oscPort: Number(output.match(/--port (\d+)/)[1]), url: `http://127.0.0.1:${port}`, stop };
+}
+
+/** Sanitizers map memory in ways of their own. */
+export const CAN_CAP_MEMORY = !process.env.WEFT_SANITIZE;
+
+/** From now on the server can take only 100 MB more. */
+export function capMemory({ pid }) {
+  if (!CAN_CAP_MEMORY) return;
+  const kilobytes = Number(readFileSync(`/proc/${pid}/status`, 'utf8').match(/VmData:\s*(\d+)/)[1]);
+  execFileSync('prlimit', [`--pid=${pid}`, `--data=${1024 * (kilobytes + 100000)}`]);
 }
 
 /** One request with exactly these headers, which `fetch` would not allow. */
