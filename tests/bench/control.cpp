@@ -31,28 +31,35 @@ double share_when_awake(const Server& server) {
   return share_of_a_core(server);
 }
 
+/// Prints it under each condition, and returns that with no client.
+double measure_share(const Server& server) {
+  const double alone = share_of_a_core(server);
+  const double awake = share_when_awake(server);
+  Socket client(server.port);
+  client.ask("/server/ping");
+  fmt::print("{:.2f}% of a core; {:.2f}% with a client, or {:.2f}% with the processors awake\n", 100 * alone,
+             100 * share_of_a_core(server), 100 * awake);
+  return alone;
+}
+
 }  // namespace
 
 TEST_CASE("a server with no instruments") {
   Folder folder;
   const Server server({folder.write("empty.toml", ""), "--state-dir", folder / "state"});
-  const double share = share_of_a_core(server);
-  fmt::print("With no instruments the server takes {:.2f}% of a core, or {:.2f}% with the processors awake\n",
-             100 * share, 100 * share_when_awake(server));
-  CHECK(share < 0.01);
+  fmt::print("With no instruments the server takes ");
+  CHECK(measure_share(server) < 0.01);
 }
 
 TEST_CASE("the built-in scene at rest") {
   const double start = Now::read().seconds;
   const Server server;
-  Socket(server.port).ask("/server/ping");
+  Socket(server.port, Socket::Transport::kSlip).ask("/server/ping");
   const double ready = Now::read().seconds - start;
-  const double share = share_of_a_core(server);
+  fmt::print("The built-in scene takes ");
+  const double share = measure_share(server);
   const double megabytes = server.memory_kb("VmHWM") * 1024 / 1e6;
-  fmt::print(
-      "The built-in scene is ready in {:.2f} s, and takes {:.1f} MB and {:.2f}% of a core, or {:.2f}% with "
-      "the processors awake\n",
-      ready, megabytes, 100 * share, 100 * share_when_awake(server));
+  fmt::print("It is ready in {:.2f} s, and takes {:.1f} MB\n", ready, megabytes);
   CHECK(ready < 0.3);
   CHECK(megabytes < 40);
   CHECK(share < 0.02);
