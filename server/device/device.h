@@ -58,6 +58,9 @@ struct DeviceRequest {
 
 /// The named device and no other; or with no name, the best one that works. Throws DeviceTrouble.
 std::unique_ptr<Device> open_device(const DeviceRequest& request);
+/// Even a failed `open_device` has joined any JACK server, which stalls on a client that just vanishes. If
+/// that server has died, this hangs or aborts.
+void leave_sound_system();
 
 struct DeviceInfo {
   std::string api;  ///< "ALSA", "JACK"

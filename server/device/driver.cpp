@@ -84,6 +84,7 @@ void run_driver() {
     const Exchange::State unfit =
         trouble.own_rate != 0 ? Exchange::State::kOtherRate : Exchange::State::kUnfit;
     exchange.state = trouble.may_pass ? Exchange::State::kAbsent : unfit;
+    leave_sound_system();
     _exit(1);
   }
   lock_memory();
@@ -109,7 +110,7 @@ Driver::Driver() : descriptor_(memfd_create("weft-exchange", MFD_CLOEXEC)) {
 
 Driver::~Driver() {
   exchange_->stopping = true;
-  for (int waits = 0; waits < 100 && exchange_->state == Exchange::State::kPlaying && alive(); ++waits)
+  for (int waits = 0; waits < 100 && exchange_->state != Exchange::State::kOpening && alive(); ++waits)
     std::this_thread::sleep_for(10ms);
   kill();
   munmap(exchange_, sizeof(Exchange));

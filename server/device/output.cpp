@@ -52,7 +52,6 @@ void Output::launch(double now_seconds) {
 }
 
 void Output::wait(double now_seconds) {
-  driver_.kill();
   name_ = "null";
   phase_ = Phase::kWaiting;
   deadline_seconds_ = now_seconds + kRetrySeconds;
@@ -76,6 +75,8 @@ std::string Output::take_verdict(double now_seconds) {
     if (thread_.joinable()) ask_for_real_time();
     return fmt::format("the device {} is playing", name_);
   }
+  // One that has given its verdict has until the next try to leave in order.
+  if (state == Exchange::State::kOpening) driver_.kill();
   wait(now_seconds);
   needs_restart_ = state == Exchange::State::kOtherRate && rate_open_ && thread_.joinable();
   if (needs_restart_)
@@ -94,12 +95,14 @@ std::string Output::watch(double now_seconds) {
   if (driver_.alive() && (now_seconds < deadline_seconds_ || serving)) return {};
   std::string news =
       fmt::format("the device {} has gone; the instruments play on unheard until it is back", name_);
+  driver_.kill();
   wait(now_seconds);
   return news;
 }
 
 std::string Output::poll(double now_seconds) {
-  if (phase_ == Phase::kWaiting && !driver_.alive() && now_seconds >= deadline_seconds_) {
+  if (phase_ == Phase::kWaiting && now_seconds >= deadline_seconds_) {
+    if (driver_.alive()) driver_.kill();
     deadline_seconds_ = now_seconds + kRetrySeconds;
     if (request_.name || now_seconds >= search_seconds_ || plugged_ != last_plugging()) launch(now_seconds);
   }

@@ -132,7 +132,7 @@ class PortAudioDevice : public Device {
   void stop() override {
     Pa_StopStream(stream_);
     Pa_CloseStream(stream_);
-    Pa_Terminate();
+    leave_sound_system();
   }
 
   [[nodiscard]] std::string name() const override { return info_.full_name(); }
@@ -172,7 +172,20 @@ class PortAudioDevice : public Device {
   std::atomic<AudioSource*> source_ = nullptr;
 };
 
-std::unique_ptr<Device> open_best_device(const DeviceRequest& request) {
+}  // namespace
+
+std::vector<DeviceInfo> list_devices() {
+  const QuietStderr quiet;
+  start_sound_system();
+  std::vector<DeviceInfo> devices = find_devices();
+  leave_sound_system();
+  return devices;
+}
+
+void leave_sound_system() { Pa_Terminate(); }
+
+std::unique_ptr<Device> open_device(const DeviceRequest& request) {
+  start_sound_system();
   const std::vector<DeviceInfo> outputs = devices_with(&DeviceInfo::outputs);
   if (request.name) return std::make_unique<PortAudioDevice>(named_device(outputs, *request.name), request);
   std::optional<DeviceTrouble> first;
@@ -184,26 +197,6 @@ std::unique_ptr<Device> open_best_device(const DeviceRequest& request) {
     }
   }
   throw first.value_or(passing({Fault::kValue, "there is no sound device"}));
-}
-
-}  // namespace
-
-std::vector<DeviceInfo> list_devices() {
-  const QuietStderr quiet;
-  start_sound_system();
-  std::vector<DeviceInfo> devices = find_devices();
-  Pa_Terminate();
-  return devices;
-}
-
-std::unique_ptr<Device> open_device(const DeviceRequest& request) {
-  start_sound_system();
-  try {
-    return open_best_device(request);
-  } catch (const DeviceTrouble&) {
-    Pa_Terminate();  // it has joined any JACK server, which stalls on a client that just vanishes
-    throw;
-  }
 }
 
 }  // namespace weft
