@@ -99,9 +99,14 @@ TEST_CASE("access: a named TCP client's claims wait for it for a lease") {
 TEST_CASE("access: a flood from one client costs another none of its messages") {
   const Server server;
   Socket player(server.port);
-  const Socket flooder(server.port);
+  Socket flooder(server.port);
   // Each packet takes the server far longer than it takes to send, so its queue overflows.
   const osc::Bytes costly = bundle({}, std::vector<osc::Bytes>(8, message("//{gain,width} -3")));
+  // Until the server has seen a client to be heavy, that client shares everybody's queue.
+  for (int i = 0; i < 50; ++i) {
+    for (int j = 0; j < 20; ++j) flooder.send(costly);
+    flooder.deliver(costly);
+  }
   std::atomic<bool> done = false;
   std::jthread flood([&] {
     for (int i = 0; i < 2000000 && !done; ++i) {

@@ -54,7 +54,7 @@ TEST_CASE("daemon: on JACK it plays a real texture and a real bell that are load
   CHECK(run(program("weftd", {"devices"}), jack.environment()).output == Has{"JACK:system"});
   Folder folder;
   const std::string scene =
-      folder.write("two.toml", "[swarm]\nplay = false\n[fern]\nplay = false\ndensity = 20");
+      folder.write("two.toml", "[swarm]\nplay = false\n[fern]\nplay = false\ndensity = 256");
   const Server server({scene, "--device", "JACK", "--media", *media}, jack.environment());
   Socket client(server.port);
   CHECK(client.ask("/server/status") == Has{"device JACK:system"});
@@ -72,12 +72,11 @@ TEST_CASE("daemon: on JACK it plays a real texture and a real bell that are load
   };
   const Signal gravel = solo("swarm");
   CHECK(band_rms(gravel, 2000, 20000) > 0.01);
-  // The grains' strongest partial is one that the bell has.
+  // Each point plays once a second, so any take holds grains of the strike, and the bell's strongest partial.
   const Signal grains = solo("fern");
-  const Signal bell = read_sound(*media / "sounds/perc_bell.flac")[0];
-  const double hz = strongest_hz(grains);
+  const double hz = strongest_hz(read_sound(*media / "sounds/perc_bell.flac")[0], 44100);
   CHECK(rms(grains) > 0.001);
-  CHECK(band_rms(bell, hz - 20, hz + 20, 44100) > 0.2 * band_rms(bell, 0, 22050, 44100));
+  CHECK(band_rms(grains, hz - 50, hz + 50) > 0.4 * band_rms(grains, 0, 24000));
 }
 
 TEST_CASE("daemon: it plays through ALSA") {

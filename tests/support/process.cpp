@@ -4,6 +4,8 @@
 #include <spawn.h>
 #include <sys/file.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -23,6 +25,15 @@ Words server_command(const Words& arguments) {
   if (std::count(command.begin(), command.end(), "--device") == 0)
     command.insert(command.end(), {"--device", "null"});
   return command;
+}
+
+bool listens_at(const std::string& path) {
+  const int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+  sockaddr_un address{AF_UNIX};
+  path.copy(address.sun_path, sizeof address.sun_path - 1);
+  const bool listens = connect(probe, reinterpret_cast<sockaddr*>(&address), sizeof address) == 0;
+  close(probe);
+  return listens;
 }
 
 }  // namespace
@@ -142,8 +153,10 @@ Jack::Jack(int rate)
 void Jack::start(int rate) {
   daemon_.emplace(
       Words{"jackd", "--no-realtime", "-n", name_, "-d", "dummy", "-r", std::to_string(rate), "-p", "1024"});
-  const Outcome ready = run({"jack_wait", "--wait", "--timeout", "30", "--server", name_});
-  REQUIRE_MESSAGE(ready.status == 0, (ready.output + daemon_->output()));
+  // Not with jack_wait: if one client leaves just as another joins, libjack may leave the newcomer unable to
+  // wake the next client, and a recording of it would never end.
+  const std::string socket_path = fmt::format("/dev/shm/jack_{}_{}_0", name_, getuid());
+  REQUIRE_MESSAGE(eventually([&] { return listens_at(socket_path); }), log());
 }
 
 Jack::~Jack() {
