@@ -22,7 +22,7 @@ namespace nn = torch::nn;
 
 constexpr int64_t kFewestChannels = 32;
 constexpr int64_t kCoreSide = 4;
-constexpr size_t kMostModelBytes = 256 << 20;
+constexpr size_t kMaxModelBytes = 256 << 20;
 
 nn::Sequential initialised(nn::Sequential network, torch::Device device) {
   const torch::NoGradGuard still;
@@ -159,7 +159,7 @@ void Gan::save(const std::filesystem::path& path) const {
 }
 
 std::unique_ptr<Gan> Gan::load(const std::filesystem::path& path) try {
-  const std::string bytes = read_file(path, kMostModelBytes);
+  const std::string bytes = read_file(path, kMaxModelBytes);
   torch::serialize::InputArchive archive;
   archive.load_from(bytes.data(), bytes.size(), torch::cuda::is_available() ? torch::kCUDA : torch::kCPU);
   c10::IValue format;

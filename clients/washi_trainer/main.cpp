@@ -56,7 +56,7 @@ int run(int argc, char** argv) {
   train->callback([&] { run_training(plan); });
 
   CLI::App* sheet = app.add_subcommand("sheet", "Write a numbered contact sheet of samples");
-  sheet->add_option("--count", samples, "Samples [60]")->check(CLI::Range(1, kMostSamples));
+  sheet->add_option("--count", samples, "Samples [60]")->check(CLI::Range(1, kMaxSamples));
   sheet->callback(
       [&] { write_picture(out, contact_sheet(*Gan::load(plan.model), samples, walk.seed).png()); });
 
@@ -65,7 +65,7 @@ int run(int argc, char** argv) {
       ->required()
       ->delimiter(',')
       ->allow_extra_args(false)
-      ->check(CLI::Range(1, kMostSamples));
+      ->check(CLI::Range(1, kMaxSamples));
   atlas->add_option("--length", walk.length, "Textures in a sequence [16]")->check(CLI::Range(1, 256));
   atlas
       ->add_option("--reach", walk.reach_deg,
@@ -83,7 +83,7 @@ int run(int argc, char** argv) {
   });
 
   CLI::App* fibres = app.add_subcommand("fibres", "Make up pictures of fibrous paper to train on");
-  fibres->add_option("--count", papers, "Pictures [8]")->check(CLI::Range(1, kMostSamples));
+  fibres->add_option("--count", papers, "Pictures [8]")->check(CLI::Range(1, kMaxSamples));
   fibres->callback([&] {
     for (int i = 0; i < papers; ++i)
       write_picture(out / fmt::format("paper-{:03}.png", i + 1), fibre_paper(i, walk.seed).png());

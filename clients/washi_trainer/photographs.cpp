@@ -13,7 +13,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int64_t kMostPixelsInAll = 1'000'000'000;
+constexpr int64_t kMaxPixelsInAll = 1'000'000'000;
 
 /// Notes and the like are passed over, but not what is meant as a picture and cannot be read.
 bool meant_as_picture(const fs::path& file) {
@@ -81,10 +81,10 @@ Photographs::Photographs(const std::vector<fs::path>& places, const Gan::Recipe&
   const std::vector<fs::path> files = picture_files(places);
   int64_t pixels = 0;
   for (const fs::path& file : files) {
-    if ((pixels += with_picture(file, recipe, reduced_pixels)) > kMostPixelsInAll)
+    if ((pixels += with_picture(file, recipe, reduced_pixels)) > kMaxPixelsInAll)
       throw Refusal(Fault::kLimit,
                     "the pictures come to more than {} megapixels; use fewer, or a smaller --scale",
-                    kMostPixelsInAll / 1000000);
+                    kMaxPixelsInAll / 1000000);
   }
   for (const fs::path& file : files) {
     const torch::Tensor picture = with_picture(file, recipe, reduced_picture);

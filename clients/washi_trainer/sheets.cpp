@@ -55,8 +55,8 @@ Picture contact_sheet(Gan& gan, int count, uint64_t seed) {
 }
 
 torch::Tensor sequences(Gan& gan, const std::vector<int>& picks, const Walk& walk) {
-  const torch::Tensor centres = Gan::points(kMostSamples, walk.seed);
-  const torch::Tensor directions = Gan::points(kMostSamples, ~walk.seed);
+  const torch::Tensor centres = Gan::points(kMaxSamples, walk.seed);
+  const torch::Tensor directions = Gan::points(kMaxSamples, ~walk.seed);
   std::vector<torch::Tensor> points;
   for (const int pick : picks) {
     for (int step = -walk.length / 2; step < walk.length - walk.length / 2; ++step) {
@@ -69,9 +69,9 @@ torch::Tensor sequences(Gan& gan, const std::vector<int>& picks, const Walk& wal
 }
 
 Atlas make_atlas(Gan& gan, const std::vector<int>& picks, const Walk& walk) {
-  if (picks.size() * walk.length > Atlas::kMostTextures)
+  if (picks.size() * walk.length > Atlas::kMaxTextures)
     throw Refusal(Fault::kLimit, "{} picks of {} textures each are above the limit of {}", picks.size(),
-                  walk.length, Atlas::kMostTextures);
+                  walk.length, Atlas::kMaxTextures);
   Atlas atlas;
   atlas.side = static_cast<int>(gan.recipe.side);
   atlas.picture = tiled(sequences(gan, picks, walk).contiguous(), walk.length);

@@ -7,7 +7,7 @@
 
 namespace weft::trainer {
 
-constexpr int kMostSamples = 999;
+constexpr int kMaxSamples = 999;
 
 /// Samples 1 to `count` of `seed`, each under its number.
 Picture contact_sheet(Gan& gan, int count, uint64_t seed);

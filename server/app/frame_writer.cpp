@@ -11,10 +11,10 @@ std::filesystem::path FrameWriter::next_file(const std::string& name) const {
   return folder_ / fmt::format("{}-{:06}.png", name, number_);
 }
 
-void FrameWriter::write_due(const Directory& directory, int64_t frame, int64_t end_frame) {
+void FrameWriter::write_due(const AddressTree& tree, int64_t frame, int64_t end_frame) {
   for (; std::llround(static_cast<double>(number_) * frames_per_picture_) <= std::min(frame, end_frame - 1);
        ++number_) {
-    for (const NodePtr& node : directory.nodes()) {
+    for (const NodePtr& node : tree.nodes()) {
       if (node->type == nullptr) continue;
       for (const InstrumentTable::View& view : node->type->table.pictures) {
         if (!view.stream) continue;

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "control/directory.h"
+#include "control/tree/address_tree.h"
 
 namespace weft {
 
@@ -14,7 +14,7 @@ class FrameWriter {
       : folder_(std::move(folder)), frames_per_picture_(sample_rate / hz) {}
 
   /// The render stands still at `frame`.
-  void write_due(const Directory& directory, int64_t frame, int64_t end_frame);
+  void write_due(const AddressTree& tree, int64_t frame, int64_t end_frame);
   void finish() const;
 
  private:

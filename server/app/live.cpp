@@ -6,15 +6,15 @@
 #include <csignal>
 #include <cstdio>
 
-#include "app/greeting.h"
-#include "app/rig.h"
 #include "app/service.h"
-#include "app/steward.h"
+#include "app/startup_banner.h"
 #include "base/key.h"
 #include "base/text.h"
 #include "device/playback.h"
 #include "net/announcer.h"
 #include "net/network.h"
+#include "scene/offline_server.h"
+#include "scene/scene_manager.h"
 
 namespace weft {
 namespace {
@@ -79,14 +79,14 @@ void exit_after(unsigned seconds, bool cleanly) {
 
 /// Returns whether a signal ended it.
 bool serve(Network& network, Controller& controller, Engine& engine, Playback& playback, const Output& output,
-           Steward& steward) {
+           SceneManager& scenes) {
   Service service;
   std::optional<double> deadline_seconds;
   const auto tick = [&] {
     const Now now = Now::read();
     playback.report_to(controller, now);
     const double wait = controller.poll(now);
-    steward.poll(now.seconds);
+    scenes.poll(now.seconds);
     service.poll(engine.frame(), now.seconds);
     if (output.needs_restart() || (deadline_seconds && (engine.closed() || now.seconds > *deadline_seconds)))
       network.stop();
@@ -94,7 +94,7 @@ bool serve(Network& network, Controller& controller, Engine& engine, Playback& p
   };
   const auto on_signal = [&](int signal) {
     if (deadline_seconds) return;
-    if (signal == SIGHUP) return steward.reload();
+    if (signal == SIGHUP) return scenes.reload();
     exit_after(kSavingDeadlineSeconds, false);
     spdlog::info("fading out");
     engine.close();
@@ -115,7 +115,7 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
   options.access = access_of(settings);
 
   block_stop_signals(true);
-  Network network(settings.listen, settings.port.value_or(kUsualPort),
+  Network network(settings.listen, settings.port.value_or(kDefaultPort),
                   settings.open.value_or(false) || options.access.guarded());
   if (network.on_loopback() && !settings.key_file)
     options.access.key.clear();  // WEFT_KEY may be meant for weftctl
@@ -125,9 +125,9 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
     network.add_http(settings.port == 0 ? settings.http_port.value_or(0) : settings.http_port,
                      WebPolicy(names, settings.allow_origin));
   }
-  Steward steward(scene, read_scene, request.fresh);
-  Output output({settings.device, settings.rate, settings.block.value_or(kUsualBlockFrames),
-                 layout->channels(), settings.input, steward.names_input(), settings.input_channel});
+  SceneManager scenes(scene, read_scene, request.fresh);
+  Output output({settings.device, settings.rate, settings.block.value_or(kDefaultBlockFrames),
+                 layout->channels(), settings.input, scenes.names_input(), settings.input_channel});
   Engine engine(output.sample_rate(), *layout, output.has_input(), options.threads);
   Playback playback(engine, output);
   Controller controller(engine, playback, options, Now::read());
@@ -140,7 +140,7 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
                                                    ? std::filesystem::absolute(name).string()
                                                    : name);
   }
-  steward.begin(controller);
+  scenes.begin(controller);
   add_stream_targets(scene, network, controller);
   if (request.record) {
     set_aside(*request.record);
@@ -150,10 +150,10 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
   std::optional<Announcer> announcer;
   if (!network.on_loopback())
     announcer.emplace(network.port(), network.http_port(), network.hosts()[0].find(':') == std::string::npos);
-  print_greeting(network, output, settings, controller.directory());
-  const bool ended = serve(network, controller, engine, playback, output, steward);
+  print_startup_banner(network, output, settings, controller.tree());
+  const bool ended = serve(network, controller, engine, playback, output, scenes);
 
-  steward.finish();
+  scenes.finish();
   playback.record({});
   playback.report_to(controller, Now::read());
   controller.finish_journal();

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "control/scene.h"
+#include "control/scene_file/scene.h"
 
 namespace weft {
 

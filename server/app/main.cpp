@@ -6,12 +6,12 @@
 
 #include "app/live.h"
 #include "app/render.h"
-#include "app/rig.h"
 #include "base/text.h"
-#include "control/reports.h"
+#include "control/commands/reference.h"
 #include "device/device.h"
 #include "device/driver.h"
 #include "dsp/mixing.h"
+#include "scene/offline_server.h"
 
 namespace weft {
 namespace {

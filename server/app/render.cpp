@@ -4,7 +4,7 @@
 
 #include <csignal>
 
-#include "app/performance.h"
+#include "app/render_events.h"
 #include "base/progress_bar.h"
 #include "base/text.h"
 #include "device/sound_writer.h"
@@ -28,10 +28,10 @@ void writing(const std::filesystem::path& path, Work work) {
 }
 
 /// The second on a helper, if one is free. What either throws is thrown here.
-void side_by_side(Crew& crew, const std::array<std::function<void()>, 2>& jobs) {
-  const Crew::Lead lead(crew);
+void side_by_side(RenderThreadPool& thread_pool, const std::array<std::function<void()>, 2>& jobs) {
+  const RenderThreadPool::Scope lead(thread_pool);
   std::array<std::exception_ptr, 2> failures;
-  Crew::share(Crew::Level::kRender, 2, [&](int i) {
+  RenderThreadPool::parallel_for(RenderThreadPool::Level::kRender, 2, [&](int i) {
     try {
       jobs[i]();
     } catch (...) {
@@ -70,12 +70,12 @@ void run_render(Scene scene, RenderRequest request) {
     score = load_score(*request.score);
     scene.settings.media.push_back(std::filesystem::absolute(*request.score).parent_path());
   }
-  OfflineRig rig(scene, request.input.has_value());
-  rig.engine.crew().keep_awake();
-  const double rate = rig.engine.sample_rate();
+  OfflineServer server(scene, request.input.has_value());
+  server.engine.thread_pool().keep_awake();
+  const double rate = server.engine.sample_rate();
   const std::shared_ptr<const Sound> input = load_input(request, rate);
   std::vector<float> input_block(limits::kMaxBlockFrames);
-  const int channels = rig.layout->channels();
+  const int channels = server.layout->channels();
   const int64_t end_frame = std::llround(request.seconds * rate);
 
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int /*signal*/) { interrupted = 1; });
@@ -88,8 +88,8 @@ void run_render(Scene scene, RenderRequest request) {
   std::optional<StreamLog> log;
   if (!request.stream_patterns.empty())
     log.emplace(request.stream_patterns, request.stream_hz, request.stream_out, rate);
-  Performance performance(rig, std::move(score), request.score.value_or("").string(), end_frame,
-                          log ? &*log : nullptr);
+  RenderEvents performance(server, std::move(score), request.score.value_or("").string(), end_frame,
+                           log ? &*log : nullptr);
   if (journal) performance.replay(std::move(*journal));
   FrameWriter pictures(request.frames.value_or(""), request.frame_hz, rate);
   if (request.frames) performance.write_frames(pictures);
@@ -98,12 +98,12 @@ void run_render(Scene scene, RenderRequest request) {
   const auto render_some = [&](std::vector<float>& samples) {
     for (samples.clear(); frame < end_frame && samples.size() < kSamplesPerWrite;) {
       const auto frames = static_cast<int>(
-          std::min<int64_t>(scene.settings.block.value_or(kUsualBlockFrames), end_frame - frame));
+          std::min<int64_t>(scene.settings.block.value_or(kDefaultBlockFrames), end_frame - frame));
       const size_t filled = samples.size();
       samples.resize(filled + static_cast<size_t>(frames) * channels);
       for (int i = 0; i < frames && request.input; ++i)
         input_block[i] = frame + i < std::ssize(input->samples()) ? input->samples()[frame + i] : 0;
-      rig.engine.render(&samples[filled], frames, {input_block.data()}, &performance);
+      server.engine.render(&samples[filled], frames, {input_block.data()}, &performance);
       frame += frames;
       if (interrupted != 0) throw Refusal(Fault::kValue, "interrupted; nothing was written");
     }
@@ -116,7 +116,7 @@ void run_render(Scene scene, RenderRequest request) {
   std::vector<float> fresh;
   std::vector<float> ready;
   for (ProgressBar progress; frame < end_frame || !ready.empty(); fresh.swap(ready)) {
-    side_by_side(rig.engine.crew(), {[&] { render_some(fresh); }, [&] { write_some(ready); }});
+    side_by_side(server.engine.thread_pool(), {[&] { render_some(fresh); }, [&] { write_some(ready); }});
     const double seconds = static_cast<double>(frame) / rate;
     progress.show(seconds / request.seconds, "{:.1f} of {:.1f} s", seconds, request.seconds);
   }
@@ -127,9 +127,9 @@ void run_render(Scene scene, RenderRequest request) {
 
   if (performance.unplayed() > 0)
     spdlog::warn("{} of the score's events lie beyond the end", performance.unplayed());
-  if (rig.engine.stolen() > 0)
-    spdlog::warn("{} grains were faded out early to make room", rig.engine.stolen());
-  if (const uint64_t limited = rig.engine.limited_frames()) {
+  if (server.engine.stolen() > 0)
+    spdlog::warn("{} grains were faded out early to make room", server.engine.stolen());
+  if (const uint64_t limited = server.engine.limited_frames()) {
     spdlog::warn("the limiter turned {:.2f} s down", static_cast<double>(limited) / rate);
   }
   spdlog::info("wrote {}: {:g} s, {} channel{}, peak {:.1f} dBFS, {:.0f} times as fast as real time",
@@ -138,17 +138,17 @@ void run_render(Scene scene, RenderRequest request) {
 }
 
 void run_check(const Scene& scene) {
-  const OfflineRig rig(scene, true);
-  fmt::print("layout {}: {} channels\n{}", scene.settings.layout.value_or("stereo"), rig.layout->channels(),
-             rig.layout->describe());
-  for (const NodePtr& node : rig.controller.directory().nodes()) {
+  const OfflineServer server(scene, true);
+  fmt::print("layout {}: {} channels\n{}", scene.settings.layout.value_or("stereo"),
+             server.layout->channels(), server.layout->describe());
+  for (const NodePtr& node : server.controller.tree().nodes()) {
     if (node->type == nullptr) continue;
     fmt::print("/{}: {}", node->name, node->type->name);
     for (const auto& [index, file] : node->files)
       fmt::print(", {} {}", node->table[index].name, printable(file.name, 200));
     fmt::print("\n");
   }
-  for (const auto& [name, mapping] : rig.controller.mappings()) {
+  for (const auto& [name, mapping] : server.controller.mappings()) {
     fmt::print("mapping {}: {} to {}\n", name, printable(mapping.source, 200),
                printable(mapping.target, 200));
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/scene.h"
+#include "control/scene_file/scene.h"
 
 namespace weft {
 

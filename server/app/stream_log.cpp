@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "control/arguments.h"
+#include "control/common/arguments.h"
 
 namespace weft {
 namespace {

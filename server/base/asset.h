@@ -10,7 +10,7 @@ namespace weft {
 
 /// Data made off the audio thread and never changed again: a sound, an image, a texture map.
 /// The audio thread may copy and drop an AssetPtr freely, because the control thread keeps a reference
-/// to each asset that it hands over until that reference is the last (see control/release_pool.h).
+/// to each asset that it hands over until that reference is the last (see control/tree/release_pool.h).
 struct Asset {
   virtual ~Asset() = default;
 

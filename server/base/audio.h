@@ -34,11 +34,11 @@ struct InputChannel {
 
 /// The channels that one voice feeds, and how strongly. Gains beyond `count` are 0.
 struct Taps {
-  static constexpr int kMost = 16;
+  static constexpr int kMax = 16;
 
   int count = 0;
-  std::array<uint8_t, kMost> channel{};
-  std::array<float, kMost> gain{};
+  std::array<uint8_t, kMax> channel{};
+  std::array<float, kMax> gain{};
 
   void add(int to_channel, float with_gain) {
     channel[count] = static_cast<uint8_t>(to_channel);

@@ -82,10 +82,10 @@ class TableReader {
   }
 
   void find_header() {
-    constexpr size_t kMostTitleLines = 50;
+    constexpr size_t kMaxTitleLines = 50;
     std::vector<std::string> missing(columns_.begin(), columns_.begin() + static_cast<ptrdiff_t>(required_));
     for (const std::string_view line : split_lines(rest_.substr(0, 65536))) {
-      if (++line_ > kMostTitleLines) break;
+      if (++line_ > kMaxTitleLines) break;
       rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
       if (std::count(line.begin(), line.end(), '"') % 2 != 0) continue;
       for (const char separator : {',', ';', '\t', '|'}) {

@@ -8,6 +8,7 @@ namespace weft::limits {
 
 constexpr int kMinSampleRate = 8000;
 constexpr int kMaxSampleRate = 192000;
+constexpr int kDefaultSampleRate = 48000;
 constexpr int kMaxBlockFrames = 8192;
 constexpr int kMaxChannels = 128;
 constexpr int kMaxImaginarySpeakers = 32;
@@ -39,7 +40,7 @@ constexpr int64_t kMaxPixels = 64'000'000;
 constexpr int kMaxImageSide = 32768;
 constexpr size_t kMaxPictureBytes = 512 << 20;
 constexpr int64_t kMaxSoundFrames = 256'000'000;  ///< after resampling: 88 minutes at 48 kHz
-constexpr int kUsualMediaMebibytes = 4096;
+constexpr int kDefaultMediaMebibytes = 4096;
 constexpr size_t kMaxTextFileBytes = 4 << 20;
 constexpr size_t kMaxScoreBytes = 256 << 20;
 constexpr size_t kMaxJournalBytes = 512 << 20;

@@ -116,7 +116,7 @@ size_t utf8_length(std::string_view text) {
   return overlong || no_character ? 0 : length;
 }
 
-std::string printable(std::string_view text, size_t most_bytes) {
+std::string printable(std::string_view text, size_t max_bytes) {
   std::string safe;
   while (!text.empty()) {
     const size_t length = utf8_length(text);
@@ -124,7 +124,7 @@ std::string printable(std::string_view text, size_t most_bytes) {
     const bool c1_control = length == 2 && lead == 0xC2 && static_cast<uint8_t>(text[1]) < 0xA0;
     const bool plain = length > 0 && lead >= 0x20 && lead != 0x7F && !c1_control;
     const std::string piece = plain ? std::string(text.substr(0, length)) : fmt::format("\\x{:02x}", lead);
-    if (safe.size() + piece.size() + 3 > most_bytes) return safe + "...";
+    if (safe.size() + piece.size() + 3 > max_bytes) return safe + "...";
     safe += piece;
     text.remove_prefix(plain ? length : 1);
   }

@@ -36,7 +36,7 @@ std::string nearest_word(std::string_view word, std::span<const std::string> can
 size_t utf8_length(std::string_view text);
 
 /// `text` made safe for a log line or a reply: control characters and broken UTF-8 become `\xNN`, and
-/// what does not fit in `most_bytes` becomes "...".
-std::string printable(std::string_view text, size_t most_bytes);
+/// what does not fit in `max_bytes` becomes "...".
+std::string printable(std::string_view text, size_t max_bytes);
 
 }  // namespace weft

@@ -55,7 +55,7 @@ std::string convert_to_utf8(std::string bytes, const char* encoding) {
 
 }  // namespace
 
-std::string read_file(const std::filesystem::path& path, size_t most_bytes) {
+std::string read_file(const std::filesystem::path& path, size_t max_bytes) {
   const auto failure = [&] {
     const std::string cause = std::generic_category().message(errno);
     return Refusal(Fault::kFile, "cannot read {}: {}", path.string(), cause);
@@ -63,8 +63,8 @@ std::string read_file(const std::filesystem::path& path, size_t most_bytes) {
   const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
   if (!file) throw failure();
   const auto check_size = [&](uintmax_t size) {
-    if (size > most_bytes)
-      throw Refusal(Fault::kLimit, "{} is above the limit of {} MiB", path.string(), most_bytes >> 20);
+    if (size > max_bytes)
+      throw Refusal(Fault::kLimit, "{} is above the limit of {} MiB", path.string(), max_bytes >> 20);
   };
   std::string bytes;
   std::error_code unknown;  // as it is for a pipe
@@ -108,8 +108,8 @@ std::string decode_text(std::string_view bytes) {
   return text;
 }
 
-std::string read_text_file(const std::filesystem::path& path, size_t most_bytes) {
-  const std::string bytes = read_file(path, most_bytes);
+std::string read_text_file(const std::filesystem::path& path, size_t max_bytes) {
+  const std::string bytes = read_file(path, max_bytes);
   try {
     return decode_text(bytes);
   } catch (const Refusal& refusal) {

@@ -8,8 +8,8 @@
 
 namespace weft {
 
-/// All the bytes of a file or a pipe. Throws Refusal if it cannot be read or is above `most_bytes`.
-std::string read_file(const std::filesystem::path& path, size_t most_bytes);
+/// All the bytes of a file or a pipe. Throws Refusal if it cannot be read or is above `max_bytes`.
+std::string read_file(const std::filesystem::path& path, size_t max_bytes);
 
 /// Text as people save it, made plain: UTF-8 with no byte-order mark, "\n" for every kind of line end,
 /// and ordinary spaces for no-break ones. UTF-16 and UTF-32 are recognised, the former also without a
@@ -17,6 +17,6 @@ std::string read_file(const std::filesystem::path& path, size_t most_bytes);
 std::string decode_text(std::string_view bytes);
 
 /// `decode_text` of a file, whose name the refusal then carries.
-std::string read_text_file(const std::filesystem::path& path, size_t most_bytes = limits::kMaxTextFileBytes);
+std::string read_text_file(const std::filesystem::path& path, size_t max_bytes = limits::kMaxTextFileBytes);
 
 }  // namespace weft

@@ -10,7 +10,7 @@ namespace {
 
 /// toml++ recurses once for each part of a dotted key, and sets no limit.
 void check_key_depth(std::string_view text) {
-  constexpr int kMostKeyParts = 64;
+  constexpr int kMaxKeyParts = 64;
   size_t number = 0;
   for (const std::string_view line : split_lines(text)) {
     ++number;
@@ -25,8 +25,8 @@ void check_key_depth(std::string_view text) {
         quote = c;
       } else if (c == ',' || c == '=') {
         dots = 0;
-      } else if (c == '.' && ++dots == kMostKeyParts) {
-        throw Refusal(Fault::kLimit, "line {}: a key has more than {} parts", number, kMostKeyParts);
+      } else if (c == '.' && ++dots == kMaxKeyParts) {
+        throw Refusal(Fault::kLimit, "line {}: a key has more than {} parts", number, kMaxKeyParts);
       }
     }
   }

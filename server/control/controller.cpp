@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "control/planner.h"
+#include "control/planning/planner.h"
 #include "protocol/error.h"
 
 namespace weft {
@@ -36,11 +36,11 @@ ClientPtr Controller::admit(const std::shared_ptr<Peer>& peer) {
 void Controller::receive(const std::shared_ptr<Peer>& peer, osc::ByteView packet, Now now) {
   hub_.commons.now = now;
   ++hub_.commons.received;
-  if (!admits(*peer) && !hub_.gate.unlocked_by(*peer, packet, now.seconds)) {
+  if (!admits(*peer) && !hub_.gate.accepts_key(*peer, packet, now.seconds)) {
     ++hub_.commons.refused;
     if (hub_.commons.log_limit.open(now.seconds))
       hub_.commons.warn(fmt::format("turned away {}", peer->address()));
-    return hub_.gate.turn_away(*peer, packet);
+    return hub_.gate.send_denial(*peer, packet);
   }
   const ClientPtr client = admit(peer);
   if (!client) return;
@@ -65,7 +65,7 @@ bool Controller::connect(const std::shared_ptr<Peer>& peer, Now now) {
   return admit(peer) != nullptr;
 }
 
-std::string Controller::take_sound(bool wanted) {
+std::string Controller::take_monitor_audio(bool wanted) {
   Monitor& monitor = hub_.engine.monitor();
   monitor.enable(wanted);
   std::string bytes;
@@ -132,9 +132,9 @@ void Controller::start_journal(const std::filesystem::path& path, const std::str
   hub_.pipeline.witness = [this](const Transaction& transaction) { journal_->record(transaction); };
 }
 
-void Controller::note_ration(int64_t frame, int grains) {
+void Controller::note_overload_limit(int64_t frame, int grains) {
   if (journal_) journal_->record_ration(frame, grains);
-  const bool shedding = grains != GrainPool::kUnrationed;
+  const bool shedding = grains != GrainPool::kNoOverloadLimit;
   if (std::exchange(shedding_, shedding) == shedding) return;
   announce("/out", shedding ? "the processor cannot keep up, so grains are being shed"
                             : "grains are no longer being shed");

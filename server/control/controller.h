@@ -14,7 +14,7 @@ namespace weft {
 /// reads no clock. All calls are for the control thread.
 class Controller {
  public:
-  Controller(Engine& engine, Host& host, ControlOptions options, Now now)
+  Controller(Engine& engine, AudioHost& host, ControlOptions options, Now now)
       : hub_(engine, host, std::move(options), now) {}
 
   void receive(const std::shared_ptr<Peer>& peer, osc::ByteView packet, Now now);
@@ -24,7 +24,7 @@ class Controller {
   void refuse_packet(const std::shared_ptr<Peer>& peer, const Refusal& refusal);
   /// Whether it is a client, or may become one without a key.
   [[nodiscard]] bool admits(const Peer& peer) const {
-    return hub_.clients.knows(peer) || hub_.gate.welcomes(peer);
+    return hub_.clients.knows(peer) || hub_.gate.admits_without_key(peer);
   }
   /// Makes a client of one that HTTP has admitted. False if there is no room.
   bool connect(const std::shared_ptr<Peer>& peer, Now now);
@@ -41,8 +41,8 @@ class Controller {
   /// The device asked for `frame` at `time`.
   void observe_clock(int64_t frame, osc::TimeTag time) { hub_.pipeline.observe_clock(frame, time); }
 
-  /// The audio thread has called Engine::ration_grains at `frame`.
-  void note_ration(int64_t frame, int grains);
+  /// The audio thread has called Engine::set_overload_limit at `frame`.
+  void note_overload_limit(int64_t frame, int grains);
 
   /// Does all that is due. Returns the seconds within which it should be called again.
   double poll(Now now);
@@ -70,16 +70,16 @@ class Controller {
   void set_restoring(bool restoring) { hub_.restoring = restoring; }
   void let_overrule_claims(const std::shared_ptr<Peer>& peer);
 
-  Gate& gate() { return hub_.gate; }
-  Site& site() { return hub_.site; }
+  AccessControl& access() { return hub_.gate; }
+  HttpResources& http() { return hub_.site; }
   [[nodiscard]] double sample_rate() const { return hub_.engine.sample_rate(); }
   /// What has been played since the last call, as 16-bit stereo, if it was `wanted` then.
-  std::string take_sound(bool wanted);
+  std::string take_monitor_audio(bool wanted);
 
   /// The streams that `pattern` matches now.
   [[nodiscard]] std::vector<Target> streams(const osc::Pattern& pattern) const;
   [[nodiscard]] const std::map<std::string, Mapping>& mappings() const { return hub_.mappings.all(); }
-  [[nodiscard]] const Directory& directory() const { return hub_.directory; }
+  [[nodiscard]] const AddressTree& tree() const { return hub_.directory; }
 
  private:
   ClientPtr admit(const std::shared_ptr<Peer>& peer);

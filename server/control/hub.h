@@ -3,13 +3,14 @@
 #include <filesystem>
 #include <vector>
 
-#include "control/clients.h"
-#include "control/gate.h"
+#include "control/admission/access_control.h"
+#include "control/admission/client_registry.h"
+#include "control/common/audio_host.h"
+#include "control/fault_recovery.h"
 #include "control/mapping/mappings.h"
-#include "control/pipeline.h"
-#include "control/presets.h"
-#include "control/renewal.h"
-#include "control/web/site.h"
+#include "control/oscquery/http_resources.h"
+#include "control/presets/preset.h"
+#include "control/schedule/scheduler.h"
 
 namespace weft {
 
@@ -24,34 +25,34 @@ struct ControlOptions {
 
 /// The parts of the control layer, wired together.
 struct Hub {
-  Hub(Engine& own_engine, Host& own_host, ControlOptions own_options, Now now)
+  Hub(Engine& own_engine, AudioHost& own_host, ControlOptions own_options, Now now)
       : engine(own_engine), host(own_host), options(std::move(own_options)), commons{now} {
     ledger.on_node = [this](const Node& node, bool added) {
-      clients.for_each([&](Client& client) { client.peer().tell_path("/" + node.name, added); });
+      clients.for_each([&](Client& client) { client.peer().notify_path_change("/" + node.name, added); });
     };
   }
 
   Engine& engine;
-  Host& host;
+  AudioHost& host;
   ControlOptions options;
   Commons commons;
   bool restoring =
       false;  ///< a saved state, whose mappings and listeners may wait for instruments that are gone
   double started_seconds = commons.now.seconds;
   MediaLibrary media{options.media_folders, engine.sample_rate()};
-  Directory directory{engine, media, options.seed};
+  AddressTree directory{engine, media, options.seed};
   Publisher publisher{engine, directory, commons};
-  Gate gate{options.access};
+  AccessControl gate{options.access};
   Claims claims;
-  PresetShelf presets;
+  PresetStore presets;
   Clients clients{publisher, claims, commons, options.lease_seconds};
-  Products products{engine.sample_rate(), options.threads, commons,
-                    [this](TransactionPtr swap) { pipeline.submit(std::move(swap)); }};
-  Ledger ledger{directory, publisher, products, commons};
-  Pipeline pipeline{engine, media, directory, ledger, claims, commons};
+  DerivedAssets products{engine.sample_rate(), options.threads, commons,
+                         [this](TransactionPtr swap) { pipeline.submit(std::move(swap)); }};
+  StateMirror ledger{directory, publisher, products, commons};
+  Scheduler pipeline{engine, media, directory, ledger, claims, commons};
   Mappings mappings{*this};
-  Renewal renewal{*this};
-  Site site{*this};
+  FaultRecovery renewal{*this};
+  HttpResources site{*this};
 };
 
 }  // namespace weft

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/audio.h"
+#include "base/limits.h"
 #include "base/refusal.h"
 
 namespace weft {
@@ -17,7 +18,7 @@ class AudioSource {
   /// Writes `frames`, interleaved. `underran` says that the device ran dry before this call.
   virtual void fill(InputChannel in, float* out, int frames, bool underran) = 0;
   /// From another thread: asks for real-time priority for any threads of its own.
-  virtual void hasten() {}
+  virtual void raise_priority() {}
 };
 
 /// Why a device does not play.
@@ -44,8 +45,6 @@ class Device {
 };
 
 struct DeviceRequest {
-  static constexpr int kUsualRate = 48000;
-
   std::optional<std::string> name;
   std::optional<int> sample_rate;  ///< if open: 48 kHz where the device has it, else the device's own
   int block_frames = 256;

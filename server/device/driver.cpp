@@ -30,7 +30,7 @@ class Relay : public AudioSource {
   explicit Relay(Exchange& exchange) : exchange_(exchange) {}
 
   void fill(InputChannel in, float* out, int frames, bool underran) override {
-    if (!std::exchange(hastened_, true)) raise_priority(pthread_self());
+    if (!std::exchange(hastened_, true)) weft::raise_priority(pthread_self());
     const size_t samples = static_cast<size_t>(frames) * exchange_.channels;
     std::fill_n(out, samples, 0);
     const uint32_t last = exchange_.asked.get();

@@ -4,7 +4,7 @@
 
 #include "base/realtime.h"
 #include "base/text.h"
-#include "control/host.h"
+#include "control/common/now.h"
 
 namespace weft {
 namespace {
@@ -38,7 +38,7 @@ Output::Output(DeviceRequest request) : request_(std::move(request)) {
   } else if (input_named) {
     throw Refusal(Fault::kValue, "the null device cannot take the input '{}'", *request_.input);
   }
-  if (!request_.sample_rate) request_.sample_rate = DeviceRequest::kUsualRate;
+  if (!request_.sample_rate) request_.sample_rate = limits::kDefaultSampleRate;
   const bool may_come =
       request_.input ? input_named : request_.input_wanted || request_.input_channel || request_.name;
   has_input_ = !input_name_.empty() || (phase_ == Phase::kWaiting && may_come);
@@ -113,7 +113,7 @@ std::string Output::poll(double now_seconds) {
 void Output::ask_for_real_time() {
   if (std::exchange(asked_for_real_time_, true)) return;
   const bool first = raise_priority(thread_.native_handle());
-  source_->hasten();
+  source_->raise_priority();
   const bool locked = lock_memory();
   if (first && locked) return;
   spdlog::info(

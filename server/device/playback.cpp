@@ -36,14 +36,14 @@ void Playback::fill(InputChannel in, float* out, int frames, bool underran) {
 
   const double period = frames / engine_.sample_rate();
   const std::optional<int> ration =
-      shedder_.observe(period, thread_seconds() - worked_seconds, engine_.most_grains());
-  if (ration && rationings_.push({engine_.frame(), *ration})) engine_.ration_grains(*ration);
+      shedder_.observe(period, thread_seconds() - worked_seconds, engine_.busiest_grains());
+  if (ration && rationings_.push({engine_.frame(), *ration})) engine_.set_overload_limit(*ration);
   const double busy = Now::read().seconds - start.seconds;
   load_.store(load_ + (busy - load_ * period) / std::max(kLoadAverageSeconds, period),
               std::memory_order_relaxed);
 }
 
-HostStatus Playback::status() const { return {output_.name(), load_, xruns_}; }
+AudioStatus Playback::status() const { return {output_.name(), load_, xruns_}; }
 
 void Playback::record(const std::filesystem::path& file) {
   if (file.empty()) return recorder_.stop();
@@ -54,7 +54,7 @@ void Playback::record(const std::filesystem::path& file) {
 void Playback::report_to(Controller& controller, Now now) {
   for (Stamp stamp; stamps_.pop(stamp);) controller.observe_clock(stamp.frame, stamp.time);
   for (Rationing rationing; rationings_.pop(rationing);)
-    controller.note_ration(rationing.frame, rationing.grains);
+    controller.note_overload_limit(rationing.frame, rationing.grains);
   if (const std::string news = output_.poll(now.seconds); !news.empty()) controller.announce("/out", news);
   if (const auto trouble = recorder_.take_trouble())
     controller.announce("/out/record", Refusal(Fault::kFile, "{}", *trouble));

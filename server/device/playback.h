@@ -12,15 +12,15 @@ namespace weft {
 
 /// All that the audio thread does in a live run: it stamps the time, renders, records, meters its load and
 /// sheds grains.
-class Playback : public AudioSource, public Host {
+class Playback : public AudioSource, public AudioHost {
  public:
   Playback(Engine& engine, Output& output);
 
   void fill(InputChannel in, float* out, int frames, bool underran) override;
 
   // The control thread
-  void hasten() override { engine_.crew().hasten(); }
-  [[nodiscard]] HostStatus status() const override;
+  void raise_priority() override { engine_.thread_pool().raise_priority(); }
+  [[nodiscard]] AudioStatus status() const override;
   void record(const std::filesystem::path& file) override;
   [[nodiscard]] std::filesystem::path recording() const override { return recorder_.file(); }
   /// Passes on the time stamps, what was shed, and news of the device and the recording.

@@ -100,8 +100,8 @@ class PortAudioDevice : public Device {
     }
     PaStreamParameters output{info_.index, request.channels, paFloat32, 0, nullptr};
     const bool takes_usual_rate =
-        Pa_IsFormatSupported(nullptr, &output, DeviceRequest::kUsualRate) == paFormatIsSupported;
-    rate_ = request.sample_rate.value_or(takes_usual_rate ? DeviceRequest::kUsualRate : info_.sample_rate);
+        Pa_IsFormatSupported(nullptr, &output, limits::kDefaultSampleRate) == paFormatIsSupported;
+    rate_ = request.sample_rate.value_or(takes_usual_rate ? limits::kDefaultSampleRate : info_.sample_rate);
     if (rate_ < limits::kMinSampleRate || rate_ > limits::kMaxSampleRate) {
       throw DeviceTrouble(Fault::kLimit, "{} runs at {} Hz, outside {} to {}", info_.full_name(), rate_,
                           limits::kMinSampleRate, limits::kMaxSampleRate);

@@ -20,8 +20,9 @@ class Shedder {
       wanted =
           std::max(static_cast<int>(std::min(grains, ration_) * std::max(kAimedLoad / load_, 0.3)), kFewest);
       load_ = kAimedLoad;
-    } else if (load_ < kLowLoad && since_seconds_ > kRecoverySeconds && ration_ != GrainPool::kUnrationed) {
-      wanted = ration_ > 2 * grains ? GrainPool::kUnrationed : ration_ + ration_ / 8;
+    } else if (load_ < kLowLoad && since_seconds_ > kRecoverySeconds &&
+               ration_ != GrainPool::kNoOverloadLimit) {
+      wanted = ration_ > 2 * grains ? GrainPool::kNoOverloadLimit : ration_ + ration_ / 8;
     }
     if (wanted == ration_) return std::nullopt;
     since_seconds_ = 0;
@@ -39,7 +40,7 @@ class Shedder {
 
   double load_ = 0;
   double since_seconds_ = 0;
-  int ration_ = GrainPool::kUnrationed;
+  int ration_ = GrainPool::kNoOverloadLimit;
 };
 
 }  // namespace weft

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "dsp/bank.h"
-#include "dsp/crew.h"
 #include "dsp/mixing.h"
+#include "dsp/render_thread_pool.h"
 
 namespace weft {
 
@@ -46,7 +46,7 @@ class BandBank {
 
  private:
   State state_;
-  std::vector<GroupFrames> sums_{Crew::kParts - 1};  ///< of the parts after the first
+  std::vector<GroupFrames> sums_{RenderThreadPool::kParts - 1};  ///< of the parts after the first
 };
 
 }  // namespace weft

@@ -146,9 +146,9 @@ void BandBank::clear() {
 }
 
 void BandBank::render(int count, float share, GroupFrames& out, int frames, const float* input) {
-  const int parts = count < kFewestShared ? 1 : Crew::kParts;
+  const int parts = count < kFewestShared ? 1 : RenderThreadPool::kParts;
   const int each = round_up_to_block((count + parts - 1) / parts);
-  Crew::share(Crew::Level::kKernel, parts, [&](int part) {
+  RenderThreadPool::parallel_for(RenderThreadPool::Level::kKernel, parts, [&](int part) {
     if (part > 0) sums_[part - 1].clear();
     HWY_DYNAMIC_DISPATCH(band_kernel)
     (*this, state_, part * each, std::min((part + 1) * each, count), share, part > 0 ? sums_[part - 1] : out,

@@ -27,7 +27,7 @@ class GrainBatch {
     ages_[size_] = grain.age_frames;
     rises_[size_] = grain.rise;
     if (size_ < kLookAhead) prefetch_source(grain);
-    if (++size_ == kMost) flush();
+    if (++size_ == kMax) flush();
   }
 
   HWY_INLINE void flush() {
@@ -38,7 +38,7 @@ class GrainBatch {
   }
 
  private:
-  static constexpr int kMost = 64;
+  static constexpr int kMax = 64;
   static constexpr int kLookAhead = 3;
   static constexpr int kAbreast = kLanes == 16 ? 4 : 2;
   /// A position within a vector is added to this, which leaves its index and its fraction in fixed bits.
@@ -125,10 +125,10 @@ class GrainBatch {
     }
   }
 
-  alignas(64) std::array<int32_t, kMost> ages_;
-  alignas(64) std::array<float, kMost> rises_;
-  alignas(64) std::array<std::array<float, kMost>, 4> cubics_;
-  std::array<Grain*, kMost> grains_;
+  alignas(64) std::array<int32_t, kMax> ages_;
+  alignas(64) std::array<float, kMax> rises_;
+  alignas(64) std::array<std::array<float, kMax>, 4> cubics_;
+  std::array<Grain*, kMax> grains_;
   Channel* bus_;
   int size_ = 0;
 };

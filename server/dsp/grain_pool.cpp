@@ -18,10 +18,11 @@ constexpr int kSharedPerBus = 8;
 
 }  // namespace
 
-GrainPool::GrainPool(int capacity, int buses, double sample_rate, const int& ration)
-    : ration_(ration),
+GrainPool::GrainPool(int capacity, int buses, double sample_rate, const int& overload_limit)
+    : overload_limit_(overload_limit),
       fade_frames_(static_cast<int32_t>(kStealSeconds * sample_rate)),
-      grains_(static_cast<size_t>((capacity + kFadingSlots) / Crew::kParts + 1) * Crew::kParts),
+      grains_(static_cast<size_t>((capacity + kFadingSlots) / RenderThreadPool::kParts + 1) *
+              RenderThreadPool::kParts),
       owners_(grains_.size()),
       owner_of_(grains_.size()),
       links_(grains_.size() + 1) {
@@ -38,7 +39,7 @@ GrainPool::GrainPool(int capacity, int buses, double sample_rate, const int& rat
 int GrainPool::start(const Grain& grain, const AssetPtr& owner, int limit) {
   for (; linked_ >= limit; ++stolen_) fade_oldest();
   Part& part = *std::ranges::min_element(parts_, {}, &Part::used);
-  if (part.used == part.slots.size() || linked_ >= ration_) {
+  if (part.used == part.slots.size() || linked_ >= overload_limit_) {
     ++stolen_;
     return -1;
   }
@@ -66,7 +67,7 @@ void GrainPool::render(Channel* bus, int frames) {
     for (Part& part : parts_) render_part(part, bus);
     return release_finished();
   }
-  Crew::share(Crew::Level::kKernel, Crew::kParts, [&](int i) {
+  RenderThreadPool::parallel_for(RenderThreadPool::Level::kKernel, RenderThreadPool::kParts, [&](int i) {
     if (i == 0) return render_part(parts_[0], bus);
     for (Channel& channel : parts_[i].bus) channel.clear();
     render_part(parts_[i], parts_[i].bus.data());
@@ -96,7 +97,7 @@ void GrainPool::release_finished() {
       if (--owner.grains == 0) owner.asset.reset();
     }
   }
-  for (; linked_ > ration_; ++stolen_) fade_oldest();
+  for (; linked_ > overload_limit_; ++stolen_) fade_oldest();
 }
 
 void GrainPool::unlink(uint16_t slot) {

@@ -3,19 +3,19 @@
 #include <vector>
 
 #include "base/asset.h"
-#include "dsp/crew.h"
 #include "dsp/grain.h"
+#include "dsp/render_thread_pool.h"
 
 namespace weft {
 
 /// The grains of one instrument. Only the constructor allocates.
 class GrainPool {
  public:
-  static constexpr int kUnrationed = 1 << 20;
+  static constexpr int kNoOverloadLimit = 1 << 20;
 
   /// `capacity` is the highest `limit` that `start` will be given. `ration` is a further limit, for overload,
   /// which may change between spans: it thins the grains, since stealing would cost work.
-  GrainPool(int capacity, int buses, double sample_rate, const int& ration);
+  GrainPool(int capacity, int buses, double sample_rate, const int& overload_limit);
 
   /// Starts `grain`, and keeps `owner`, whose memory it reads, until it ends. With `limit` grains
   /// sounding, the oldest is faded out and counted. Returns the grain's slot, or -1 if there is no room
@@ -69,14 +69,14 @@ class GrainPool {
   void unlink(uint16_t slot);
   void fade_oldest();
 
-  const int& ration_;
+  const int& overload_limit_;
   int32_t fade_frames_;
   std::vector<Grain> grains_;
   std::vector<Owner> owners_;
   std::vector<uint16_t> owner_of_;  ///< by slot
   uint16_t last_owner_ = 0;
   std::vector<Link> links_;
-  std::array<Part, Crew::kParts> parts_;
+  std::array<Part, RenderThreadPool::kParts> parts_;
   int sounding_ = 0;
   int linked_ = 0;
   uint64_t stolen_ = 0;

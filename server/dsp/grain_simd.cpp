@@ -15,7 +15,7 @@ namespace {
 /// Within one vector, positions are fixed point with this many fraction bits: 16 lanes at the highest
 /// ratio still fit in 31.
 constexpr int kFractionBits = 20;
-constexpr int64_t kMostContiguousStep = int64_t{2} << 32;
+constexpr int64_t kMaxContiguousStep = int64_t{2} << 32;
 
 /// The next `count` frames of `grain` before its window, band-limited.
 HWY_NOINLINE void read_through_sinc(const Grain& grain, float* out, int count) {
@@ -97,7 +97,7 @@ HWY_INLINE void add_frames(const Grain& grain, Channel* bus, int start, int coun
 
 template <Interpolation kKind>
 HWY_INLINE void add_grain(const Grain& grain, Channel* bus, int start, int count) {
-  if (grain.step > kMostContiguousStep) {
+  if (grain.step > kMaxContiguousStep) {
     add_frames<kKind, false, false, false>(grain, bus, start, count);
   } else if (count == kQuantumFrames && grain.taps.count <= 2) {
     add_frames<kKind, true, true, true>(grain, bus, 0, count);
@@ -110,7 +110,7 @@ HWY_INLINE void add_grain(const Grain& grain, Channel* bus, int start, int count
 
 HWY_INLINE bool fits_a_batch(const Grain& grain) {
   return grain.gentle && grain.delay_frames == 0 && grain.frames_left > kQuantumFrames &&
-         grain.taps.count <= 2 && grain.step <= kMostContiguousStep &&
+         grain.taps.count <= 2 && grain.step <= kMaxContiguousStep &&
          grain.interpolation != Interpolation::kSinc;
 }
 

@@ -27,7 +27,7 @@ struct Command {
   const AssetPtr* asset = nullptr;
   int64_t glide_frames = 0;
   std::vector<float>* captured = nullptr;  ///< with room for the largest frame
-  const char* objection = nullptr;         ///< set by the engine if an action could not be done
+  const char* refusal_reason = nullptr;    ///< set by the engine if an action could not be done
 };
 
 /// Commands that apply together, at one frame. A batch is lent to the audio thread and comes back.

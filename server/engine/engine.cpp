@@ -38,30 +38,30 @@ Engine::Engine(double sample_rate, const Layout& layout, bool has_input, int thr
       input_(sample_rate, has_input),
       master_(std::make_shared<Master>(layout, sample_rate)),
       mix_(layout.buses()),
-      crew_(threads) {
-  room_.join(output_echo_);
-  strips_.reserve(kMostStrips);
-  timed_.reserve(kMostBatches);
-  capturing_.reserve(kMostSnapshots);
+      thread_pool_(threads) {
+  taps_.add(output_tap_);
+  strips_.reserve(kMaxStrips);
+  timed_.reserve(kMaxBatches);
+  capturing_.reserve(kMaxSnapshots);
   vector_instruction_set();
 }
 
-bool Engine::post(Batch* batch) { return lend(posted_, batch, batches_out_, kMostBatches); }
-bool Engine::post(Snapshot* snapshot) { return lend(wanted_, snapshot, snapshots_out_, kMostSnapshots); }
+bool Engine::post(Batch* batch) { return lend(posted_, batch, batches_out_, kMaxBatches); }
+bool Engine::post(Snapshot* snapshot) { return lend(wanted_, snapshot, snapshots_out_, kMaxSnapshots); }
 Batch* Engine::take_batch() { return take_back(applied_, batches_out_); }
 Snapshot* Engine::take_snapshot() { return take_back(captured_, snapshots_out_); }
 
-void Engine::render(float* out, int frames, InputChannel in, Feeder* feeder) {
+void Engine::render(float* out, int frames, InputChannel in, EventSource* events) {
   const FlushDenormals flush;
-  const Crew::Lead lead(crew_);
+  const RenderThreadPool::Scope lead(thread_pool_);
   // Only now has the caller passed on the block that held the end of the fade, which the limiter delays.
   if (silent_quanta_ >= 2) closed_ = true;
   // The limiter gives each quantum out one late. Running one ahead keeps frame n of the output at time n.
-  if (frame_ == 0) render_quantum(feeder);
+  if (frame_ == 0) render_quantum(events);
   const size_t channels = master_->output().size();
   while (frames > 0) {
     if (delivered_ == kQuantumFrames) {
-      render_quantum(feeder);
+      render_quantum(events);
       delivered_ = 0;
     }
     const int count = std::min(frames, kQuantumFrames - delivered_);
@@ -79,21 +79,21 @@ void Engine::render(float* out, int frames, InputChannel in, Feeder* feeder) {
   }
 }
 
-void Engine::render_quantum(Feeder* feeder) {
+void Engine::render_quantum(EventSource* events) {
   const int64_t end = frame_ + kQuantumFrames;
   for (Channel& channel : mix_) channel.clear();
   // Requests first: then a frame shows every command that was posted before it was asked for.
   for (Snapshot* snapshot = nullptr; wanted_.pop(snapshot);) capturing_.push_back(snapshot);
   apply_posted();
-  while (feeder != nullptr && feeder->next_frame() < end) {
-    apply_timed_before(feeder->next_frame());
-    move_to(feeder->next_frame());
-    feeder->feed();
+  while (events != nullptr && events->next_frame() < end) {
+    apply_timed_before(events->next_frame());
+    move_to(events->next_frame());
+    events->feed();
   }
   apply_timed_before(end);
   move_to(end);
   finish_quantum();
-  if (feeder != nullptr) feeder->reached(end);
+  if (events != nullptr) events->reached(end);
 }
 
 void Engine::move_to(int64_t frame) {
@@ -115,7 +115,7 @@ void Engine::apply_posted() {
     }
   }
   std::erase_if(strips_, [&](const auto& strip) {
-    if (strip->finished()) room_.leave(strip->echo());
+    if (strip->finished()) taps_.remove(strip->tap());
     return strip->finished();
   });
 }
@@ -149,7 +149,7 @@ void Engine::apply(Command& command) {
     case Command::Kind::kAsset:
       return unit->write_asset(*command.entry, *command.asset);
     case Command::Kind::kAct:
-      command.objection = unit->act({command.entry->index}, command.values);
+      command.refusal_reason = unit->act({command.entry->index}, command.values);
       return;
     case Command::Kind::kCapture:
       command.captured->clear();
@@ -157,7 +157,7 @@ void Engine::apply(Command& command) {
       return;
     case Command::Kind::kStart:
       unit->start(frame_);
-      room_.join(static_cast<Strip*>(unit)->echo());
+      taps_.add(static_cast<Strip*>(unit)->tap());
       return strips_.push_back(std::static_pointer_cast<Strip>(unit->shared_from_this()));
     case Command::Kind::kStop:
       return static_cast<Strip*>(unit)->stop();
@@ -174,13 +174,13 @@ void Engine::apply(Command& command) {
 void Engine::finish_quantum() {
   int grains = 0;
   uint64_t stolen = 0;
-  most_grains_ = 0;
-  Crew::share(Crew::Level::kInstruments, static_cast<int>(strips_.size()),
-              [&](int i) { strips_[i]->catch_up(frame_, mix_); });
+  busiest_grains_ = 0;
+  RenderThreadPool::parallel_for(RenderThreadPool::Level::kInstruments, static_cast<int>(strips_.size()),
+                                 [&](int i) { strips_[i]->catch_up(frame_, mix_); });
   for (const auto& strip : strips_) {
     strip->deliver(mix_);
     grains += strip->grains();
-    most_grains_ = std::max(most_grains_, strip->grains());
+    busiest_grains_ = std::max(busiest_grains_, strip->grains());
     stolen += strip->take_stolen();
   }
   if (master_->closed()) ++silent_quanta_;
@@ -192,9 +192,9 @@ void Engine::finish_quantum() {
   master_->finish(mix_);
   monitor_.push(master_->output());
   for (int channel = 0; channel < std::min(layout_.channels(), layout_.mono_buses()); ++channel)
-    add_ramped(master_->output()[channel].data(), output_echo_.arriving.data(), kQuantumFrames, 1, 1);
-  room_.turn();
-  ration_ = next_ration_;
+    add_ramped(master_->output()[channel].data(), output_tap_.current.data(), kQuantumFrames, 1, 1);
+  taps_.end_quantum();
+  overload_limit_ = next_overload_limit_;
 
   grains_.store(grains, std::memory_order_relaxed);
   if (stolen > 0) stolen_.fetch_add(stolen, std::memory_order_relaxed);

@@ -15,9 +15,9 @@
 namespace weft {
 
 /// Lets an offline render stop the clock. Called on the thread that renders.
-class Feeder {
+class EventSource {
  public:
-  virtual ~Feeder() = default;
+  virtual ~EventSource() = default;
   /// The next frame at which `feed` is wanted.
   [[nodiscard]] virtual int64_t next_frame() const = 0;
   /// The clock stands at `next_frame()`, which must then move on.
@@ -31,20 +31,20 @@ class Feeder {
 class Engine {
  public:
   /// The control thread keeps to these, so the queues and the mixer cannot overflow.
-  static constexpr size_t kMostBatches = 8192;
-  static constexpr size_t kMostSnapshots = 1024;
-  static constexpr size_t kMostStrips = 2 * limits::kMaxInstruments;  ///< fading ones included
+  static constexpr size_t kMaxBatches = 8192;
+  static constexpr size_t kMaxSnapshots = 1024;
+  static constexpr size_t kMaxStrips = 2 * limits::kMaxInstruments;  ///< fading ones included
 
   Engine(double sample_rate, const Layout& layout, bool has_input, int threads = 1);
 
   // Any thread
   [[nodiscard]] double sample_rate() const { return sample_rate_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
-  Crew& crew() { return crew_; }
+  RenderThreadPool& thread_pool() { return thread_pool_; }
   Monitor& monitor() { return monitor_; }
   [[nodiscard]] const LiveInput& input() const { return input_; }
-  [[nodiscard]] Setting setting(const Values& values) const {
-    return {sample_rate_, layout_, input_, room_, ration_, values};
+  [[nodiscard]] InstrumentContext context(const Values& values) const {
+    return {sample_rate_, layout_, input_, taps_, overload_limit_, values};
   }
   [[nodiscard]] const std::shared_ptr<Master>& master() const { return master_; }
   /// The frame at which a command for immediate effect would apply, at the earliest.
@@ -71,7 +71,7 @@ class Engine {
   // The audio thread
   /// Writes the next `frames`, interleaved, and takes as many from `in`. Whatever the block size, instruments
   /// get the input two quanta later.
-  void render(float* out, int frames, InputChannel in = {}, Feeder* feeder = nullptr);
+  void render(float* out, int frames, InputChannel in = {}, EventSource* events = nullptr);
   /// Takes in what was posted, and applies what is due at the present frame. `render` does this itself;
   /// it is public for when the clock stands still.
   void apply_posted();
@@ -83,12 +83,12 @@ class Engine {
     master_->start(frame);
   }
   /// Of the instrument that has the most.
-  [[nodiscard]] int most_grains() const { return most_grains_; }
+  [[nodiscard]] int busiest_grains() const { return busiest_grains_; }
   /// No instrument has more than `most` grains, from the quantum after the one that `frame()` lies in.
-  void ration_grains(int most) { next_ration_ = most; }
+  void set_overload_limit(int most) { next_overload_limit_ = most; }
 
  private:
-  void render_quantum(Feeder* feeder);
+  void render_quantum(EventSource* events);
   void apply_timed_before(int64_t frame);
   void apply(Batch& batch);
   void apply(Command& command);
@@ -101,23 +101,23 @@ class Engine {
   Monitor monitor_{layout_};
   LiveInput input_;
   Channel arriving_;
-  Echo output_echo_{"out"};
-  Room room_{kMostStrips + 1};
+  AudioTap output_tap_{"out"};
+  TapRegistry taps_{kMaxStrips + 1};
   std::shared_ptr<Master> master_;
   std::vector<std::shared_ptr<Strip>> strips_;
   Bus mix_;
   int delivered_ = kQuantumFrames;  ///< frames of the master's output that have been written out
   int64_t frame_ = 0;
-  int most_grains_ = 0;
-  int ration_ = GrainPool::kUnrationed;
-  int next_ration_ = ration_;
+  int busiest_grains_ = 0;
+  int overload_limit_ = GrainPool::kNoOverloadLimit;
+  int next_overload_limit_ = overload_limit_;
 
-  SpscQueue<Batch*> posted_{kMostBatches};
-  SpscQueue<Batch*> applied_{kMostBatches};
+  SpscQueue<Batch*> posted_{kMaxBatches};
+  SpscQueue<Batch*> applied_{kMaxBatches};
   std::vector<Batch*> timed_;  ///< a heap, soonest first
   uint64_t arrivals_ = 0;
-  SpscQueue<Snapshot*> wanted_{kMostSnapshots};
-  SpscQueue<Snapshot*> captured_{kMostSnapshots};
+  SpscQueue<Snapshot*> wanted_{kMaxSnapshots};
+  SpscQueue<Snapshot*> captured_{kMaxSnapshots};
   std::vector<Snapshot*> capturing_;
   size_t batches_out_ = 0;
   size_t snapshots_out_ = 0;
@@ -130,7 +130,7 @@ class Engine {
   std::atomic<int64_t> closing_frame_ = -1;
   std::atomic<bool> closed_ = false;
   int64_t silent_quanta_ = 0;  ///< begun since the fade ended
-  Crew crew_;
+  RenderThreadPool thread_pool_;
 };
 
 }  // namespace weft

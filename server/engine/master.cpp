@@ -40,8 +40,9 @@ const char* Master::act(Action action, std::span<const float> arguments) {
 // The instruments may not have reached this span yet, so only the fader's curve is drawn.
 void Master::render(int offset, int frames, Bus& mix) {
   if (closing_)
-    farewell_ = std::max(farewell_ - static_cast<float>(frames / (kClosingSeconds * sample_rate_)), 0.0F);
-  const float to = amplitude_of_db(values_(table_.gain)) * farewell_;
+    fade_out_gain_ =
+        std::max(fade_out_gain_ - static_cast<float>(frames / (kClosingSeconds * sample_rate_)), 0.0F);
+  const float to = amplitude_of_db(values_(table_.gain)) * fade_out_gain_;
   const float from = heard() ? amplitude_ : to;
   const float slope = (to - from) / static_cast<float>(frames);
   for (int i = 0; i < frames; ++i) fader_[offset + i] = from + slope * static_cast<float>(i + 1);

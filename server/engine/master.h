@@ -43,7 +43,7 @@ class Master : public Unit {
 
   /// Fades out, for good.
   void close() { closing_ = true; }
-  [[nodiscard]] bool closed() const { return farewell_ == 0; }
+  [[nodiscard]] bool closed() const { return fade_out_gain_ == 0; }
   [[nodiscard]] bool limiting() const { return limiter_.limiting(); }
 
  private:
@@ -59,7 +59,7 @@ class Master : public Unit {
   Bus output_;
   Channel fader_;
   float amplitude_ = 1;
-  float farewell_ = 1;
+  float fade_out_gain_ = 1;
   bool closing_ = false;
   Limiter limiter_;
   std::vector<Meter> meters_;

@@ -4,16 +4,16 @@
 
 namespace weft {
 
-Strip::Strip(const InstrumentType& type, const std::string& name, const Setting& setting)
-    : Unit(setting.values, setting.sample_rate),
+Strip::Strip(const InstrumentType& type, const std::string& name, const InstrumentContext& context)
+    : Unit(context.values, context.sample_rate),
       table_(type.table),
       instrument_(type.make(
-          {sample_rate_, setting.layout, setting.input, setting.room, setting.grain_ration, values_})),
-      span_(setting.layout.buses()),
+          {sample_rate_, context.layout, context.input, context.taps, context.overload_limit, values_})),
+      span_(context.layout.buses()),
       quantum_(span_),
       meter_(sample_rate_),
-      echo_{name},
-      mono_buses_(setting.layout.mono_buses()) {}
+      tap_{name},
+      mono_buses_(context.layout.mono_buses()) {}
 
 // Instruments hear of changes only when they must, so that all the writes of one frame arrive together.
 void Strip::update() {
@@ -32,20 +32,21 @@ const char* Strip::act(Action action, std::span<const float> arguments) {
   }
   update();
   played_ = true;
-  const char* objection = instrument_->objection(action, arguments);
-  if (objection == nullptr) instrument_->act(action, arguments);
-  return objection;
+  const char* refusal_reason = instrument_->refusal_reason(action, arguments);
+  if (refusal_reason == nullptr) instrument_->act(action, arguments);
+  return refusal_reason;
 }
 
 void Strip::render(int offset, int frames, Bus& /*mix*/) {
   update();
   const bool untouched = !heard() && !played_ && highest_written_ < table_.level.index;
-  if (untouched && table_.greeting) instrument_->act(table_.greeting->action, table_.greeting->arguments);
+  if (untouched && table_.opening_action)
+    instrument_->act(table_.opening_action->action, table_.opening_action->arguments);
   if (stopping_) {
     const double fade_frames = InstrumentTable::kFadeMs * sample_rate_ / 1000;
-    farewell_ = std::max(farewell_ - static_cast<float>(frames / fade_frames), 0.0F);
+    fade_out_gain_ = std::max(fade_out_gain_ - static_cast<float>(frames / fade_frames), 0.0F);
   }
-  const float to = fader_ * farewell_;
+  const float to = fader_ * fade_out_gain_;
   const float from = heard() ? amplitude_ : to;
   amplitude_ = to;
 
@@ -66,7 +67,7 @@ void Strip::render(int offset, int frames, Bus& /*mix*/) {
       sounding_[channel] = true;
       add_ramped(span_[channel].data(), quantum_[channel].data() + offset, frames, from, to);
       if (channel < mono_buses_)
-        add_ramped(span_[channel].data(), echo_.arriving.data() + offset, frames, from, to);
+        add_ramped(span_[channel].data(), tap_.current.data() + offset, frames, from, to);
     }
   }
   meter_.add(total, frames);

@@ -13,7 +13,7 @@ namespace weft {
 class Strip : public Unit {
  public:
   /// The values of `setting` are the initial ones.
-  Strip(const InstrumentType& type, const std::string& name, const Setting& setting);
+  Strip(const InstrumentType& type, const std::string& name, const InstrumentContext& context);
 
   const char* act(Action action, std::span<const float> arguments) override;
   uint64_t capture(Stream stream, std::vector<float>& values) override;
@@ -24,14 +24,14 @@ class Strip : public Unit {
   /// Fades out, for good.
   void stop() {
     stopping_ = true;
-    if (!heard()) farewell_ = 0;
+    if (!heard()) fade_out_gain_ = 0;
   }
-  [[nodiscard]] bool finished() const { return farewell_ == 0 && sounding_.none(); }
+  [[nodiscard]] bool finished() const { return fade_out_gain_ == 0 && sounding_.none(); }
 
   [[nodiscard]] int grains() const { return instrument_->grains().sounding; }
   /// Any thread. Its sound has stopped being finite, and it is muted for good.
   [[nodiscard]] bool failed() const { return failed_.load(std::memory_order_relaxed); }
-  Echo& echo() { return echo_; }
+  AudioTap& tap() { return tap_; }
   /// Since the last call.
   uint64_t take_stolen();
 
@@ -44,11 +44,11 @@ class Strip : public Unit {
   Bus span_, quantum_;
   std::bitset<limits::kMaxChannels> sounding_;  ///< buses of `quantum_`
   Meter meter_;
-  Echo echo_;
+  AudioTap tap_;
   size_t mono_buses_;
   float fader_ = 0;      ///< `gain` and `play`, as an amplitude
   float amplitude_ = 0;  ///< at the end of the last span
-  float farewell_ = 1;
+  float fade_out_gain_ = 1;
   uint64_t stolen_ = 0;
   std::atomic<bool> failed_ = false;
   bool restart_ = true;

@@ -19,7 +19,7 @@ void Unit::catch_up(int64_t frame, Bus& mix) {
 }
 
 void Unit::write_asset(const Entry& entry, const AssetPtr& asset) {
-  if (entry.kind != Entry::Kind::kProduct) highest_written_ = std::max(highest_written_, entry.index);
+  if (entry.kind != Entry::Kind::kDerivedAsset) highest_written_ = std::max(highest_written_, entry.index);
   values_.write_asset(entry, asset);
 }
 

@@ -8,7 +8,7 @@
 
 #include "base/audio.h"
 #include "base/units.h"
-#include "instruments/room.h"
+#include "instruments/audio_tap.h"
 #include "media/live_input.h"
 #include "media/picture.h"
 #include "params/values.h"
@@ -44,11 +44,14 @@ struct InstrumentTable : Table {
 
   /// For an instrument that is silent until it is played: fired once if it starts with nothing of its own
   /// set or fired, so that a new one is heard.
-  struct Greeting {
+  struct OpeningAction {
     Action action;
     std::vector<float> arguments;
   };
-  std::optional<Greeting> greeting;
+  std::optional<OpeningAction> opening_action;
+
+  /// A message with a striking effect, less the instrument's name, for the server to suggest when it starts.
+  std::string example_message;
 
   /// What HTTP serves as `/NAME/name.png`. `draw` runs on a worker, with a frame of `stream` if it moves.
   struct View {
@@ -60,12 +63,12 @@ struct InstrumentTable : Table {
 };
 
 /// What an instrument is built in. All of it outlives the instrument.
-struct Setting {
+struct InstrumentContext {
   double sample_rate;
   const Layout& layout;
   const LiveInput& input;
-  const Room& room;
-  const int& grain_ration;  ///< for a GrainPool
+  const TapRegistry& taps;
+  const int& overload_limit;  ///< for a GrainPool
   const Values& values;
 };
 
@@ -85,7 +88,8 @@ class Instrument {
   virtual void update(bool restart) = 0;
 
   /// Why `action` cannot be done now, as a literal for the user, or null.
-  [[nodiscard]] virtual const char* objection(Action /*action*/, std::span<const float> /*arguments*/) const {
+  [[nodiscard]] virtual const char* refusal_reason(Action /*action*/,
+                                                   std::span<const float> /*arguments*/) const {
     return nullptr;
   }
 
@@ -107,15 +111,15 @@ class Instrument {
 
 struct InstrumentType {
   std::string name;
-  std::string text;
+  std::string description;
   const InstrumentTable& table;
-  std::unique_ptr<Instrument> (*make)(const Setting&);
+  std::unique_ptr<Instrument> (*make)(const InstrumentContext&);
 };
 
 /// For `InstrumentType::make`.
 template <typename Kind>
-std::unique_ptr<Instrument> make_instrument(const Setting& setting) {
-  return std::make_unique<Kind>(setting);
+std::unique_ptr<Instrument> make_instrument(const InstrumentContext& context) {
+  return std::make_unique<Kind>(context);
 }
 
 }  // namespace weft

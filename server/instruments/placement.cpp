@@ -6,18 +6,18 @@
 
 namespace weft {
 
-Stage::Stage(const Setting& setting, const InstrumentTable& table, float widest_deg)
-    : centre{setting.values(table.azimuth), setting.values(table.elevation)},
-      width_deg(std::min({setting.values(table.width), setting.layout.widest_deg(), widest_deg})),
-      height_deg(setting.values(table.height)) {}
+Stage::Stage(const InstrumentContext& context, const InstrumentTable& table, float widest_deg)
+    : centre{context.values(table.azimuth), context.values(table.elevation)},
+      width_deg(std::min({context.values(table.width), context.layout.widest_deg(), widest_deg})),
+      height_deg(context.values(table.height)) {}
 
-Placement::Placement(const Setting& setting, const InstrumentTable& table, std::vector<float> across,
-                     float widest_deg)
-    : setting_(setting),
+Placement::Placement(const InstrumentContext& context, const InstrumentTable& table,
+                     std::vector<float> across, float widest_deg)
+    : context_(context),
       table_(table),
       across_(std::move(across)),
       widest_deg_(widest_deg),
-      channels_(setting.layout.buses()),
+      channels_(context.layout.buses()),
       gains_(across_.size() * channels_),
       targets_(gains_) {}
 
@@ -29,7 +29,7 @@ std::vector<float> Placement::bank_places() {
 }
 
 void Placement::update() {
-  if (setting_.values.changed(table_.azimuth, table_.elevation, table_.width, table_.height)) aim();
+  if (context_.values.changed(table_.azimuth, table_.elevation, table_.width, table_.height)) aim();
 }
 
 void Placement::move(size_t voice, float across) {
@@ -37,18 +37,18 @@ void Placement::move(size_t voice, float across) {
 }
 
 void Placement::aim() {
-  const Stage stage(setting_, table_, widest_deg_);
+  const Stage stage(context_, table_, widest_deg_);
   std::fill(targets_.begin(), targets_.end(), 0);
   for (size_t voice = 0; voice < across_.size(); ++voice) {
     // Steps of the golden ratio keep any few voices apart.
     const double up =
         across_.size() > 2 ? std::remainder(static_cast<double>(voice) * 2 * std::numbers::phi, 2) : 0;
-    const Taps taps = setting_.layout.pan(stage.at(across_[voice], static_cast<float>(up)));
+    const Taps taps = context_.layout.pan(stage.at(across_[voice], static_cast<float>(up)));
     for (int i = 0; i < taps.count; ++i) targets_[voice * channels_ + taps.channel[i]] += taps.gain[i];
   }
   // The gains move, not the angle: a jump from 179 to -179 degrees must not sweep round the room.
   if (heard_) {
-    move_.start(InstrumentTable::kFadeMs * setting_.sample_rate / 1000);
+    move_.start(InstrumentTable::kFadeMs * context_.sample_rate / 1000);
   } else {
     std::copy(targets_.begin(), targets_.end(), gains_.begin());
   }

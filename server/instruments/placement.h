@@ -10,7 +10,7 @@ namespace weft {
 
 /// Where an instrument stands, by its `azimuth`, `elevation`, `width` and `height`.
 struct Stage {
-  Stage(const Setting& setting, const InstrumentTable& table, float widest_deg = 360);
+  Stage(const InstrumentContext& context, const InstrumentTable& table, float widest_deg = 360);
 
   /// `across` runs from -1 at the left edge of the instrument to 1 at its right, and `up` from its bottom to
   /// its top.
@@ -27,7 +27,7 @@ struct Stage {
 class Placement {
  public:
   /// One voice for each of `across` (see Stage::at). More than two are spread in height too.
-  Placement(const Setting& setting, const InstrumentTable& table, std::vector<float> across,
+  Placement(const InstrumentContext& context, const InstrumentTable& table, std::vector<float> across,
             float widest_deg = 360);
 
   /// A place for each group of a bank: the first in the centre, the others to either side by turns.
@@ -43,7 +43,7 @@ class Placement {
 
  private:
   void aim();
-  Setting setting_;
+  InstrumentContext context_;
   const InstrumentTable& table_;
   std::vector<float> across_;
   float widest_deg_;

@@ -4,7 +4,7 @@
 
 namespace weft {
 
-std::string WorkBudget::advice(double wanted_hz, double work_per_step) const {
+std::string WorkBudget::warning(double wanted_hz, double work_per_step) const {
   const double hz = rate(wanted_hz, work_per_step);
   if (hz >= wanted_hz * (1 - 1e-6)) return {};
   return fmt::format(

@@ -57,7 +57,7 @@ struct WorkBudget {
   [[nodiscard]] bool spreads(double work_per_step) const { return work_per_step > per_second / 2000; }
 
   /// Empty while the model keeps its rate.
-  [[nodiscard]] std::string advice(double wanted_hz, double work_per_step) const;
+  [[nodiscard]] std::string warning(double wanted_hz, double work_per_step) const;
 };
 
 /// Paces work that should be done at once, such as refilling a grid, so that no block has too much of it.

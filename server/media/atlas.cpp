@@ -54,11 +54,11 @@ std::shared_ptr<const Atlas> Atlas::parse(std::string_view png) {
     return static_cast<int>(toml_number(key, *description.get(key), 1, most));
   };
   auto atlas = std::make_shared<Atlas>();
-  atlas->side = number("side", kMostSide);
-  const int length = number("length", kMostTextures);
-  const int sequences = number("sequences", kMostTextures);
-  if (length * sequences > kMostTextures)
-    throw Refusal(Fault::kLimit, "it has more than {} textures", kMostTextures);
+  atlas->side = number("side", kMaxSide);
+  const int length = number("length", kMaxTextures);
+  const int sequences = number("sequences", kMaxTextures);
+  if (length * sequences > kMaxTextures)
+    throw Refusal(Fault::kLimit, "it has more than {} textures", kMaxTextures);
   atlas->picture = decode_picture(png);
   if (atlas->picture.width != length * atlas->side || atlas->picture.height != sequences * atlas->side) {
     throw Refusal(Fault::kFile, "it is {} x {} pixels, but its description makes it {} x {}",

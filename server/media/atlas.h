@@ -10,8 +10,8 @@ namespace weft {
 /// `sequences`.
 struct Atlas : Asset {
   static constexpr int kFormat = 1;
-  static constexpr int kMostTextures = 4096;
-  static constexpr int kMostSide = 128;
+  static constexpr int kMaxTextures = 4096;
+  static constexpr int kMaxSide = 128;
 
   int side = 0;  ///< of a texture, in pixels
   Picture picture;

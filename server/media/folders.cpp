@@ -70,13 +70,13 @@ std::string respell_accents(std::string name, bool joined) {
 
 /// A hint at the likeliest slip: letter case, or a letter or two.
 std::string similar_file_hint(std::span<const fs::path> folders, const fs::path& name) {
-  constexpr size_t kMostCompared = 500;
+  constexpr size_t kMaxCompared = 500;
   std::vector<std::string> names;
   for (const fs::path& folder : folders) {
     const fs::path parent = real_path(folder / name.parent_path());
     if (!lies_inside(parent, folder)) continue;
     std::error_code error;
-    for (fs::directory_iterator item(parent, error), end; item != end && names.size() < kMostCompared;
+    for (fs::directory_iterator item(parent, error), end; item != end && names.size() < kMaxCompared;
          item.increment(error)) {
       if (lower_case(item->path().extension().string()) != lower_case(name.extension().string())) continue;
       names.push_back(item->path().filename().string());

@@ -14,7 +14,7 @@ struct AffineMap {
 
 /// An iterated function system.
 struct Ifs : Asset {
-  static constexpr int kMostMaps = 32;
+  static constexpr int kMaxMaps = 32;
   static constexpr float kLargestFactor = 10;    ///< of a, b, d and e
   static constexpr float kLargestOffset = 1000;  ///< of c and f
 

@@ -101,9 +101,9 @@ Ifs parse_ifs(std::string_view text, std::string_view name) {
   if (!entry.closed) throw Refusal(Fault::kFile, "'{}' has no closing brace", entry.name);
   Ifs ifs;
   for (const IfsRow& row : entry.rows) append_maps(row, ifs.maps);
-  if (ifs.maps.empty() || ifs.maps.size() > Ifs::kMostMaps) {
+  if (ifs.maps.empty() || ifs.maps.size() > Ifs::kMaxMaps) {
     throw Refusal(Fault::kLimit, "'{}' has {} maps; the fern takes 1 to {}", entry.name, ifs.maps.size(),
-                  Ifs::kMostMaps);
+                  Ifs::kMaxMaps);
   }
   float total = 0;
   for (const AffineMap& map : ifs.maps) total += map.p;

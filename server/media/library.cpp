@@ -71,7 +71,7 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
 }
 
 std::string MediaLibrary::hold(const std::string& name, std::string_view bytes) {
-  constexpr size_t kMostHeldFiles = 64;
+  constexpr size_t kMaxHeldFiles = 64;
   FILE* opened = fdopen(memfd_create("upload", MFD_CLOEXEC), "w");
   const std::shared_ptr<FILE> file = opened != nullptr ? std::shared_ptr<FILE>(opened, std::fclose) : nullptr;
   if (!file || std::fwrite(bytes.data(), 1, bytes.size(), opened) != bytes.size() ||
@@ -84,7 +84,7 @@ std::string MediaLibrary::hold(const std::string& name, std::string_view bytes) 
   size_t total = 0;
   size_t count = 0;
   std::erase_if(held_, [&](const Held& held) {
-    return (total += held.size) > limits::kMaxHeldUploadBytes || ++count > kMostHeldFiles;
+    return (total += held.size) > limits::kMaxHeldUploadBytes || ++count > kMaxHeldFiles;
   });
   return name;
 }

@@ -8,7 +8,7 @@
 namespace weft {
 namespace {
 
-std::atomic<size_t> media_limit_bytes = size_t{limits::kUsualMediaMebibytes} << 20;
+std::atomic<size_t> media_limit_bytes = size_t{limits::kDefaultMediaMebibytes} << 20;
 std::atomic<size_t> media_used_bytes = 0;
 
 }  // namespace

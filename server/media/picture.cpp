@@ -8,7 +8,7 @@
 namespace weft {
 
 Picture Picture::painted(int width, int height, const std::function<Rgb(float, float)>& paint) {
-  const double scale = std::min(1.0, static_cast<double>(kMostSide) / std::max(width, height));
+  const double scale = std::min(1.0, static_cast<double>(kMaxSide) / std::max(width, height));
   Picture picture{std::max(static_cast<int>(std::lround(width * scale)), 1),
                   std::max(static_cast<int>(std::lround(height * scale)), 1)};
   picture.pixels.reserve(static_cast<size_t>(picture.width) * picture.height);
@@ -21,7 +21,7 @@ Picture Picture::painted(int width, int height, const std::function<Rgb(float, f
 
 Picture Picture::of(const Image& image) {
   // A mean of a few pixels keeps fine texture from turning into false patterns.
-  const int side = std::min((std::max(image.width(), image.height()) + kMostSide - 1) / kMostSide, 4);
+  const int side = std::min((std::max(image.width(), image.height()) + kMaxSide - 1) / kMaxSide, 4);
   return painted(image.width(), image.height(), [&](float x, float y) {
     std::array<int, 3> sums{};
     for (int i = 0; i < side * side; ++i) {

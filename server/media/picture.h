@@ -10,14 +10,14 @@ namespace weft {
 
 /// Something to look at: 8-bit RGB, rows from the top.
 struct Picture {
-  static constexpr int kMostSide = 1024;
+  static constexpr int kMaxSide = 1024;
 
   int width = 0;
   int height = 0;
   std::vector<Rgb> pixels;
 
   /// `paint(x, y)` gives the pixel at that place, each from 0 to 1, of a picture in the shape of
-  /// `width` x `height`, scaled down to kMostSide if need be.
+  /// `width` x `height`, scaled down to kMaxSide if need be.
   static Picture painted(int width, int height, const std::function<Rgb(float, float)>& paint);
   static Picture of(const Image& image);
   /// A grey from 0 to 1.

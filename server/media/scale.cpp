@@ -9,7 +9,7 @@
 namespace weft {
 namespace {
 
-constexpr int kMostDegrees = 4096;
+constexpr int kMaxDegrees = 4096;
 
 struct ScaleLine {
   size_t number;
@@ -79,9 +79,9 @@ Scale parse_scale(std::string_view text) {
     throw Refusal(Fault::kFile, "it has no count of pitches, so it is not a Scala scale");
   const ScaleLine& count_line = lines[count_at];
   const double count = parse_whole(first_word(count_line.text)).value_or(0);
-  if (count < 1 || count > kMostDegrees) {
+  if (count < 1 || count > kMaxDegrees) {
     throw Refusal(Fault::kFile, "line {}: expected the count of pitches, 1 to {}, not '{}'",
-                  count_line.number, kMostDegrees, printable(count_line.text, 40));
+                  count_line.number, kMaxDegrees, printable(count_line.text, 40));
   }
   const std::span<const ScaleLine> pitches = std::span(lines).subspan(count_at + 1);
   if (static_cast<double>(pitches.size()) < count) {

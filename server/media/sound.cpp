@@ -131,7 +131,7 @@ const AssetFormat& listening_format() {
     AssetFormat sources = source_format();
     sources.of_instrument = [](const std::string& name) -> AssetPtr {
       auto echo = std::make_shared<Sound>(1);
-      echo->kind = Sound::Kind::kEcho;
+      echo->kind = Sound::Kind::kTap;
       echo->name = name;
       return echo;
     };

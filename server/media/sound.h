@@ -30,7 +30,7 @@ class Sound : public Asset {
     kRecorded,
     kNoise,  ///< a stretch of white noise, for which an instrument may make endless noise of its own
     kLive,   ///< stands for the live input, and holds nothing itself
-    kEcho,   ///< likewise for the sound of the instrument `name`
+    kTap,    ///< likewise for the sound of the instrument `name`
   };
   Kind kind = Kind::kRecorded;
   std::string name;

@@ -45,7 +45,7 @@ void open_bound(Socket& socket, const Endpoint& endpoint, bool reuse_address) {
 constexpr int kKernelBacklogBytes = 128 << 10;
 constexpr size_t kCongestedBytes = 128 << 10;
 /// A reader that lets this much pile up has stopped reading.
-constexpr size_t kMostQueuedBytes = 8 << 20;
+constexpr size_t kMaxQueuedBytes = 8 << 20;
 
 /// A socket works on one sender's packets for about this long, and then the others have their turn.
 constexpr double kTurnSeconds = 0.0003;

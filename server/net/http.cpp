@@ -4,7 +4,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "control/web/oscquery.h"
+#include "control/oscquery/oscquery.h"
 #include "net/beast.h"
 #include "net/web_files.h"
 
@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::chrono::seconds kRequestTime{10};
 constexpr std::chrono::seconds kTransferTime{120};
-constexpr long kMostUploadsAtOnce = 2;
+constexpr long kMaxUploadsAtOnce = 2;
 constexpr std::string_view kListenPath = "/out/listen.wav";
 
 std::string_view view_of(boost::beast::string_view text) { return {text.data(), text.size()}; }
@@ -91,11 +91,11 @@ class WebService::Exchange : public std::enable_shared_from_this<Exchange> {
   void close_after(std::chrono::seconds time) { after(time, &Exchange::close); }
 
   bool admitted() {
-    Gate& gate = controller().gate();
-    if (gate.welcomes(host_) ||
+    AccessControl& gate = controller().access();
+    if (gate.admits_without_key(host_) ||
         header(http::field::cookie).find(service_.policy_.cookie()) != std::string_view::npos)
       return true;
-    if (!gate.unlocked_by(host_, key_of_authorization(header(http::field::authorization)),
+    if (!gate.accepts_key(host_, key_of_authorization(header(http::field::authorization)),
                           Now::read().seconds))
       return false;
     headers_ +=
@@ -104,20 +104,20 @@ class WebService::Exchange : public std::enable_shared_from_this<Exchange> {
   }
 
   void on_header(const ErrorCode& error, size_t size) {
-    if (error == http::error::header_limit && controller().gate().welcomes(host_))
+    if (error == http::error::header_limit && controller().access().admits_without_key(host_))
       return send(WebReply::refusal(431, "the request's headers are too long"), false);
     if (error) return close();
-    const std::string objection =
-        service_.policy_.objection(header(http::field::host), header(http::field::origin));
-    if (!controller().gate().welcomes(host_) && (!objection.empty() || !admitted())) {
+    const std::string refusal_reason =
+        service_.policy_.refusal_reason(header(http::field::host), header(http::field::origin));
+    if (!controller().access().admits_without_key(host_) && (!refusal_reason.empty() || !admitted())) {
       // As with OSC, a stranger is sent no more than it sent.
-      const bool asks = objection.empty() && controller().gate().has_key();
+      const bool asks = refusal_reason.empty() && controller().access().has_key();
       const std::string_view reply =
           asks ? "HTTP/1.1 401 Unauthorized\r\nWWW-Authenticate: Basic realm=\"Weft\"\r\n\r\n"
                : "HTTP/1.1 403 Forbidden\r\n\r\n";
       return reply.size() <= size ? write(std::string(reply), false) : close();
     }
-    if (!objection.empty()) return send(WebReply::refusal(403, objection), false);
+    if (!refusal_reason.empty()) return send(WebReply::refusal(403, refusal_reason), false);
     if (!header(http::field::origin).empty())
       headers_ +=
           fmt::format("Access-Control-Allow-Origin: {}\r\nVary: Origin\r\n", header(http::field::origin));
@@ -135,8 +135,8 @@ class WebService::Exchange : public std::enable_shared_from_this<Exchange> {
     const std::string query =
         percent_decoded(target.substr(std::min(target.find('?'), target.size() - 1) + 1));
     if (!path.starts_with('/')) throw Refusal(Fault::kValue, "a path must start with /");
-    if (request.method() == http::verb::post && path.starts_with(Site::kUploads))
-      return receive_upload(path.substr(Site::kUploads.size()));
+    if (request.method() == http::verb::post && path.starts_with(HttpResources::kUploads))
+      return receive_upload(path.substr(HttpResources::kUploads.size()));
     if ((request.method() != http::verb::get && request.method() != http::verb::head) ||
         !parser_->is_done()) {
       return send(WebReply::refusal(405, "only GET is served, and POST to /server/upload/FILE"), false);
@@ -155,18 +155,18 @@ class WebService::Exchange : public std::enable_shared_from_this<Exchange> {
       return send(web_file(std::string_view(path).substr(4))
                       .value_or(WebReply::refusal(404, "the web client has no such file")));
     close_after(kTransferTime);
-    controller().site().get(path, query,
+    controller().http().get(path, query,
                             [self = shared_from_this()](const WebReply& reply) { self->send(reply); });
     service_.intake_.wake();
   }
 
   void receive_upload(const std::string& name) {
-    Site::check_upload(name);
+    HttpResources::check_upload(name);
     if (!parser_->content_length())
       return send(WebReply::refusal(411, "an upload needs a Content-Length"), false);
     if (*parser_->content_length() > limits::kMaxUploadBytes)
       throw Refusal(Fault::kLimit, "'{}' is above the limit of {} MiB", name, limits::kMaxUploadBytes >> 20);
-    if (service_.uploads_.use_count() > kMostUploadsAtOnce)
+    if (service_.uploads_.use_count() > kMaxUploadsAtOnce)
       return send(WebReply::refusal(503, "other uploads are under way; try again"), false);
     try {
       parser_->get().body().reserve(*parser_->content_length());
@@ -182,7 +182,7 @@ class WebService::Exchange : public std::enable_shared_from_this<Exchange> {
                      [self = shared_from_this(), name, place = service_.uploads_](const ErrorCode& error,
                                                                                   size_t /*size*/) {
                        if (error) return self->give_up_upload(name);
-                       self->controller().site().upload(
+                       self->controller().http().upload(
                            name, std::move(self->parser_->get().body()),
                            [self, place](const WebReply& reply) { self->send(reply); });
                        self->service_.intake_.wake();
@@ -262,7 +262,7 @@ void WebService::take(asio::ip::tcp::socket socket, std::shared_ptr<char> census
 
 void WebService::poll() {
   listeners_.remove_if([](const std::weak_ptr<Exchange>& listener) { return listener.expired(); });
-  const std::string sound = intake_.controller.take_sound(!listeners_.empty());
+  const std::string sound = intake_.controller.take_monitor_audio(!listeners_.empty());
   for (const std::weak_ptr<Exchange>& listener : listeners_) listener.lock()->play(sound);
 }
 

@@ -39,7 +39,7 @@ class Connection : public Peer, public std::enable_shared_from_this<Connection> 
 
   bool send(osc::ByteView packet) override {
     ErrorCode ignored;
-    if (queued_.size() > kMostQueuedBytes) socket_.close(ignored);  // the pending read then ends the client
+    if (queued_.size() > kMaxQueuedBytes) socket_.close(ignored);  // the pending read then ends the client
     if (!socket_.is_open()) return false;
     osc::append_framed(queued_, packet, deframer_.framing());
     if (unsent_.empty()) write();

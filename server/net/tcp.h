@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "control/rate_limit.h"
+#include "control/common/rate_limit.h"
 #include "net/asio.h"
 
 namespace weft {

@@ -10,7 +10,7 @@
 #include <optional>
 #include <utility>
 
-#include "control/rate_limit.h"
+#include "control/common/rate_limit.h"
 
 namespace weft {
 namespace {
@@ -20,7 +20,7 @@ constexpr int kSocketBufferBytes = 4 << 20;
 constexpr double kHeavySeconds = 0.001;
 constexpr double kSteadyShare = 0.05;
 /// More than the shared queue can hold.
-constexpr size_t kMostSharedPackets = 20000;
+constexpr size_t kMaxSharedPackets = 20000;
 
 // A receiver's buffer holds about 200 kB by default, counting an overhead for each datagram. A large
 // frame or a long list, sent in one burst, would overflow it, so each peer's datagrams are paced.
@@ -28,7 +28,7 @@ constexpr double kDatagramOverheadBytes = 768;
 constexpr double kBurstBytes = 128e3;
 constexpr double kPacedBytesPerSecond = 64e6;
 constexpr size_t kCongestedDatagrams = 64;
-constexpr size_t kMostQueuedDatagrams = 32768;
+constexpr size_t kMaxQueuedDatagrams = 32768;
 
 void deepen_queue(asio::ip::udp::socket& socket) {
   socket.set_option(asio::socket_base::receive_buffer_size(kSocketBufferBytes));
@@ -82,7 +82,7 @@ class UdpPort::Remote : public Peer, public std::enable_shared_from_this<Remote>
 
   bool send(osc::ByteView packet) override {
     const auto port = port_.lock();
-    if (!port || outbox_.size() == kMostQueuedDatagrams) return false;
+    if (!port || outbox_.size() == kMaxQueuedDatagrams) return false;
     if (outbox_.empty()) {
       if (try_send(*port, packet)) return true;
       port->flush_later(shared_from_this());
@@ -161,7 +161,7 @@ void UdpPort::take_turn(Lane& lane) {
   while (more && Now::read().seconds < end_seconds) more = receive_some(lane);
   if (!shared || new_lanes_.empty()) return;
   ErrorCode ignored;
-  if (more && lane.socket.available(ignored) > 0 && packets_since_new_lane_ < kMostSharedPackets) return;
+  if (more && lane.socket.available(ignored) > 0 && packets_since_new_lane_ < kMaxSharedPackets) return;
   for (const std::shared_ptr<Lane>& opened : std::exchange(new_lanes_, {})) await_packets(opened);
 }
 
@@ -188,8 +188,8 @@ bool UdpPort::receive_some(Lane& lane) {
     Endpoint from;
     iovec data;
   };
-  std::array<Envelope, Datagrams::kMost> envelopes{};
-  std::array<mmsghdr, Datagrams::kMost> headers{};
+  std::array<Envelope, Datagrams::kMax> envelopes{};
+  std::array<mmsghdr, Datagrams::kMax> headers{};
   for (size_t i = 0; i < headers.size(); ++i) {
     Envelope& own = envelopes[i];
     own.data = {datagrams_->bytes[i].data(), osc::kMaxPacketBytes};
@@ -205,7 +205,7 @@ bool UdpPort::receive_some(Lane& lane) {
   const bool more = count == static_cast<int>(lane.batch);
   // Packets that are slow to handle come one at a time, so that a turn stays short.
   lane.batch =
-      now.seconds - start_seconds > kTurnSeconds ? 1 : std::min<unsigned>(2 * lane.batch, Datagrams::kMost);
+      now.seconds - start_seconds > kTurnSeconds ? 1 : std::min<unsigned>(2 * lane.batch, Datagrams::kMax);
   return more;
 }
 

@@ -40,8 +40,8 @@ class UdpPort : public std::enable_shared_from_this<UdpPort> {
 
   /// What one system call can bring. Only the pages that packets touch take memory.
   struct Datagrams {
-    static constexpr size_t kMost = 32;
-    std::array<std::array<uint8_t, osc::kMaxPacketBytes>, kMost> bytes;
+    static constexpr size_t kMax = 32;
+    std::array<std::array<uint8_t, osc::kMaxPacketBytes>, kMax> bytes;
   };
 
   std::shared_ptr<Remote> remote_at(const Endpoint& endpoint);

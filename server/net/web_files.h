@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "control/web/site.h"
+#include "control/oscquery/http_resources.h"
 
 namespace weft {
 

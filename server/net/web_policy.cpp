@@ -31,7 +31,7 @@ WebPolicy::WebPolicy(std::vector<std::string> hosts, std::vector<std::string> or
       fmt::format("weft{:08x}={:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random(), random());
 }
 
-std::string WebPolicy::objection(std::string_view host, std::string_view origin) const {
+std::string WebPolicy::refusal_reason(std::string_view host, std::string_view origin) const {
   std::string name =
       lower_case(host.starts_with('[') ? host.substr(1, host.find(']') - 1) : host.substr(0, host.find(':')));
   if (name.ends_with('.')) name.pop_back();

@@ -14,7 +14,7 @@ class WebPolicy {
 
   /// Why a request with these headers is refused, or nothing. A name that is not ours may have been pointed
   /// at this machine by a page's own DNS.
-  [[nodiscard]] std::string objection(std::string_view host, std::string_view origin) const;
+  [[nodiscard]] std::string refusal_reason(std::string_view host, std::string_view origin) const;
 
   /// Stands in for the key in a cookie, which other servers on this host would see too.
   [[nodiscard]] const std::string& cookie() const { return cookie_; }

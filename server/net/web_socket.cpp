@@ -1,6 +1,6 @@
 #include <deque>
 
-#include "control/web/oscquery.h"
+#include "control/oscquery/oscquery.h"
 #include "net/beast.h"
 
 namespace weft {
@@ -33,7 +33,7 @@ class WebSocket : public Peer, public std::enable_shared_from_this<WebSocket> {
 
   bool send(osc::ByteView packet) override { return enqueue({{packet.begin(), packet.end()}, true}); }
 
-  void tell_path(const std::string& path, bool added) override {
+  void notify_path_change(const std::string& path, bool added) override {
     enqueue({command_json(added ? "PATH_ADDED" : "PATH_REMOVED", path), false});
     enqueue({command_json("PATH_CHANGED", "/"), false});
   }
@@ -88,7 +88,7 @@ class WebSocket : public Peer, public std::enable_shared_from_this<WebSocket> {
   }
 
   bool enqueue(Frame frame) {
-    if (queued_bytes_ > kMostQueuedBytes) close();
+    if (queued_bytes_ > kMaxQueuedBytes) close();
     if (!stream_.next_layer().is_open()) return false;
     queued_bytes_ += frame.bytes.size();
     queue_.push_back(std::move(frame));

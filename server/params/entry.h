@@ -46,12 +46,12 @@ struct Entry {
     kParameter,
     kAction,
     kStream,
-    kProduct,  ///< an asset that a worker derives from parameters; it has no address
+    kDerivedAsset,  ///< an asset that a worker derives from parameters; it has no address
   };
 
   Kind kind = Kind::kParameter;
   std::string name;  ///< "map/2/a", "state/points"
-  std::string text;
+  std::string description;
   std::string family;  ///< "map/K/a": the name under which numbered entries are documented once
   std::vector<Field> fields;
   int index = 0;
@@ -78,8 +78,12 @@ struct Entry {
   int saved_stream = 0;
   bool hands_over = false;  ///< the file is a PNG, and the argument names the instrument that gets it
 
+  std::string transfer_folder;
+  /// For a file parameter: the kind of file, such as "picture", that another instrument may send to it.
+  std::string receives;
+
   // Streams, whose `fields` name the parts of a record
-  size_t most_records = 0;
+  size_t max_records = 0;
 
   // Products
   std::vector<int> inputs;
@@ -88,7 +92,7 @@ struct Entry {
 
   [[nodiscard]] bool is_list() const { return list_capacity > 0; }
   [[nodiscard]] bool is_file() const { return !fields.empty() && fields[0].type == FieldType::kFile; }
-  [[nodiscard]] size_t most_floats() const { return most_records * fields.size(); }
+  [[nodiscard]] size_t max_floats() const { return max_records * fields.size(); }
   /// "X Y [W H]"
   [[nodiscard]] std::string signature() const;
 };

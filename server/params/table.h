@@ -43,48 +43,51 @@ class Table {
   [[nodiscard]] int slot_count() const { return slot_count_; }
 
   /// The indices of the products.
-  [[nodiscard]] const std::vector<int>& products() const { return products_; }
+  [[nodiscard]] const std::vector<int>& derived_assets() const { return derived_assets_; }
 
   /// What the user should be told about these values, such as a model slowed by its work budget.
-  [[nodiscard]] virtual std::string advice(const Values& /*values*/) const { return {}; }
+  [[nodiscard]] virtual std::string warning(const Values& /*values*/) const { return {}; }
 
  protected:
   /// `usage` is the name, then a label for each value if there are several. Changes take `smoothing_ms`.
   Param param(std::string_view usage, std::vector<Field> fields, std::vector<float> defaults,
-              std::string text, float smoothing_ms = 0);
-  Param param(std::string_view usage, const Field& field, std::vector<float> defaults, std::string text,
-              float smoothing_ms = 0);
-  Param toggle(std::string_view name, bool on, std::string text, float smoothing_ms = 0);
+              std::string description, float smoothing_ms = 0);
+  Param param(std::string_view usage, const Field& field, std::vector<float> defaults,
+              std::string description, float smoothing_ms = 0);
+  Param toggle(std::string_view name, bool on, std::string description, float smoothing_ms = 0);
   /// The first of `choices`, which are separated by spaces, is the default.
-  Param choice(std::string_view name, std::string_view choices, std::string text);
+  Param choice(std::string_view name, std::string_view choices, std::string description);
   Param list(std::string_view usage, const Field& field, size_t capacity, std::vector<float> defaults,
-             std::string text);
-  Param file(std::string_view name, const AssetFormat& format, std::string builtin, std::string text);
+             std::string description);
+  Param file(std::string_view name, const AssetFormat& format, std::string builtin, std::string description);
   /// An address of its own for value `position` of `whole`.
-  Param part(std::string_view name, Param whole, int position, std::string text);
+  Param part(std::string_view name, Param whole, int position, std::string description);
   /// In `usage`, brackets mark the optional tail: "tile X Y [W H]".
-  Action action(std::string_view usage, std::vector<Field> fields, std::string text);
+  Action action(std::string_view usage, std::vector<Field> fields, std::string description);
   /// An action that loads a file. The instrument sees the asset change, as with a parameter.
-  Param file_action(std::string_view name, const AssetFormat& format, std::string text);
+  Param file_action(std::string_view name, const AssetFormat& format, std::string description);
   /// An action that writes a frame of `stream` to a file. The instrument takes no part in it.
   Action save_action(std::string_view name, Stream stream, const AssetFormat& format,
-                     decltype(Entry::save) save, std::string text);
+                     decltype(Entry::save) save, std::string description);
+  Action transfer_action(std::string_view name, Stream stream, const AssetFormat& format,
+                         decltype(Entry::save) save, std::string folder, std::string description);
   /// `usage` is the name below `state/`, then the parts of a record.
-  Stream stream(std::string_view usage, size_t most_records, std::string text);
+  Stream stream(std::string_view usage, size_t max_records, std::string description);
   /// An asset that is derived anew, off the audio thread, whenever one of `inputs` changes. Journals know it
   /// by `name`.
-  Param product(std::string_view name, std::initializer_list<Param> inputs, decltype(Entry::derive) derive);
+  Param derived_asset(std::string_view name, std::initializer_list<Param> inputs,
+                      decltype(Entry::derive) derive);
 
   /// For the rarer properties, in a constructor.
   Entry& entry(int index) { return entries_[index]; }
 
  private:
-  Entry& add(Entry::Kind kind, std::string_view usage, std::vector<Field> fields, std::string text);
+  Entry& add(Entry::Kind kind, std::string_view usage, std::vector<Field> fields, std::string description);
   Param take_slots(Entry& entry, size_t count);
 
   std::vector<Entry> entries_;
   std::map<std::string, int, std::less<>> by_name_;
-  std::vector<int> products_;
+  std::vector<int> derived_assets_;
   int slot_count_ = 0;
 };
 

@@ -19,7 +19,7 @@ class AmbisonicLayout : public Layout {
     const double root_3_8 = std::sqrt(3.0 / 8);
     const double root_5_8 = std::sqrt(5.0 / 8);
     // clang-format off
-    const std::array<double, Taps::kMost> harmonics = {
+    const std::array<double, Taps::kMax> harmonics = {
         1,
         y, z, x,
         root_3 * x * y, root_3 * y * z, (3 * z * z - 1) / 2, root_3 * x * z, root_3 / 2 * (x * x - y * y),

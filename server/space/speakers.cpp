@@ -29,8 +29,8 @@ void check_speaker(const Speaker& speaker) {
     throw Refusal(Fault::kValue, "speaker {} has a {} of {:g} {}, outside {:g} to {:g}", speaker.channel,
                   what, value, unit, low, high);
   };
-  check("gain", 20 * std::log10(std::abs(speaker.gain)), -HUGE_VAL, Speaker::kMostGainDb + 1e-4, "dB");
-  check("delay", speaker.delay_ms, 0, Speaker::kMostDelayMs, "ms");
+  check("gain", 20 * std::log10(std::abs(speaker.gain)), -HUGE_VAL, Speaker::kMaxGainDb + 1e-4, "dB");
+  check("delay", speaker.delay_ms, 0, Speaker::kMaxDelayMs, "ms");
   check("low cut", speaker.low_cut_hz, 0, Speaker::kHighestLowCutHz, "Hz");
 }
 

@@ -14,8 +14,8 @@ struct Speaker {
     kMuted,      ///< has a channel, which stays silent
     kImaginary,  ///< shapes the panning, but has no channel
   };
-  static constexpr double kMostDelayMs = 1000;
-  static constexpr double kMostGainDb = 24;
+  static constexpr double kMaxDelayMs = 1000;
+  static constexpr double kMaxGainDb = 24;
   static constexpr double kHighestLowCutHz = 1000;
 
   int channel = 0;  ///< from 1

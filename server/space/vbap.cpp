@@ -47,14 +47,14 @@ class Blend {
   /// fades out of the taps as the source moves, and does not drop out.
   Taps taps() {
     float floor = 0;
-    if (count_ > Taps::kMost) {
-      std::nth_element(parts_.begin(), parts_.begin() + Taps::kMost, parts_.begin() + count_,
+    if (count_ > Taps::kMax) {
+      std::nth_element(parts_.begin(), parts_.begin() + Taps::kMax, parts_.begin() + count_,
                        [](const Part& a, const Part& b) { return a.gain > b.gain; });
-      floor = 0.999F * parts_[Taps::kMost].gain;
+      floor = 0.999F * parts_[Taps::kMax].gain;
     }
     Taps taps;
     float power = 0;
-    for (const Part& part : std::span(parts_).first(std::min<size_t>(count_, Taps::kMost))) {
+    for (const Part& part : std::span(parts_).first(std::min<size_t>(count_, Taps::kMax))) {
       taps.add(part.bus, part.gain - floor);
       power += (part.gain - floor) * (part.gain - floor);
     }
@@ -100,8 +100,8 @@ void Vbap::add_point(const Point& point) {
   if (same == places_.end()) places_.push_back(place);
   feeds_.resize(places_.size());
   if (point.bus == Point::kImaginary) return;
-  if (feeds_[index].count == Taps::kMost)
-    throw Refusal(Fault::kLimit, "more than {} speakers stand in one direction", Taps::kMost);
+  if (feeds_[index].count == Taps::kMax)
+    throw Refusal(Fault::kLimit, "more than {} speakers stand in one direction", Taps::kMax);
   feeds_[index].add(point.bus, 1);
 }
 
@@ -154,7 +154,7 @@ void Vbap::feed_neighbours(int imaginary) {
                                        places_.begin()));
   }
   // Each next one is the farthest from those already chosen.
-  const size_t wanted = neighbours.size() > Taps::kMost ? kThinnedNeighbours : neighbours.size();
+  const size_t wanted = neighbours.size() > Taps::kMax ? kThinnedNeighbours : neighbours.size();
   std::vector<int> chosen;
   const auto crowding = [&](int candidate) {
     double most = -1;

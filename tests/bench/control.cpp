@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "base/text.h"
-#include "control/host.h"
+#include "control/common/now.h"
 #include "support/process.h"
 #include "support/socket.h"
 

@@ -1,21 +1,22 @@
 // What the instruments cost, through the engine as it really plays. An iteration is a second of sound.
 #include <benchmark/benchmark.h>
 
-#include "app/rig.h"
 #include "base/random.h"
+#include "scene/offline_server.h"
 #include "scenes.h"
 #include "support/files.h"
 
 namespace {
 
 void play(benchmark::State& state, const std::string& scene) {
-  weft::OfflineRig rig(scene.empty() ? weft::builtin_scene() : weft::parse_scene(scene, "benchmark", "."));
-  const auto frames = static_cast<int>(rig.engine.sample_rate());
-  std::vector<float> out(static_cast<size_t>(frames) * rig.layout->channels());
+  weft::OfflineServer offline(scene.empty() ? weft::builtin_scene()
+                                            : weft::parse_scene(scene, "benchmark", "."));
+  const auto frames = static_cast<int>(offline.engine.sample_rate());
+  std::vector<float> out(static_cast<size_t>(frames) * offline.layout->channels());
   for (int second = 0; second < 6; ++second)
-    rig.engine.render(out.data(), frames);  // until every voice is in
+    offline.engine.render(out.data(), frames);  // until every voice is in
   for ([[maybe_unused]] auto second : state) {
-    rig.engine.render(out.data(), frames);
+    offline.engine.render(out.data(), frames);
     benchmark::DoNotOptimize(out.data());
   }
   state.counters["x_real_time"] = {static_cast<double>(state.iterations()), benchmark::Counter::kIsRate};
@@ -28,7 +29,8 @@ void load_sonagram(benchmark::State& state) {
   const std::string image = folder.write_png(
       "large.png", 2000, 1000, [&](int x, int) { return weft::test::grey(x % 100 + random.below(100)); });
   for ([[maybe_unused]] auto load : state) {
-    const weft::OfflineRig rig(weft::parse_scene("[sonagram]\nimage = '" + image + "'", "benchmark", "."));
+    const weft::OfflineServer offline(
+        weft::parse_scene("[sonagram]\nimage = '" + image + "'", "benchmark", "."));
   }
 }
 BENCHMARK(load_sonagram)

@@ -23,12 +23,12 @@ double thread_seconds() {
 }
 
 /// The CPU time of each block of 64 frames, once every voice is in.
-std::vector<double> block_times(OfflineRig& rig, int seconds) {
-  Signal out(static_cast<size_t>(kQuantumFrames) * rig.layout->channels());
+std::vector<double> block_times(OfflineServer& offline, int seconds) {
+  Signal out(static_cast<size_t>(kQuantumFrames) * offline.layout->channels());
   std::vector<double> times;
   for (int block = -750; block < 750 * seconds; ++block) {
     const double before = thread_seconds();
-    rig.engine.render(out.data(), kQuantumFrames);
+    offline.engine.render(out.data(), kQuantumFrames);
     if (block >= 0) times.push_back(thread_seconds() - before);
   }
   return times;
@@ -94,8 +94,8 @@ TEST_CASE("the worst block at half load") {
          "[voter]\nsize = [512, 512]\n[swarm]\nparticles = 2000\n[fern]\npoints = 20000\n"}}) {
     const auto times_with = [base = std::string("layout = 'ring8'\n") + models](int grains, int seconds) {
       const int clouds = grains / 8000 + 1;
-      OfflineRig rig(parse_scene(base + ferns(clouds, grain_keys(grains / clouds)), "benchmark", "."));
-      return block_times(rig, seconds);
+      OfflineServer offline(parse_scene(base + ferns(clouds, grain_keys(grains / clouds)), "benchmark", "."));
+      return block_times(offline, seconds);
     };
     int grains = 4000;
     for (int turn = 0; turn < 5; ++turn)
@@ -127,8 +127,8 @@ TEST_CASE("ten times the load") {
     for (const int i : {0, 1}) {
       const auto heap = [] { return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd) / 1e6; };
       const double before = heap();
-      OfflineRig rig(parse_scene(scene(i == 0 ? 1 : 10), "benchmark", "."));
-      load[i] = load_of(block_times(rig, 10));
+      OfflineServer offline(parse_scene(scene(i == 0 ? 1 : 10), "benchmark", "."));
+      load[i] = load_of(block_times(offline, 10));
       megabytes[i] = heap() - before;
     }
     fmt::print("Ten times {:<14} {:4.1f} times the time, {:.1f} times the memory ({:.1f} MB)\n", name,

@@ -40,10 +40,10 @@ TEST_CASE("a day and an hour of the built-in scene") {
     std::map<std::string, double> loudest;
     for (int second = 0; second < 60; ++second) {
       for (int block = 0; block < 50; ++block) {
-        studio.rig.controller.poll(studio.now());
-        studio.rig.engine.render(out.data(), kRate / 50);
+        studio.offline.controller.poll(studio.now());
+        studio.offline.engine.render(out.data(), kRate / 50);
       }
-      for (const NodePtr& node : studio.rig.controller.directory().nodes()) {
+      for (const NodePtr& node : studio.offline.controller.tree().nodes()) {
         Floats level;
         node->unit->capture({node->table.find("state/level")->index}, level);
         loudest[node->name] = std::max<double>(loudest[node->name], level[0]);

@@ -1,7 +1,7 @@
 #include <csignal>
 
 #include "base/random.h"
-#include "control/host.h"
+#include "control/common/now.h"
 #include "support/process.h"
 #include "support/socket.h"
 

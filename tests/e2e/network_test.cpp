@@ -1,4 +1,4 @@
-#include "control/host.h"
+#include "control/common/now.h"
 #include "support/checks.h"
 #include "support/process.h"
 #include "support/socket.h"

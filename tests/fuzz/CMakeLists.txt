@@ -1,12 +1,12 @@
 if(NOT WEFT_FUZZ)
   # So that clang-tidy sees it.
   add_library(fuzzer OBJECT EXCLUDE_FROM_ALL fuzzer.cpp)
-  target_link_libraries(fuzzer PRIVATE weft_control PkgConfig::spdlog)
+  target_link_libraries(fuzzer PRIVATE weft_scene PkgConfig::spdlog)
   return()
 endif()
 
 add_executable(fuzzer fuzzer.cpp ${PROJECT_SOURCE_DIR}/server/net/web_policy.cpp)
-target_link_libraries(fuzzer PRIVATE weft_control PkgConfig::spdlog)
+target_link_libraries(fuzzer PRIVATE weft_scene PkgConfig::spdlog)
 target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
 
 set(WEFT_FUZZ_SECONDS 4 CACHE STRING "How long each target is fuzzed")

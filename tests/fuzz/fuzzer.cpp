@@ -10,8 +10,7 @@
 #include "base/text.h"
 #include "base/text_file.h"
 #include "control/controller.h"
-#include "control/saved_state.h"
-#include "control/web/oscquery.h"
+#include "control/oscquery/oscquery.h"
 #include "instruments/spray/group_file.h"
 #include "media/atlas.h"
 #include "media/decoding.h"
@@ -22,6 +21,7 @@
 #include "protocol/error.h"
 #include "protocol/framing.h"
 #include "protocol/score.h"
+#include "scene/saved_state.h"
 #include "space/speaker_file.h"
 #include "space/speakers.h"
 
@@ -44,19 +44,19 @@ std::string as_file(std::string_view bytes) {
 }
 
 /// A client from the network, which can reach no file, since the server has no folders.
-class Stranger : public DeafPeer {
+class Stranger : public InternalPeer {
   [[nodiscard]] Kind kind() const override { return Kind::kConnection; }
 };
 
 /// A server with no sockets and no device.
-struct Bench : Host {
-  [[nodiscard]] HostStatus status() const override { return {}; }
+struct Bench : AudioHost {
+  [[nodiscard]] AudioStatus status() const override { return {}; }
   void record(const std::filesystem::path& /*file*/) override {}
   [[nodiscard]] std::filesystem::path recording() const override { return {}; }
 
-  void play(Feeder* feeder = nullptr) {
+  void play(EventSource* events = nullptr) {
     std::array<float, size_t{4} * kQuantumFrames> out{};
-    engine.render(out.data(), 2 * kQuantumFrames, {}, feeder);
+    engine.render(out.data(), 2 * kQuantumFrames, {}, events);
     for (const float sample : out) insist(std::isfinite(sample));
   }
 
@@ -84,7 +84,7 @@ void fuzz_server(std::string_view input) {
 void fuzz_packet(std::string_view input) {
   Bench bench;
   const auto stranger = std::make_shared<Stranger>();
-  Gate({"a key"}).unlocked_by(*stranger, bytes_of(input), 0);
+  AccessControl({"a key"}).accepts_key(*stranger, bytes_of(input), 0);
   bench.controller.receive(stranger, bytes_of(input), {});
   bench.play();
   bench.controller.poll({});
@@ -135,10 +135,10 @@ void fuzz_picture(std::string_view input) {
 void fuzz_http(std::string_view input) {
   static const WebPolicy policy({"stage"}, {"http://sketch"});
   const std::string_view first = input.substr(0, input.find('\n'));
-  std::ignore = policy.objection(first, input.substr(first.size()));
+  std::ignore = policy.refusal_reason(first, input.substr(first.size()));
   key_of_authorization(first);
   if (input.starts_with('{')) parse_command_json(input);
-  Site::check_upload(percent_decoded(first));
+  HttpResources::check_upload(percent_decoded(first));
 }
 
 const std::map<std::string, void (*)(std::string_view)> kTargets = {

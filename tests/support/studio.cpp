@@ -26,19 +26,19 @@ bool Caller::send(osc::ByteView packet) {
 
 Studio::Studio(const std::string& scene) : Studio(parse_scene(scene, "scene", ".")) {}
 
-Studio::Studio(const Scene& scene) : rig(with_media(scene, files), scene.settings.input.has_value()) {
-  rig.controller.observe_clock(0, now().wall);
+Studio::Studio(const Scene& scene) : offline(with_media(scene, files), scene.settings.input.has_value()) {
+  offline.controller.observe_clock(0, now().wall);
 }
 
 Now Studio::now() const {
-  const double seconds = static_cast<double>(rig.engine.frame()) / rig.engine.sample_rate();
+  const double seconds = static_cast<double>(offline.engine.frame()) / offline.engine.sample_rate();
   return {seconds, osc::TimeTag{}.plus(1 + seconds)};
 }
 
 Replies Studio::deliver(const osc::Bytes& packet, const CallerPtr& who) {
   const CallerPtr& sender = who ? who : caller;
-  rig.controller.receive(sender, packet, now());
-  rig.controller.settle();
+  offline.controller.receive(sender, packet, now());
+  offline.controller.settle();
   return sender->take();
 }
 
@@ -50,20 +50,20 @@ void Studio::send(std::string_view lines) {
 
 Take Studio::render(double seconds) {
   constexpr int kBlockFrames = 256;
-  const int channels = rig.layout->channels();
-  const auto frames = static_cast<int>(std::lround(seconds * rig.engine.sample_rate()));
+  const int channels = offline.layout->channels();
+  const auto frames = static_cast<int>(std::lround(seconds * offline.engine.sample_rate()));
   Signal interleaved(static_cast<size_t>(frames) * channels);
   int faults_on_audio_thread = 0;
   for (int done = 0; done < frames; done += kBlockFrames) {
-    rig.controller.poll(now());
+    offline.controller.poll(now());
     const int count = std::min(kBlockFrames, frames - done);
     const InputChannel in{rendered_ + count <= input.size() ? &input[rendered_] : nullptr};
     rendered_ += count;
     const Audit audit;
-    rig.engine.render(&interleaved[static_cast<size_t>(done) * channels], count, in);
+    offline.engine.render(&interleaved[static_cast<size_t>(done) * channels], count, in);
     faults_on_audio_thread += audit.faults();
   }
-  rig.controller.poll(now());
+  offline.controller.poll(now());
   CHECK(faults_on_audio_thread == 0);
   return {interleaved, channels};
 }
@@ -72,7 +72,7 @@ Floats Studio::frame(const std::string& address) {
   post(message(address));
   std::vector<Floats> frames;
   for (int quanta = 0; quanta < 2 && frames.empty(); ++quanta) {
-    render(kQuantumFrames / rig.engine.sample_rate());
+    render(kQuantumFrames / offline.engine.sample_rate());
     frames = caller->take().frames(address);
   }
   REQUIRE(frames.size() == 1);

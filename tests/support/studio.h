@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "app/rig.h"
+#include "scene/offline_server.h"
 #include "support/checks.h"
 #include "support/files.h"
 #include "support/measure.h"
@@ -48,7 +48,7 @@ class Studio {
     return deliver(message(line), who).text();
   }
   /// Does not wait for loads.
-  void post(const osc::Bytes& packet) { rig.controller.receive(caller, packet, now()); }
+  void post(const osc::Bytes& packet) { offline.controller.receive(caller, packet, now()); }
 
   Take render(double seconds);
   /// The first channel.
@@ -66,7 +66,7 @@ class Studio {
   [[nodiscard]] Now now() const;
 
   Folder files;
-  OfflineRig rig;
+  OfflineServer offline;
   Signal input;  ///< from frame 0, for a scene with an `input` key
   CallerPtr caller = std::make_shared<Caller>();
 

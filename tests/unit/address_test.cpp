@@ -1,5 +1,5 @@
 #include "base/text.h"
-#include "control/reports.h"
+#include "control/commands/reference.h"
 #include "support/studio.h"
 
 namespace weft::test {

@@ -1,4 +1,4 @@
-#include "control/gate.h"
+#include "control/admission/access_control.h"
 #include "support/studio.h"
 
 namespace weft::test {
@@ -131,14 +131,14 @@ TEST_CASE("access: subnets hold their hosts") {
 }
 
 TEST_CASE("access: guessing the key is rate-limited for each host") {
-  Gate gate({"open sesame", {}});
+  AccessControl gate({"open sesame", {}});
   const Caller guesser("10.0.0.9");
   const osc::Bytes right = message("/server/hello ana 0 \"open sesame\"");
   for (int i = 0; i < 20; ++i)
-    CHECK_FALSE(gate.unlocked_by(guesser, message("/server/hello ana 0 \"open sesameopen sesame\""), 0));
-  CHECK_FALSE(gate.unlocked_by(guesser, right, 0));
-  CHECK(gate.unlocked_by(Caller(), right, 0));
-  CHECK(gate.unlocked_by(guesser, right, 1));
+    CHECK_FALSE(gate.accepts_key(guesser, message("/server/hello ana 0 \"open sesameopen sesame\""), 0));
+  CHECK_FALSE(gate.accepts_key(guesser, right, 0));
+  CHECK(gate.accepts_key(Caller(), right, 0));
+  CHECK(gate.accepts_key(guesser, right, 1));
 }
 
 }  // namespace weft::test

@@ -40,7 +40,7 @@ class JumpBench {
   /// The roughest sample and the peak while value `position` of `entry` goes from `from` to `to`.
   std::pair<double, double> measure(const Entry& entry, size_t position, float from, float to,
                                     double seconds) {
-    studio_.rig.script.play(scene_);
+    studio_.offline.scenes.play(scene_);
     const std::string address = "/it/" + entry.name;
     std::vector<osc::Argument> values = studio_.deliver(message(address)).at(0).arguments;
     values.resize(std::max(values.size(), position + 1), 0.0);

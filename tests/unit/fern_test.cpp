@@ -166,7 +166,7 @@ TEST_CASE("fern: grains play on while a sample loads and when it is replaced und
   studio.files.write_sound("high.wav", sine(320, 2));
   studio.post(message("/fern/sample low.wav"));
   Take take = studio.render(0.31);
-  studio.rig.controller.settle();
+  studio.offline.controller.settle();
   take.append(studio.render(0.4));
   CHECK(strongest_hz(between(take[0], 0.55, 0.71)) == Near{200, 1});
   CHECK(studio.ask("/fern/sample high.wav") == "/done /fern/sample\n/done /fern/sample");

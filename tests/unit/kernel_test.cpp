@@ -274,7 +274,7 @@ TEST_CASE("kernels: a band's level is its amplitude whatever its width") {
 TEST_CASE("kernels: a full pool fades out its oldest grain and counts it") {
   const Signal ones(40000, 1);
   const Signal zeros(40000, 0);
-  GrainPool pool(2, 1, kRate, GrainPool::kUnrationed);
+  GrainPool pool(2, 1, kRate, GrainPool::kNoOverloadLimit);
   Signal out;
   const auto play = [&](int quanta) {
     for (; quanta > 0; --quanta) {

@@ -96,12 +96,12 @@ TEST_CASE("saved state: whatever is set on any instrument, its text gives the sa
       for (int turn = 0; turn < 10 * seed; ++turn) {
         const Entry& entry = entries[random.below(std::min(static_cast<int>(entries.size()), 1 + 15 * turn))];
         const bool slow =
-            Products::depend_on(type.table, entry) && entry.fields[0].type != FieldType::kChoice;
+            DerivedAssets::depend_on(type.table, entry) && entry.fields[0].type != FieldType::kChoice;
         if (entry.kind == Entry::Kind::kParameter && !slow)
           studio.deliver(wild_message("/it/" + entry.name, entry, random));
       }
-      const std::string text = studio.rig.controller.scene_text();
-      const std::string again = Studio(text).rig.controller.scene_text();
+      const std::string text = studio.offline.controller.scene_text();
+      const std::string again = Studio(text).offline.controller.scene_text();
       const auto same = static_cast<size_t>(std::ranges::mismatch(text, again).in1 - text.begin());
       const size_t line = text.rfind('\n', same - 1) + 1;
       CHECK_MESSAGE(text.substr(line, 60) == again.substr(line, 60), type.name);

@@ -1,4 +1,4 @@
-#include "control/clock_map.h"
+#include "control/schedule/clock_map.h"
 #include "device/shedder.h"
 #include "media/sound.h"
 #include "support/checks.h"
@@ -17,7 +17,7 @@ TEST_CASE(
   const double voter_level = amplitude_at(studio.listen(0.2), 3000);
 
   // No file can bring a NaN in, so this plants some for a moment.
-  const NodePtr node = studio.rig.controller.directory().find_node("string", 0);
+  const NodePtr node = studio.offline.controller.tree().find_node("string", 0);
   const std::span<float> samples =
       const_cast<Sound*>(node->values.asset<Sound>(param_of(*node->table.find("source"))))->samples();
   const Signal clean(samples.begin(), samples.end());
@@ -38,7 +38,7 @@ TEST_CASE(
 TEST_CASE("recovery: grains are shed before a buffer runs late, and come back when there is room") {
   constexpr double kPeriod = 256.0 / kRate;
   Shedder shedder;
-  int ration = GrainPool::kUnrationed;
+  int ration = GrainPool::kNoOverloadLimit;
   int grains = 0;
   double worst = 0;
   // A cloud that grows by 100 grains a buffer toward 30,000, where 10,000 would take all the time.
@@ -50,12 +50,12 @@ TEST_CASE("recovery: grains are shed before a buffer runs late, and come back wh
   }
   CHECK(worst < 0.9);
   CHECK(grains == 4000);
-  CHECK(ration == GrainPool::kUnrationed);
+  CHECK(ration == GrainPool::kNoOverloadLimit);
 
   Studio studio("[fern]\nsample = 'sine'\npitch = [0.5, 0.5]\ndensity = 2000\ngrain_length = [200, 200]");
   studio.render(0.3);
   CHECK(studio.status("grains") == Near{400, 5});
-  studio.rig.engine.ration_grains(100);
+  studio.offline.engine.set_overload_limit(100);
   const Signal thinning = studio.listen(0.02);
   CHECK(studio.status("grains") <= 100);
   CHECK(roughness(thinning) < 0.01 * peak(thinning));
@@ -73,7 +73,7 @@ TEST_CASE("recovery: the engine is closed only once an earlier block has ended i
   for (const int frames : {1, 50, 256, 8192}) {
     Studio studio("layout = 'mono'\n[voter]\ncolours = 1");
     REQUIRE(peak(studio.listen(0.3)) > 0.1);
-    Engine& engine = studio.rig.engine;
+    Engine& engine = studio.offline.engine;
     engine.close();
     Signal block(frames, 1);
     float last = 1;
@@ -100,9 +100,9 @@ TEST_CASE("recovery: counters and the clock map survive a year") {
   // The same piece on a server that has been empty for a year, and on a new one.
   const auto play = [](int64_t age_frames) {
     Studio studio;
-    studio.rig.engine.skip_to(age_frames);
-    studio.rig.controller.observe_clock(age_frames, studio.now().wall);
-    studio.rig.script.play(builtin_scene());
+    studio.offline.engine.skip_to(age_frames);
+    studio.offline.controller.observe_clock(age_frames, studio.now().wall);
+    studio.offline.scenes.play(builtin_scene());
     studio.send("/server/glide /fern/density 0.5 300");
     studio.post(bundle(studio.now().wall.plus(0.25), {message("/voter/fundamental 333")}));
     Signal out = studio.listen(1);

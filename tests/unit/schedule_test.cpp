@@ -1,5 +1,5 @@
 #include "base/random.h"
-#include "control/clock_map.h"
+#include "control/schedule/clock_map.h"
 #include "support/studio.h"
 
 namespace weft::test {
@@ -91,7 +91,7 @@ TEST_CASE("schedule: an hour on a device 100 ppm fast leaves no bundle late") {
   constexpr int kDeviceRate = 8000;
   constexpr int kBlock = 64;
   Studio studio("rate = 8000\nlayout = 'mono'");
-  Controller& controller = studio.rig.controller;
+  Controller& controller = studio.offline.controller;
   const osc::TimeTag start = studio.now().wall;
   Random random(1);
   std::array<float, kBlock> out{};
@@ -101,7 +101,7 @@ TEST_CASE("schedule: an hour on a device 100 ppm fast leaves no bundle late") {
         static_cast<double>(frame) / (kDeviceRate * 1.0001) + 0.002 * std::pow(random.uniform(), 3);
     const Now now{seconds, start.plus(seconds)};
     controller.observe_clock(frame, now.wall);
-    studio.rig.engine.render(out.data(), kBlock);
+    studio.offline.engine.render(out.data(), kBlock);
     controller.poll(now);
     if (seconds * 4 > sent)
       controller.receive(studio.caller,

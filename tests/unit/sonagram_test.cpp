@@ -12,7 +12,7 @@ struct Easel : Studio {
   template <typename Painter>
   Easel(const std::string& keys, Painter paint) : Studio("layout = 'mono'") {
     files.write_png("picture.png", 200, 101, [&](int x, int y) { return grey(paint(x, 100 - y) ? 255 : 0); });
-    rig.script.play(
+    offline.scenes.play(
         parse_scene("[sonagram]\nimage = 'picture.png'\ngain = 0\nduration = 1\nfrequency = [400, "
                     "4400]\naxis = 'linear'\n" +
                         keys,

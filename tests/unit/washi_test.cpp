@@ -217,7 +217,7 @@ TEST_CASE("washi: the mosaic is saved, and handed to instruments that play pictu
     CHECK(studio.ask(heir) == Has{"mosaics/" + name + ".png"});
     CHECK(decode_picture(contents(state / ("mosaics/" + name + ".png"))).pixels == picture.pixels);
   }
-  const NodePtr swarm = studio.rig.controller.directory().find_node("swarm", 0);
+  const NodePtr swarm = studio.offline.controller.tree().find_node("swarm", 0);
   CHECK(swarm->values.asset<Image>(param_of(*swarm->table.find("image")))->at(3, 0) == Rgb{160, 200, 0});
   studio.send("/swarm/image island\n/mapping/add pedal /pedal /washi/hand with swarm\n/pedal 1");
   CHECK(studio.ask("/swarm/image") == Has{"mosaics/swarm.png"});

@@ -74,7 +74,7 @@ Journal Journal::load(const std::filesystem::path& path) {
   return journal;
 }
 
-JournalPlayer::JournalPlayer(Journal journal, Engine& engine, Directory& directory, MediaLibrary& media,
+JournalPlayer::JournalPlayer(Journal journal, Engine& engine, AddressTree& directory, MediaLibrary& media,
                              int threads)
     : journal_(std::move(journal)), engine_(engine), directory_(directory), media_(media), threads_(threads) {
   const NodePtr& master = directory.nodes()[0];
@@ -141,7 +141,7 @@ Step JournalPlayer::step_of(const std::string& what, Instance& instance, const s
     throw Refusal(Fault::kFile, "there is no address '{}'", printable(entry_name, 64));
   const Entry& entry = *found;
   const bool numeric =
-      !entry.is_file() && entry.kind != Entry::Kind::kProduct && entry.kind != Entry::Kind::kStream;
+      !entry.is_file() && entry.kind != Entry::Kind::kDerivedAsset && entry.kind != Entry::Kind::kStream;
   Step step{.node = instance.node, .entry = &entry};
   if (what == "/set" && numeric && entry.kind == Entry::Kind::kParameter) {
     step.kind = Kind::kWrite;
@@ -162,7 +162,7 @@ Step JournalPlayer::step_of(const std::string& what, Instance& instance, const s
     instance.inputs.write_asset(entry, load(entry, arguments));
   } else if (what == "/from" && numeric && entry.kind == Entry::Kind::kParameter) {
     instance.inputs.write(entry, journal_values(entry, arguments));
-  } else if (what == "/product" && entry.kind == Entry::Kind::kProduct) {
+  } else if (what == "/product" && entry.kind == Entry::Kind::kDerivedAsset) {
     Job job(threads_);
     step.kind = Kind::kAsset;
     step.asset = entry.derive(instance.inputs, engine_.sample_rate(), job);
@@ -177,8 +177,8 @@ void JournalPlayer::play(const osc::Message& line) {
   if (what == kJournalMark || what == "/rate" || what == "/layout" || what == "/time") return;
   if (what == "/close") return engine_.close();
   if (what == "/shed")
-    return engine_.ration_grains(static_cast<int>(std::clamp<double>(
-        number_argument(journal_argument(line.arguments, 0), "the grains"), 1, GrainPool::kUnrationed)));
+    return engine_.set_overload_limit(static_cast<int>(std::clamp<double>(
+        number_argument(journal_argument(line.arguments, 0), "the grains"), 1, GrainPool::kNoOverloadLimit)));
   if (what == "/new") return make(line.arguments);
 
   const std::string& address = text_argument(journal_argument(line.arguments, 0), "the address");

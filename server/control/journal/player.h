@@ -4,9 +4,9 @@
 #include <map>
 #include <set>
 
-#include "control/arguments.h"
-#include "control/directory.h"
-#include "control/transaction.h"
+#include "control/common/arguments.h"
+#include "control/schedule/transaction.h"
+#include "control/tree/address_tree.h"
 #include "protocol/score.h"
 
 namespace weft {
@@ -29,7 +29,7 @@ struct Journal {
 /// implied: all that followed from a message is in the journal already.
 class JournalPlayer {
  public:
-  JournalPlayer(Journal journal, Engine& engine, Directory& directory, MediaLibrary& media, int threads);
+  JournalPlayer(Journal journal, Engine& engine, AddressTree& directory, MediaLibrary& media, int threads);
 
   /// INT64_MAX after the last.
   [[nodiscard]] int64_t next_frame() const;
@@ -54,7 +54,7 @@ class JournalPlayer {
 
   Journal journal_;
   Engine& engine_;
-  Directory& directory_;
+  AddressTree& directory_;
   MediaLibrary& media_;
   int threads_;
   size_t next_ = 0;

@@ -10,7 +10,7 @@ namespace {
 constexpr double kFlushSeconds = 0.2;
 /// While nothing happens, the time is noted this often, so that a killed server's journal has its length.
 constexpr double kMarkSeconds = 1;
-constexpr size_t kMostUnwrittenBytes = 64 << 20;
+constexpr size_t kMaxUnwrittenBytes = 64 << 20;
 
 std::string journal_text(std::string_view text) {
   std::string quoted = "\"";
@@ -113,7 +113,7 @@ void JournalWriter::flush() {
 
 std::optional<Refusal> JournalWriter::poll(double now_seconds) {
   worker_.poll();
-  if (unwritten_.size() > kMostUnwrittenBytes)
+  if (unwritten_.size() > kMaxUnwrittenBytes)
     failure_ = Refusal(Fault::kFile, "the disk is too slow for the journal {}", path_.string());
   if (failure_) {
     file_.reset();

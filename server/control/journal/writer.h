@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <map>
 
-#include "control/transaction.h"
-#include "control/worker.h"
+#include "control/common/worker.h"
+#include "control/schedule/transaction.h"
 
 namespace weft {
 

@@ -3,28 +3,28 @@
 #include <algorithm>
 #include <utility>
 
-#include "control/arguments.h"
+#include "control/common/arguments.h"
 #include "protocol/pattern.h"
 
 namespace weft {
 namespace {
 
-constexpr size_t kMostWatchedControls = 256;
+constexpr size_t kMaxWatchedControls = 256;
 constexpr double kLeastTravel = 0.2;
 
 }  // namespace
 
-double Learner::Control::travel() const {
+double MappingLearner::Control::travel() const {
   return (most - least) / std::max({std::abs(least), std::abs(most), 1.0});
 }
 
-void Learner::Lesson::report() const {
+void MappingLearner::Lesson::report() const {
   osc::Writer reply("/mapping/learned");
   for (const osc::Argument& argument : definition) append_argument(reply, argument);
   client->send(reply);
 }
 
-void Learner::start(ClientPtr client, std::vector<osc::Argument> request, double now_seconds) {
+void MappingLearner::start(ClientPtr client, std::vector<osc::Argument> request, double now_seconds) {
   if (client_ && client_ != client)
     client_->refuse("/mapping/learn",
                     Refusal(Fault::kValue, "{} has started to learn instead", client->label()));
@@ -35,7 +35,7 @@ void Learner::start(ClientPtr client, std::vector<osc::Argument> request, double
   moved_ = false;
 }
 
-void Learner::hear(const osc::Message& message, double now_seconds) {
+void MappingLearner::hear(const osc::Message& message, double now_seconds) {
   if (message.address.size() > osc::kMaxMatchedAddressLength) return;
   for (size_t take = 0; take < std::min<size_t>(message.arguments.size(), 16); ++take) {
     const auto* value = std::get_if<double>(&message.arguments[take]);
@@ -43,7 +43,7 @@ void Learner::hear(const osc::Message& message, double now_seconds) {
     const auto control = std::ranges::find_if(
         controls_, [&](const Control& seen) { return seen.take == take && seen.address == message.address; });
     if (control == controls_.end()) {
-      if (controls_.size() < kMostWatchedControls)
+      if (controls_.size() < kMaxWatchedControls)
         controls_.push_back({message.address, take, *value, *value});
       continue;
     }
@@ -54,7 +54,7 @@ void Learner::hear(const osc::Message& message, double now_seconds) {
   }
 }
 
-std::optional<Learner::Lesson> Learner::poll(double now_seconds) {
+std::optional<MappingLearner::Lesson> MappingLearner::poll(double now_seconds) {
   if (!client_ || now_seconds < deadline_seconds_) return std::nullopt;
   const ClientPtr client = std::exchange(client_, nullptr);
   if (!moved_) {

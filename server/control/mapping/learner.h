@@ -3,12 +3,12 @@
 #include <optional>
 #include <vector>
 
-#include "control/client.h"
+#include "control/clients/client.h"
 
 namespace weft {
 
 /// Finds a mapping's source and range by watching which control is moved the most.
-class Learner {
+class MappingLearner {
  public:
   /// It watches for this long from the first real movement, and waits this long for one.
   static constexpr double kWatchSeconds = 2;

@@ -12,8 +12,8 @@
 namespace weft {
 namespace {
 
-constexpr size_t kMostMappingArguments = 96;
-constexpr size_t kMostMappingTextBytes = 600;
+constexpr size_t kMaxMappingArguments = 96;
+constexpr size_t kMaxMappingTextBytes = 600;
 
 /// The arguments that follow each option's name.
 class OptionList {
@@ -97,9 +97,9 @@ void check_size(Arguments arguments) {
     if (word != nullptr) bytes += toml_quoted(*word).size() + 2;  // which refuses what could not be saved
     if (word == nullptr) number_argument(argument, "a mapping's value");
   }
-  if (arguments.size() <= kMostMappingArguments && bytes <= kMostMappingTextBytes) return;
-  throw Refusal(Fault::kLimit, "a mapping may have {} arguments, and {} bytes of text", kMostMappingArguments,
-                kMostMappingTextBytes);
+  if (arguments.size() <= kMaxMappingArguments && bytes <= kMaxMappingTextBytes) return;
+  throw Refusal(Fault::kLimit, "a mapping may have {} arguments, and {} bytes of text", kMaxMappingArguments,
+                kMaxMappingTextBytes);
 }
 
 void read_wires(const OptionList& options, Mapping& mapping) {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "control/arguments.h"
-#include "control/performer.h"
+#include "control/clients/performer.h"
+#include "control/common/arguments.h"
 
 namespace weft {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "control/planner.h"
-#include "control/server_commands.h"
+#include "control/commands/commands.h"
+#include "control/planning/planner.h"
 
 namespace weft {
 namespace {
@@ -59,7 +59,7 @@ void check_target(const Mapping& mapping, const Target& target) {
 }  // namespace
 
 Mappings::Mappings(Hub& hub)
-    : hub_(hub), nobody_(std::make_shared<Client>(std::make_shared<DeafPeer>(), hub.commons)) {}
+    : hub_(hub), nobody_(std::make_shared<Client>(std::make_shared<InternalPeer>(), hub.commons)) {}
 
 void Mappings::check_claims(const Mapping& mapping, Planner& planner) {
   for (const Target& target : planner.matches(mapping.target)) planner.check_claim(target);
@@ -77,8 +77,8 @@ void Mappings::check(Mapping& mapping, Planner& planner) const {
   if (const auto source = hub_.directory.find(mapping.source, planner.when());
       source && source->entry->kind == Entry::Kind::kStream) {
     mapping.kind = Mapping::Source::kStream;
-    const size_t room = mapping.reduce == Mapping::Reduce::kNone ? source->entry->most_floats()
-                                                                 : source->entry->fields.size();
+    const size_t room =
+        mapping.reduce == Mapping::Reduce::kNone ? source->entry->max_floats() : source->entry->fields.size();
     for (const Mapping::Wire& wire : mapping.wires) {
       if (wire.take >= room)
         throw Refusal(Fault::kValue, "'take' is {}, but {} has {}", wire.take + 1, mapping.source, room);
@@ -145,7 +145,7 @@ bool Mappings::listens_near(const std::string& address) const {
 
 bool Mappings::hear(Planner& planner, const osc::Message& message) {
   if (branches_.empty() && !learner_.waiting()) return false;
-  if (message.address == Tuio::kCursors && branches_.contains("tuio")) {
+  if (message.address == TuioDecoder::kCursors && branches_.contains("tuio")) {
     for (const osc::Message& touch : tuio_.hear(planner.client(), message, hub_.commons.now.seconds))
       hear(planner, touch);
   }
@@ -293,10 +293,10 @@ void Mappings::tick(Mapping& mapping) {
 }
 
 void Mappings::poll() {
-  for (const Tuio::Lift& lift : tuio_.lift_silent(hub_.commons.now.seconds)) {
+  for (const TuioDecoder::Lift& lift : tuio_.lift_silent(hub_.commons.now.seconds)) {
     plan_aside(lift.client, [&](Planner& planner) { hear(planner, lift.message); });
   }
-  if (std::optional<Learner::Lesson> lesson = learner_.poll(hub_.commons.now.seconds)) {
+  if (std::optional<MappingLearner::Lesson> lesson = learner_.poll(hub_.commons.now.seconds)) {
     Planner planner(hub_, lesson->client);
     try {
       planner.begin({});

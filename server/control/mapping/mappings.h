@@ -3,11 +3,11 @@
 #include <map>
 #include <unordered_map>
 
-#include "control/client.h"
+#include "control/clients/client.h"
 #include "control/mapping/learner.h"
 #include "control/mapping/mapping.h"
-#include "control/mapping/tuio.h"
-#include "control/node.h"
+#include "control/mapping/tuio_decoder.h"
+#include "control/tree/node.h"
 
 namespace weft {
 
@@ -32,7 +32,7 @@ class Mappings {
   [[nodiscard]] const std::map<std::string, Mapping>& all() const { return mappings_; }
   /// Throws Refusal if `mapping` drives what somebody else than the planner's client has claimed.
   static void check_claims(const Mapping& mapping, Planner& planner);
-  Learner& learner() { return learner_; }
+  MappingLearner& learner() { return learner_; }
 
   /// Whether anything here takes messages to `address`, or to another in its branch.
   [[nodiscard]] bool listens_near(const std::string& address) const;
@@ -62,8 +62,8 @@ class Mappings {
   std::map<std::string, int, std::less<>> branches_;  ///< of the sources
   bool ticking_ = false;
   int64_t next_tick_frame_ = 0;
-  Tuio tuio_;
-  Learner learner_;
+  TuioDecoder tuio_;
+  MappingLearner learner_;
 };
 
 }  // namespace weft

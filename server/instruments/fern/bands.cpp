@@ -16,11 +16,11 @@ constexpr int kBandsAimedPerFrame = 16;
 
 }  // namespace
 
-Bands::Bands(const Setting& setting)
-    : setting_(setting), placement_(setting, table_, Placement::bank_places()) {}
+Bands::Bands(const InstrumentContext& context)
+    : context_(context), placement_(context, table_, Placement::bank_places()) {}
 
 void Bands::update(bool restart) {
-  const Values& values = setting_.values;
+  const Values& values = context_.values;
   placement_.update();
   if (restart) bank_.seed(values.count(table_.seed));
   if (values.changed(table_.mode, table_.frequency, table_.bandwidth, table_.floor, table_.full_speed))
@@ -28,16 +28,16 @@ void Bands::update(bool restart) {
 }
 
 void Bands::aim(const Model& model, const Bounds& bounds) {
-  const Values& values = setting_.values;
+  const Values& values = context_.values;
   const bool on = values.choice<Mode>(table_.mode) == Mode::kNoise;
-  wanted_ = on ? std::min(static_cast<int>(model.points().size()), kMostBands) : 0;
+  wanted_ = on ? std::min(static_cast<int>(model.points().size()), kMaxBands) : 0;
   sounding_ = std::max(sounding_, wanted_);
 
   const double step_rate = table_.step_rate(values);
   const float size = std::max({bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y, 1e-3F});
   const float per_distance = static_cast<float>(step_rate) / (size * values(table_.full_speed));
   const float each = kFullRms / std::sqrt(static_cast<float>(std::max(wanted_, 1)));
-  const auto rate = static_cast<float>(setting_.sample_rate);
+  const auto rate = static_cast<float>(context_.sample_rate);
   const float centre_octaves = std::log2(values(table_.frequency, 1) / values(table_.frequency, 0));
   const float width_octaves = std::log2(values(table_.bandwidth, 1) / values(table_.bandwidth, 0));
   const auto aim_band = [&](int k) {
@@ -49,14 +49,14 @@ void Bands::aim(const Model& model, const Bounds& bounds) {
     const bool audible = bank_.centre[k] < BandBank::kHighestCentre;
     bank_.amplitude[k] = audible ? each * mix(values(table_.floor), 1.0F, std::min(speed, 1.0F)) : 0;
   };
-  Crew::share_range(0, wanted_, BandBank::kFewestShared, [&](int first, int end) {
+  RenderThreadPool::parallel_for_range(0, wanted_, BandBank::kFewestShared, [&](int first, int end) {
     for (int k = first; k < end; ++k) aim_band(k);
   });
   std::fill(bank_.amplitude.begin() + wanted_, bank_.amplitude.begin() + sounding_, 0);
 
   // A bank that is switched off gets no new move, or steps could keep its fade from ever ending.
   if (on || !move_.running()) {
-    move_.start(std::clamp(1 / step_rate, kQuickestMoveSeconds, kSlowestMoveSeconds) * setting_.sample_rate);
+    move_.start(std::clamp(1 / step_rate, kQuickestMoveSeconds, kSlowestMoveSeconds) * context_.sample_rate);
   }
   frames_since_aim_ = 0;
   stale_ = false;
@@ -64,7 +64,7 @@ void Bands::aim(const Model& model, const Bounds& bounds) {
 
 void Bands::render(const Model& model, const Bounds& bounds, Channel* out, int frames) {
   if (stale_ && frames_since_aim_ * kBandsAimedPerFrame >= wanted_) aim(model, bounds);
-  frames_since_aim_ = std::min(frames_since_aim_ + frames, kMostBands);
+  frames_since_aim_ = std::min(frames_since_aim_ + frames, kMaxBands);
   if (sounding_ == 0 || out == nullptr) return;
   const float share = move_.take(frames);
   groups_.clear();

@@ -9,7 +9,7 @@ namespace weft::fern {
 /// `mode noise`: each point is a band of noise.
 class Bands {
  public:
-  explicit Bands(const Setting& setting);
+  explicit Bands(const InstrumentContext& context);
 
   /// Call from Instrument::update.
   void update(bool restart);
@@ -20,9 +20,9 @@ class Bands {
  private:
   void aim(const Model& model, const Bounds& bounds);
 
-  Setting setting_;
+  InstrumentContext context_;
   const FernTable& table_ = table();
-  BandBank bank_{kMostBands};
+  BandBank bank_{kMaxBands};
   Placement placement_;
   GroupFrames groups_;
   Transition move_;

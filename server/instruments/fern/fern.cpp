@@ -11,12 +11,12 @@ namespace {
 
 class Fern : public Instrument {
  public:
-  explicit Fern(const Setting& setting)
-      : values_(setting.values),
-        grains_(setting),
-        bands_(setting),
-        clock_(setting.sample_rate),
-        allowance_(kBudget, setting.sample_rate) {}
+  explicit Fern(const InstrumentContext& context)
+      : values_(context.values),
+        grains_(context),
+        bands_(context),
+        clock_(context.sample_rate),
+        allowance_(kBudget, context.sample_rate) {}
 
   void update(bool restart) override {
     grains_.update(restart);

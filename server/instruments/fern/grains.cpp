@@ -23,13 +23,13 @@ float place_of_point(int point) {
 
 }  // namespace
 
-Grains::Grains(const Setting& setting)
-    : setting_(setting),
-      pool_(kMostGrains, setting.layout.buses(), setting.sample_rate, setting.grain_ration),
-      clock_(setting.sample_rate) {}
+Grains::Grains(const InstrumentContext& context)
+    : context_(context),
+      pool_(kMaxGrains, context.layout.buses(), context.sample_rate, context.overload_limit),
+      clock_(context.sample_rate) {}
 
 void Grains::update(bool restart) {
-  const Values& values = setting_.values;
+  const Values& values = context_.values;
   const float density = values.choice<Mode>(table_.mode) == Mode::kSample ? values(table_.density) : 0;
   if (restart || density_ == 0) clock_.set_phase(1);
   density_ = density;
@@ -45,7 +45,7 @@ void Grains::update(bool restart) {
 }
 
 void Grains::start(Point place, int point, int delay_frames) {
-  const Values& values = setting_.values;
+  const Values& values = context_.values;
   const Sound& sound = *values.asset<Sound>(table_.sample);
 
   double ratio = mix_ratio(values(table_.pitch, 0), values(table_.pitch, 1), place.y);
@@ -54,24 +54,24 @@ void Grains::start(Point place, int point, int delay_frames) {
   }
   Grain grain;
   grain.interpolation = values.choice<Interpolation>(table_.quality);
-  const double longest_wait = std::min(1.0 / density_, 10.0) * setting_.sample_rate;
+  const double longest_wait = std::min(1.0 / density_, 10.0) * context_.sample_rate;
   grain.delay_frames =
       delay_frames + static_cast<int32_t>(values(table_.jitter) * random_.uniform() * longest_wait);
 
   const double milliseconds = mix(values(table_.grain_length, 0), values(table_.grain_length, 1), place.y);
-  const Cut cut{place.x, milliseconds * setting_.sample_rate / 1000, ratio};
+  const Cut cut{place.x, milliseconds * context_.sample_rate / 1000, ratio};
   const int32_t frames =
       sound.kind == Sound::Kind::kLive
-          ? cut_from_input(setting_.input, values(table_.input_length) * setting_.sample_rate, cut, grain)
+          ? cut_from_input(context_.input, values(table_.input_length) * context_.sample_rate, cut, grain)
           : cut_from_sound(sound, cut, grain);
   if (frames == 0) return;
   const Edges edges = kWindowEdges[values.count(table_.window)];
   grain.set_window(frames, edges.rise * static_cast<float>(frames), edges.fall * static_cast<float>(frames));
-  const Direction direction = Stage(setting_, table_).at(place_of_point(point), 2 * place.y - 1);
+  const Direction direction = Stage(context_, table_).at(place_of_point(point), 2 * place.y - 1);
   Panned& known = panned_[point % panned_.size()];
   if (known.direction.azimuth_deg != direction.azimuth_deg ||
       known.direction.elevation_deg != direction.elevation_deg)
-    known = {direction, setting_.layout.pan(direction)};
+    known = {direction, context_.layout.pan(direction)};
   grain.taps = known.taps;
   const float amplitude =
       loudness_ * mix(values(table_.grain_gain, 0), values(table_.grain_gain, 1), place.y);

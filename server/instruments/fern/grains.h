@@ -9,7 +9,7 @@ namespace weft::fern {
 /// `mode sample`: the points, in turn, start grains.
 class Grains {
  public:
-  explicit Grains(const Setting& setting);
+  explicit Grains(const InstrumentContext& context);
 
   /// Call from Instrument::update.
   void update(bool restart);
@@ -27,7 +27,7 @@ class Grains {
     Taps taps;
   };
 
-  Setting setting_;
+  InstrumentContext context_;
   std::vector<Panned> panned_{1024};
   const FernTable& table_ = table();
   GrainPool pool_;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "dsp/crew.h"
+#include "dsp/render_thread_pool.h"
 
 namespace weft::fern {
 namespace {
@@ -106,8 +106,8 @@ int Model::place(int count) {
   for (int point = first; point < placed_ && recipe_.shuffle > 0; ++point) {
     if (random_.uniform() < recipe_.shuffle) ++shuffles_[point];
   }
-  Crew::share_range(first, placed_, kLeastSharedWork / std::max(recipe_.iterations, 1),
-                    [&](int from, int to) { place_range(from, to); });
+  RenderThreadPool::parallel_for_range(first, placed_, kLeastSharedWork / std::max(recipe_.iterations, 1),
+                                       [&](int from, int to) { place_range(from, to); });
   return next_count_ - placed_;
 }
 

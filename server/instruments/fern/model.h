@@ -10,7 +10,7 @@
 
 namespace weft::fern {
 
-constexpr int kMostPoints = 65536;
+constexpr int kMaxPoints = 65536;
 
 struct Point {
   float x = 0;
@@ -18,7 +18,7 @@ struct Point {
 };
 
 struct Matrix {
-  std::array<AffineMap, Ifs::kMostMaps> maps{};
+  std::array<AffineMap, Ifs::kMaxMaps> maps{};
   int count = 1;
 };
 
@@ -36,8 +36,8 @@ class Chooser {
 
  private:
   Matrix matrix_;
-  std::array<uint64_t, Ifs::kMostMaps> ends_{};  ///< map k takes the draws below this
-  std::array<uint8_t, 256> first_{};             ///< by a draw's top bits, the first map that may take it
+  std::array<uint64_t, Ifs::kMaxMaps> ends_{};  ///< map k takes the draws below this
+  std::array<uint8_t, 256> first_{};            ///< by a draw's top bits, the first map that may take it
 };
 
 /// The box round a matrix's attractor.
@@ -64,7 +64,7 @@ struct Recipe {
 /// Only the constructor allocates.
 class Model {
  public:
-  explicit Model(int most_points = kMostPoints);
+  explicit Model(int most_points = kMaxPoints);
 
   /// Gives every point new draws, and sets the count of steps to 0.
   void seed(uint64_t seed);

@@ -14,6 +14,7 @@ AffineMap map_or_unused(const Ifs& ifs, size_t k) { return k < ifs.maps.size() ?
 }  // namespace
 
 FernTable::FernTable() : InstrumentTable(-3, 360) {
+  example_message = "shape spiral";
   entry(shape.index).implies = [this](std::span<const float>, const Asset* asset) {
     const auto& ifs = static_cast<const Ifs&>(*asset);
     std::vector<Write> writes = {{maps.index, {static_cast<float>(ifs.maps.size())}}};
@@ -25,11 +26,11 @@ FernTable::FernTable() : InstrumentTable(-3, 360) {
   };
 }
 
-std::array<FernTable::MapParams, Ifs::kMostMaps> FernTable::add_maps() {
+std::array<FernTable::MapParams, Ifs::kMaxMaps> FernTable::add_maps() {
   const Field factor = reals(-Ifs::kLargestFactor, Ifs::kLargestFactor);
   const Field offset = reals(-Ifs::kLargestOffset, Ifs::kLargestOffset);
   const Ifs fern = barnsley_fern();
-  std::array<MapParams, Ifs::kMostMaps> added{};
+  std::array<MapParams, Ifs::kMaxMaps> added{};
   for (size_t k = 0; k < added.size(); ++k) {
     const std::string name = fmt::format("map/{}", k + 1);
     const AffineMap initial = map_or_unused(fern, k);
@@ -59,11 +60,11 @@ double FernTable::step_rate(const Values& values) const {
   return kBudget.rate(values(rate), work_per_step(values));
 }
 
-std::string FernTable::advice(const Values& values) const {
-  std::string text = kBudget.advice(values(rate), work_per_step(values));
-  if (values.choice<Mode>(mode) == Mode::kNoise && values.count(points) > kMostBands) {
+std::string FernTable::warning(const Values& values) const {
+  std::string text = kBudget.warning(values(rate), work_per_step(values));
+  if (values.choice<Mode>(mode) == Mode::kNoise && values.count(points) > kMaxBands) {
     text +=
-        fmt::format("{}only the first {} points sound as noise bands", text.empty() ? "" : "; ", kMostBands);
+        fmt::format("{}only the first {} points sound as noise bands", text.empty() ? "" : "; ", kMaxBands);
   }
   return text;
 }

@@ -12,8 +12,8 @@ enum class Window { kHann, kFlat, kPluck, kSwell };
 
 enum class Gesture { kInstant, kSpring };
 
-constexpr int kMostGrains = 8192;
-constexpr int kMostBands = 16384;
+constexpr int kMaxGrains = 8192;
+constexpr int kMaxBands = 16384;
 constexpr WorkBudget kBudget{50e6, "points x iterations x rate"};
 
 struct FernTable : InstrumentTable {
@@ -23,19 +23,19 @@ struct FernTable : InstrumentTable {
   };
 
   FernTable();
-  [[nodiscard]] std::string advice(const Values& values) const override;
+  [[nodiscard]] std::string warning(const Values& values) const override;
   [[nodiscard]] double work_per_step(const Values& values) const;
   /// Steps a second, within the budget.
   [[nodiscard]] double step_rate(const Values& values) const;
 
   // clang-format off
-  Param points = param("points", counts(1, kMostPoints), {256}, "Points in the figure.");
+  Param points = param("points", counts(1, kMaxPoints), {256}, "Points in the figure.");
   Param iterations = param("iterations", counts(1, 1000), {15}, "Random maps that take each point from the origin to its place.");
   Param rate = param("rate", reals(0.01F, 1000, "Hz"), {50}, "How often the figure is recomputed.");
   Param shuffle = param("shuffle", reals(0, 1), {0}, "The share of points that get new draws at each step.");
   Param shape = file("shape", ifs_format(), "fern", "Sets `maps` and every map, from a built-in or a Fractint `FILE.ifs:ENTRY`.");
-  Param maps = param("maps", counts(1, Ifs::kMostMaps), {4}, "Maps in use.");
-  std::array<MapParams, Ifs::kMostMaps> map = add_maps();
+  Param maps = param("maps", counts(1, Ifs::kMaxMaps), {4}, "Maps in use.");
+  std::array<MapParams, Ifs::kMaxMaps> map = add_maps();
   Param mode = choice("mode", "sample noise", "Points are grains of a sample, or bands of noise.");
   Param sample = file("sample", source_format(), "builtin:bells", "The sound that grains come from, or `input`. x is the place in it.");
   Param input_length = param("input_length", reals(0, LiveInput::kLongestSeconds, "s"), {4}, "With `input`, how far back the lowest x reaches. The highest is the newest sound.");
@@ -48,7 +48,7 @@ struct FernTable : InstrumentTable {
   Param window = choice("window", "hann flat pluck swell", "A grain's envelope.");
   Param quality = choice("quality", "cubic linear sinc", "How the sample is interpolated. `sinc` does not alias when pitched up, and costs more.");
   Param normalize = toggle("normalize", true, "Turns grains down as they overlap, so that density does not change the loudness.");
-  Param max_grains = param("max_grains", counts(1, kMostGrains), {4096}, "With this many sounding, a new grain fades out the oldest.");
+  Param max_grains = param("max_grains", counts(1, kMaxGrains), {4096}, "With this many sounding, a new grain fades out the oldest.");
   Param frequency = param("frequency LO HI", reals(10, 20000, "Hz"), {150, 5000}, "A band's centre, from the lowest x to the highest.");
   Param bandwidth = param("bandwidth LO HI", reals(0.5F, 10000, "Hz"), {4, 80}, "A band's width, from the lowest y to the highest.");
   Param floor = param("floor", reals(0, 1), {0}, "The amplitude of a band whose point is still.");
@@ -63,13 +63,13 @@ struct FernTable : InstrumentTable {
   Param damping = param("damping", reals(0, 1000, "N s/m"), {0.8F}, "Of the spring.");
   Param sway = param("sway", reals(0, 1), {0}, "A wind that bends the fern by itself, as a share of `reach`.");
   Param sway_rate = param("sway_rate", reals(0, 20, "Hz"), {0.1F}, "How fast the wind turns.");
-  Stream points_stream = stream("points x y", kMostPoints, "The figure, in its own coordinates, with y upward.");
-  Stream matrix = stream("matrix a b c d e f", Ifs::kMostMaps, "The maps that drew the figure, with sticks and wind applied.");
+  Stream points_stream = stream("points x y", kMaxPoints, "The figure, in its own coordinates, with y upward.");
+  Stream matrix = stream("matrix a b c d e f", Ifs::kMaxMaps, "The maps that drew the figure, with sticks and wind applied.");
   Stream bounds = stream("bounds x_low y_low x_high y_high", 1, "The box round the figure at rest, across which x and y run from LO to HI.");
   // clang-format on
 
  private:
-  std::array<MapParams, Ifs::kMostMaps> add_maps();
+  std::array<MapParams, Ifs::kMaxMaps> add_maps();
 };
 
 const FernTable& table();

@@ -65,11 +65,11 @@ class Stylus {
 
 class Scratcher : public Instrument {
  public:
-  explicit Scratcher(const Setting& setting)
-      : values_(setting.values),
-        sample_rate_(setting.sample_rate),
-        placement_(setting, table_, {0}),
-        trail_clock_(setting.sample_rate) {
+  explicit Scratcher(const InstrumentContext& context)
+      : values_(context.values),
+        sample_rate_(context.sample_rate),
+        placement_(context, table_, {0}),
+        trail_clock_(context.sample_rate) {
     trail_clock_.set_rate(kStreamedPlaces);
   }
 

@@ -10,7 +10,7 @@ AssetPtr terrain_of(const AssetPtr& image) {
   for (size_t level = 0; level < height_of.size(); ++level)
     height_of[level] = (static_cast<float>(level) - 128) / 128;
   const Plane inner =
-      brightness_plane(static_cast<const Image&>(*image), height_of, Terrain::kMostSide, Terrain::kMostSide);
+      brightness_plane(static_cast<const Image&>(*image), height_of, Terrain::kMaxSide, Terrain::kMaxSide);
   auto terrain = std::make_shared<Terrain>();
   Plane& heights = terrain->heights =
       Plane(inner.columns() + 2 * Terrain::kBorder, inner.rows() + 2 * Terrain::kBorder);

@@ -69,7 +69,7 @@ Plane amplitudes_of(const Image& image, float contrast, bool inverted) {
   std::array<float, 256> amplitude_of{};
   for (int level = 0; level < 256; ++level)
     amplitude_of[level] = std::pow(static_cast<float>(inverted ? 255 - level : level) / 255, contrast);
-  return brightness_plane(image, amplitude_of, kMostColumns, kMostRows);
+  return brightness_plane(image, amplitude_of, kMaxColumns, kMaxRows);
 }
 
 // A pixel on a horizontal line has more company across than up. Where it has twice as much, it goes to
@@ -107,7 +107,7 @@ Layers::Layers(Plane whole, Job& job) : picture(std::move(whole)), amplitude(row
         for (int column = 0; column < transients.columns(); ++column)
           transient_power.push_back(power_of(transients[column]));
       },
-      [&] { noise = merge_rows(parts.rest, std::min(picture.rows(), kMostNoiseBands)); }};
+      [&] { noise = merge_rows(parts.rest, std::min(picture.rows(), kMaxNoiseBands)); }};
   job.for_each(
       stages.size(), [&](int stage) { stages[stage](); }, 0.5F, 1);
 }

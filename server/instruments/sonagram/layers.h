@@ -7,9 +7,9 @@
 
 namespace weft::sonagram {
 
-constexpr int kMostColumns = 4096;
-constexpr int kMostRows = 1024;
-constexpr int kMostNoiseBands = 256;
+constexpr int kMaxColumns = 4096;
+constexpr int kMaxRows = 1024;
+constexpr int kMaxNoiseBands = 256;
 
 /// Amplitudes: brightness from 0 to 1, or darkness if `inverted`, to the power of `contrast`.
 Plane amplitudes_of(const Image& image, float contrast, bool inverted);

@@ -9,14 +9,14 @@ namespace {
 
 class Sonagram : public Instrument {
  public:
-  explicit Sonagram(const Setting& setting)
-      : values_(setting.values),
-        sample_rate_(setting.sample_rate),
+  explicit Sonagram(const InstrumentContext& context)
+      : values_(context.values),
+        sample_rate_(context.sample_rate),
         tones_(sample_rate_),
         clicks_(sample_rate_),
         vocoder_(sample_rate_),
         overlap_(size_t{2} * transform_frames(sample_rate_)),
-        placement_(setting, table_, Placement::bank_places()) {}
+        placement_(context, table_, Placement::bank_places()) {}
 
   void update(bool restart) override {
     placement_.update();

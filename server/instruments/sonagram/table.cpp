@@ -13,6 +13,7 @@ Plane picture_of(const Values& values) {
 }  // namespace
 
 SonagramTable::SonagramTable() : InstrumentTable(-5, 60) {
+  entry(image.index).receives = "picture";
   entry(axis.index).defaults = {1};
   pictures = {{"image", [this](const Values& values, auto /*frame*/) {
                  return Picture::of(*values.asset<Image>(image));

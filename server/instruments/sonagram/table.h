@@ -32,11 +32,11 @@ struct SonagramTable : InstrumentTable {
   Param transpose = param("transpose", reals(-48, 24, "semitones"), {0}, "Changes the pitch, and not the speed.");
   Param loop = toggle("loop", true, "Starts again at the other edge. Without it, the sound ends there.");
 
-  Stream column = stream("column amplitude", kMostRows, "The picture under the playhead, from the bottom row up, thinned to 1024 at most.");
+  Stream column = stream("column amplitude", kMaxRows, "The picture under the playhead, from the bottom row up, thinned to 1024 at most.");
   Stream playhead = stream("playhead position", 1, "From 0 to 1.");
 
-  Param layers = product("layers",{image, contrast, invert}, derive_layers);
-  Param rendition = product("rendition",{image, contrast, invert, duration, frequency, axis, mode, iterations, seed}, derive_rendition);
+  Param layers = derived_asset("layers",{image, contrast, invert}, derive_layers);
+  Param rendition = derived_asset("rendition",{image, contrast, invert, duration, frequency, axis, mode, iterations, seed}, derive_rendition);
   // clang-format on
 
  private:

@@ -22,7 +22,7 @@ void read_column(const Plane& plane, const Playhead& playhead, float gain, std::
 }
 
 Tones::Tones(double sample_rate)
-    : fade_frames_(0.015 * sample_rate), tuned_(kMostRows), column_(kMostRows), wanted_(kMostRows) {
+    : fade_frames_(0.015 * sample_rate), tuned_(kMaxRows), column_(kMaxRows), wanted_(kMaxRows) {
   // Scattered phases keep evenly spaced rows from lining up into pulses.
   Random random(0);
   for (int32_t& phase : partials_.phase) phase = static_cast<int32_t>(random.bits());

@@ -38,8 +38,8 @@ class Tones {
                        int frames);
 
   double fade_frames_;
-  PartialBank partials_{kMostRows};
-  BandBank bands_{kMostNoiseBands};
+  PartialBank partials_{kMaxRows};
+  BandBank bands_{kMaxNoiseBands};
   std::vector<float> tuned_, column_, wanted_;
   int partial_count_ = 0;  ///< below the number of rows where a scale has fewer degrees
   int band_count_ = 0;

@@ -43,7 +43,7 @@ std::string write_group(std::span<const float> records) {
 Group parse_group(std::string_view text) {
   const std::vector<Field>& fields = event_fields();
   Group group;
-  for (const NumberRow& row : read_number_table(text, kColumns, fields.size(), kMostEvents)) {
+  for (const NumberRow& row : read_number_table(text, kColumns, fields.size(), kMaxEvents)) {
     if (row.values.back() > kGroupFormat) {
       throw Refusal(Fault::kFile, "line {}: the group is in format {:g}, and this Weft reads up to {}",
                     row.line, row.values.back(), kGroupFormat);

@@ -7,7 +7,7 @@
 
 namespace weft::spray {
 
-constexpr int kMostEvents = 16384;
+constexpr int kMaxEvents = 16384;
 constexpr float kLongestSeconds = 86400;
 constexpr float kFarthestMetres = 10000;
 constexpr float kHighestRatio = 64;

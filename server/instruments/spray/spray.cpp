@@ -8,7 +8,8 @@ namespace {
 
 class Spray : public Instrument {
  public:
-  explicit Spray(const Setting& setting) : values_(setting.values), voices_(setting), kept_(kMostEvents) {
+  explicit Spray(const InstrumentContext& context)
+      : values_(context.values), voices_(context), kept_(kMaxEvents) {
     kept_.clear();
   }
 
@@ -25,7 +26,7 @@ class Spray : public Instrument {
     }
   }
 
-  [[nodiscard]] const char* objection(Action action, std::span<const float> arguments) const override {
+  [[nodiscard]] const char* refusal_reason(Action action, std::span<const float> arguments) const override {
     if (action == table_.fire || action == table_.stop) return nullptr;
     if (kept_.empty()) return "there is no group yet: fire or load one first";
     const bool beyond = !arguments.empty() && arguments[0] >= static_cast<float>(kept_.size());
@@ -92,7 +93,7 @@ class Spray : public Instrument {
     for (; !firing.gun.finished() && next_frame() < end_frame; ++events_) {
       const Event event = firing.gun.shoot(recipe_);
       voices_.schedule(event, firing.start_frame);
-      if (&firing == keeping_ && kept_.size() < kMostEvents) kept_.push_back(event);
+      if (&firing == keeping_ && kept_.size() < kMaxEvents) kept_.push_back(event);
       if (firing.gun.finished()) idle_frame_ = next_frame();
     }
   }

@@ -29,9 +29,9 @@ std::vector<float> preset_curve(int preset) {
 }  // namespace
 
 SprayTable::SprayTable() : InstrumentTable(-6, 360, 180) {
-  greeting = {fire, {}};
-  entry(width.index).text = "Scales the events' azimuths: at 360 they are as generated.";
-  entry(height.index).text = "Scales the events' elevations: at 180 they are as generated.";
+  opening_action = {fire, {}};
+  entry(width.index).description = "Scales the events' azimuths: at 360 they are as generated.";
+  entry(height.index).description = "Scales the events' elevations: at 180 they are as generated.";
 }
 
 SprayTable::GeneratorParams SprayTable::generator(const std::string& name, float most, const char* unit,
@@ -43,7 +43,7 @@ SprayTable::GeneratorParams SprayTable::generator(const std::string& name, float
       choice(name + "/function", "linear rand rand2",
              "Takes the scaled curve as it is, at random up to it, or at random either side of 0."),
       choice(name + "/preset", kPresets, "Sets the `curve` of generator G."),
-      list(name + "/curve V", reals(0, 1), kMostCurvePoints, {1}, "Heights, evenly spaced over the group."),
+      list(name + "/curve V", reals(0, 1), kMaxCurvePoints, {1}, "Heights, evenly spaced over the group."),
       toggle(name + "/invert", false, "Turns the curve upside down."),
       toggle(name + "/reverse", false, "Reads the curve backward.")};
   entry(params.function.index).defaults = {static_cast<float>(initial.function)};
@@ -59,7 +59,7 @@ SprayTable::GeneratorParams SprayTable::generator(const std::string& name, float
 
 std::vector<Field> SprayTable::edit_fields() {
   std::vector<Field> fields = event_fields();
-  fields.insert(fields.begin(), counts(0, kMostEvents));
+  fields.insert(fields.begin(), counts(0, kMaxEvents));
   return fields;
 }
 
@@ -74,7 +74,7 @@ Recipe SprayTable::recipe(const Values& values) const {
   return recipe;
 }
 
-std::string SprayTable::advice(const Values& values) const {
+std::string SprayTable::warning(const Values& values) const {
   if (values.choice<Mode>(mode) != Mode::kTime) return {};
   constexpr int kProbes = 256;
   const Generator interval = recipe(values).generators[kInterval];
@@ -82,8 +82,8 @@ std::string SprayTable::advice(const Values& values) const {
   double total = 0;
   for (int i = 0; i < kProbes; ++i)
     total += std::max(interval((i + 0.5) / kProbes, random), Gun::kShortestIntervalSeconds);
-  if (values(duration) * kProbes / total <= kMostEvents) return {};
-  return fmt::format("a group this long plays whole, but only its first {} events are kept", kMostEvents);
+  if (values(duration) * kProbes / total <= kMaxEvents) return {};
+  return fmt::format("a group this long plays whole, but only its first {} events are kept", kMaxEvents);
 }
 
 const SprayTable& table() {

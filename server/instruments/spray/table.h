@@ -7,8 +7,8 @@
 
 namespace weft::spray {
 
-constexpr int kMostVoices = 4096;
-constexpr int kMostCurvePoints = 256;
+constexpr int kMaxVoices = 4096;
+constexpr int kMaxCurvePoints = 256;
 
 struct SprayTable : InstrumentTable {
   struct GeneratorParams {
@@ -16,19 +16,19 @@ struct SprayTable : InstrumentTable {
   };
 
   SprayTable();
-  [[nodiscard]] std::string advice(const Values& values) const override;
+  [[nodiscard]] std::string warning(const Values& values) const override;
   [[nodiscard]] Recipe recipe(const Values& values) const;
 
   // clang-format off
   Param sample = file("sample", sound_format(), "builtin:bell", "The sound that each event plays whole.");
   Param mode = choice("mode", "count time", "A group is so many `events`, or lasts a `duration`.");
-  Param events = param("events", counts(1, kMostEvents), {48}, "In a group, with `count`.");
+  Param events = param("events", counts(1, kMaxEvents), {48}, "In a group, with `count`.");
   Param duration = param("duration", reals(0.001F, 3600, "s"), {4}, "Of a group, with `time`.");
   Param max_gain = param("max_gain", reals(0, 4), {1}, "An event's amplitude within 1 m. Beyond, it falls as 1 / distance.");
   Param delay = toggle("delay", false, "Delays each onset by distance / 340 m/s.");
   Param max_length = param("max_length", reals(0, 3600, "s"), {0}, "Cuts longer events, with a fade. 0 is off.");
   Param fade = param("fade", reals(1, 60000, "ms"), {100}, "The fade that ends a cut event; at most half of it.");
-  Param max_voices = param("max_voices", counts(1, kMostVoices), {1024}, "With this many events sounding, a new one fades out the oldest.");
+  Param max_voices = param("max_voices", counts(1, kMaxVoices), {1024}, "With this many events sounding, a new one fades out the oldest.");
   Param quality = choice("quality", "cubic linear sinc", "How the sample is interpolated. `sinc` does not alias when pitched up, and costs more.");
   Param loop = toggle("loop", false, "Fires whenever no group is being made.");
   std::array<GeneratorParams, kGenerators> generators = {
@@ -44,11 +44,11 @@ struct SprayTable : InstrumentTable {
 
   Param load = file_action("load", group_format(), "Makes a saved group the kept one.");
   Action fire = action("fire", {}, "Starts a group, which becomes the kept one.");
-  Action drop = action("drop INDEX", {counts(0, kMostEvents)}, "Removes an event of the kept group, counting from 0.");
+  Action drop = action("drop INDEX", {counts(0, kMaxEvents)}, "Removes an event of the kept group, counting from 0.");
   Action edit = action("edit INDEX ONSET AZIMUTH ELEVATION DISTANCE RATIO GAIN", edit_fields(), "Replaces an event of the kept group.");
   Action replay = action("replay", {}, "Plays the kept group again.");
   Action stop = action("stop", {}, "Ends all groups, and fades out their events.");
-  Stream events_stream = stream("events onset azimuth elevation distance ratio gain", kMostEvents, "The kept group so far. Onsets are seconds from its start.");
+  Stream events_stream = stream("events onset azimuth elevation distance ratio gain", kMaxEvents, "The kept group so far. Onsets are seconds from its start.");
   Action save = save_action("save", events_stream, group_format(), [](const Values&, auto frame) { return write_group(frame); }, "Writes the kept group as CSV, under `--state-dir`.");
   // clang-format on
 

@@ -4,10 +4,10 @@
 
 namespace weft::spray {
 
-Voices::Voices(const Setting& setting)
-    : setting_(setting),
-      pool_(kMostVoices, setting.layout.buses(), setting.sample_rate, setting.grain_ration),
-      waiting_(size_t{2} * kMostEvents) {
+Voices::Voices(const InstrumentContext& context)
+    : context_(context),
+      pool_(kMaxVoices, context.layout.buses(), context.sample_rate, context.overload_limit),
+      waiting_(size_t{2} * kMaxEvents) {
   waiting_.clear();  // filled once, so that the audio thread finds the pages in memory
 }
 
@@ -26,13 +26,13 @@ void Voices::stop() {
 }
 
 void Voices::start(const Event& event, int delay_frames) {
-  const Values& values = setting_.values;
+  const Values& values = context_.values;
   const Sound& sound = *values.asset<Sound>(table_.sample);
   const double whole = std::ceil(static_cast<double>(sound.frames()) / event.ratio);
   const double most =
-      values(table_.max_length) > 0 ? std::ceil(values(table_.max_length) * setting_.sample_rate) : 2e9;
+      values(table_.max_length) > 0 ? std::ceil(values(table_.max_length) * context_.sample_rate) : 2e9;
   const double fade =
-      whole > most ? std::min(values(table_.fade) * setting_.sample_rate / 1000, most / 2) : 0;
+      whole > most ? std::min(values(table_.fade) * context_.sample_rate / 1000, most / 2) : 0;
 
   Grain grain;
   grain.source = sound.samples().data();
@@ -42,7 +42,7 @@ void Voices::start(const Event& event, int delay_frames) {
   grain.interpolation = values.choice<Interpolation>(table_.quality);
   const auto azimuth = static_cast<float>(wrap_degrees(event.azimuth_deg));
   grain.taps =
-      setting_.layout.pan({values(table_.azimuth) + azimuth * (values(table_.width) / 360),
+      context_.layout.pan({values(table_.azimuth) + azimuth * (values(table_.width) / 360),
                            values(table_.elevation) + event.elevation_deg * (values(table_.height) / 180)});
   for (float& gain : grain.taps.gain) gain *= event.gain;
   pool_.start(grain, values.shared_asset(table_.sample), values.count(table_.max_voices));

@@ -11,7 +11,7 @@ namespace weft::spray {
 /// replayed, so that a replay adds up to the very same samples.
 class Voices {
  public:
-  explicit Voices(const Setting& setting);
+  explicit Voices(const InstrumentContext& context);
 
   /// `event` belongs to a group that started at `group_frame`.
   void schedule(const Event& event, int64_t group_frame);
@@ -20,7 +20,7 @@ class Voices {
   void render(int64_t frame, Channel* out, int frames);
 
   [[nodiscard]] int64_t frames_of(float seconds) const {
-    return std::llround(seconds * setting_.sample_rate);
+    return std::llround(seconds * context_.sample_rate);
   }
   [[nodiscard]] GrainCount count() const { return {pool_.sounding(), pool_.stolen() + lost_}; }
 
@@ -37,7 +37,7 @@ class Voices {
 
   void start(const Event& event, int delay_frames);
 
-  Setting setting_;
+  InstrumentContext context_;
   const SprayTable& table_ = table();
   GrainPool pool_;
   std::vector<Waiting> waiting_;

@@ -9,7 +9,7 @@ namespace weft::string {
 /// The string's sound: a band for each mass, as open as the mass is far from rest.
 class FilterBank {
  public:
-  explicit FilterBank(const Setting& setting);
+  explicit FilterBank(const InstrumentContext& context);
 
   /// Call from Instrument::update.
   void update(bool restart);
@@ -21,9 +21,9 @@ class FilterBank {
   /// Null for noise, which each band makes for itself.
   const float* next_input(int frames);
 
-  Setting setting_;
+  InstrumentContext context_;
   const StringTable& table_ = table();
-  BandBank bank_{kMostMasses};
+  BandBank bank_{kMaxMasses};
   Placement placement_;
   GroupFrames groups_;
   AssetPtr source_;  ///< the one that is heard, which fades out before another takes its place

@@ -5,7 +5,7 @@
 
 namespace weft::string {
 
-constexpr int kMostMasses = 512;
+constexpr int kMaxMasses = 512;
 
 /// With length and total mass 1, each mass obeys
 ///     y'' = tension (y_left - 2 y + y_right) / h^2 - stiffness y - damping y' + force / h,
@@ -36,7 +36,7 @@ class Model {
   [[nodiscard]] double energy(const Material& material) const;
 
  private:
-  using Values = std::array<double, kMostMasses + 2>;  ///< with the two ends
+  using Values = std::array<double, kMaxMasses + 2>;  ///< with the two ends
 
   /// The index of `position`, which runs from the first mass to the last.
   [[nodiscard]] double place_of(double position) const { return 1 + position * (masses_ - 1); }

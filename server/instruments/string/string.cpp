@@ -11,8 +11,8 @@ constexpr double kStepsPerSecond = 500;
 
 class String : public Instrument {
  public:
-  explicit String(const Setting& setting)
-      : values_(setting.values), bank_(setting), clock_(setting.sample_rate) {
+  explicit String(const InstrumentContext& context)
+      : values_(context.values), bank_(context), clock_(context.sample_rate) {
     clock_.set_rate(kStepsPerSecond);
   }
 
@@ -28,7 +28,7 @@ class String : public Instrument {
     clock_.set_phase(0);
   }
 
-  [[nodiscard]] const char* objection(Action action, std::span<const float> arguments) const override {
+  [[nodiscard]] const char* refusal_reason(Action action, std::span<const float> arguments) const override {
     const bool full =
         action == table_.touch && arguments[2] != 0 && slot_for(arguments[0]) == touches_.size();
     return full ? "64 touches are down already; lift one with a force of 0, or all with release" : nullptr;
@@ -98,7 +98,7 @@ class String : public Instrument {
   Model model_;
   FilterBank bank_;
   Metronome clock_;
-  std::array<Touch, kMostTouches> touches_{};
+  std::array<Touch, kMaxTouches> touches_{};
   Random random_;
   Gust gust_;
   uint64_t steps_ = 0;

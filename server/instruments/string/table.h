@@ -6,13 +6,13 @@
 
 namespace weft::string {
 
-constexpr size_t kMostTouches = 64;
+constexpr size_t kMaxTouches = 64;
 
 struct StringTable : InstrumentTable {
-  StringTable() : InstrumentTable(0, 120) { greeting = {pluck, {0.3F, 1}}; }
+  StringTable() : InstrumentTable(0, 120) { opening_action = {pluck, {0.3F, 1}}; }
 
   // clang-format off
-  Param masses = param("masses", counts(1, kMostMasses), {32}, "Masses on the string, and so bands.");
+  Param masses = param("masses", counts(1, kMaxMasses), {32}, "Masses on the string, and so bands.");
   Param tension = param("tension", reals(0, 100), {0.1F}, "Of the springs between masses. Waves cross the string in 1 / sqrt(`tension`) s.");
   Param stiffness = param("stiffness", reals(0, 1000), {4}, "Of the springs that hold each mass to its place. It keeps a touch local.");
   Param damping = param("damping", reals(0, 100, "1/s"), {0.2F}, "Motion falls by a factor of e in 2 / `damping` s.");
@@ -25,7 +25,7 @@ struct StringTable : InstrumentTable {
   Action pluck = action("pluck POSITION AMOUNT", {reals(0, 1), reals(-2, 2)}, "Pulls the string aside there and lets go. At 1 a band is fully open.");
   Action release = action("release", {}, "Lifts every touch.");
 
-  Stream shape = stream("shape y", kMostMasses, "Each mass's displacement, from the lowest band up.");
+  Stream shape = stream("shape y", kMaxMasses, "Each mass's displacement, from the lowest band up.");
   // clang-format on
 };
 

@@ -12,15 +12,15 @@ namespace weft::swarm {
 namespace {
 
 /// At most this many pixels a side are looked at, so that a map's cost does not grow with its tiles.
-constexpr int kMostSampledSide = 64;
-constexpr int kMostSampled = kMostSampledSide * kMostSampledSide;
+constexpr int kMaxSampledSide = 64;
+constexpr int kMaxSampled = kMaxSampledSide * kMaxSampledSide;
 
 /// Calls `visit(pixel)` on an even lattice over `tile`, and returns how often.
 template <typename Visitor>
 int sample_tile(const Image& image, const Region& tile, Visitor visit) {
-  const int columns = std::min(tile.width, kMostSampledSide);
-  const int rows = std::min(tile.height, kMostSampledSide);
-  std::array<int, kMostSampledSide> offsets{};
+  const int columns = std::min(tile.width, kMaxSampledSide);
+  const int rows = std::min(tile.height, kMaxSampledSide);
+  std::array<int, kMaxSampledSide> offsets{};
   for (int i = 0; i < columns; ++i) offsets[i] = i * tile.width / columns;
   for (int j = 0; j < rows; ++j) {
     const Rgb* row = &image.at(tile.left, tile.top + j * tile.height / rows);
@@ -33,7 +33,7 @@ class Gauge {
  public:
   Gauge(const Image& image, Measure measure) : image_(image), measure_(measure) {
     const auto n_log_n = [](double n) { return n > 0 ? n * std::log(n) : 0; };
-    for (int n = 0; measure == Measure::kEntropy && n < kMostSampled; ++n)
+    for (int n = 0; measure == Measure::kEntropy && n < kMaxSampled; ++n)
       growth_.push_back(n_log_n(n + 1) - n_log_n(n));
   }
 
@@ -82,7 +82,7 @@ class Gauge {
     constexpr int kShortest = 8;
     if (tile.area() < kShortest) return 0;
     const auto size =
-        static_cast<int>(std::bit_floor(static_cast<uint64_t>(std::min<int64_t>(tile.area(), kMostSampled))));
+        static_cast<int>(std::bit_floor(static_cast<uint64_t>(std::min<int64_t>(tile.area(), kMaxSampled))));
     if (!analyser_) analyser_.emplace(size);
     signal_.clear();
     int total = 0;
@@ -110,7 +110,7 @@ class Gauge {
   const Image& image_;
   Measure measure_;
   std::vector<uint16_t> matrix_ = std::vector<uint16_t>(1 << 16);
-  std::vector<uint16_t> touched_ = std::vector<uint16_t>(kMostSampled);
+  std::vector<uint16_t> touched_ = std::vector<uint16_t>(kMaxSampled);
   std::vector<double> growth_;  ///< of n log n, from n to n + 1
   std::vector<float> signal_;
   std::optional<SpectrumAnalyser> analyser_;

@@ -16,13 +16,13 @@ constexpr int kPixelsAfter = 3;
 
 }  // namespace
 
-Loom::Loom(const Setting& setting)
-    : setting_(setting),
-      pool_(kMostTiles, setting.layout.buses(), setting.sample_rate, setting.grain_ration),
+Loom::Loom(const InstrumentContext& context)
+    : context_(context),
+      pool_(kMaxTiles, context.layout.buses(), context.sample_rate, context.overload_limit),
       voices_(pool_.slot_count()),
-      placement_(setting, table_, {-1, 1}, kWidestDeg),
-      low_cuts_(setting.layout.buses()) {
-  const auto most_per_span = static_cast<size_t>(kQuantumFrames * kHighestScanRate / setting.sample_rate);
+      placement_(context, table_, {-1, 1}, kWidestDeg),
+      low_cuts_(context.layout.buses()) {
+  const auto most_per_span = static_cast<size_t>(kQuantumFrames * kHighestScanRate / context.sample_rate);
   for (std::vector<float>& pixels : pixels_) pixels.resize(most_per_span + Grain::kOverread);
 }
 
@@ -32,24 +32,24 @@ void Loom::update() {
 }
 
 Loom::Weights Loom::wanted_weights() const {
-  const std::span<const float> colour = setting_.values.all(table_.colour);
+  const std::span<const float> colour = context_.values.all(table_.colour);
   const float scale = 1 / (128 * std::max(colour[0] + colour[1] + colour[2], 1.0F));
   return {colour[0] * scale, colour[1] * scale, colour[2] * scale};
 }
 
 double Loom::seconds_of(const Region& tile) const {
-  return static_cast<double>(tile.area()) / setting_.values(table_.scan_rate);
+  return static_cast<double>(tile.area()) / context_.values(table_.scan_rate);
 }
 
 Loom::Voice Loom::make_voice(const Region& tile, const Box& box, float amplitude) const {
-  const Values& values = setting_.values;
+  const Values& values = context_.values;
   Voice voice{tile, values.asset<Image>(table_.image)->mean(tile),
               values(table_.scatter) > 0 || values(table_.height) > 0};
-  Stage stage(setting_, table_, kWidestDeg);
+  Stage stage(context_, table_, kWidestDeg);
   stage.centre.azimuth_deg +=
-      (0.5F - box[0]) * std::min(values(table_.scatter), setting_.layout.widest_deg());
+      (0.5F - box[0]) * std::min(values(table_.scatter), context_.layout.widest_deg());
   for (uint8_t side = 0; side < 2; ++side) {
-    voice.taps[side] = voice.scattered ? setting_.layout.pan(stage.at(side == 0 ? -1 : 1, 1 - 2 * box[1]))
+    voice.taps[side] = voice.scattered ? context_.layout.pan(stage.at(side == 0 ? -1 : 1, 1 - 2 * box[1]))
                                        : Taps{1, {side}, {1}};
     for (float& gain : voice.taps[side].gain) gain *= amplitude;
   }
@@ -57,14 +57,14 @@ Loom::Voice Loom::make_voice(const Region& tile, const Box& box, float amplitude
 }
 
 void Loom::play(const Region& tile, float amplitude, int delay_frames) {
-  const Values& values = setting_.values;
+  const Values& values = context_.values;
   const Image& image = *values.asset<Image>(table_.image);
-  const double frames = std::clamp(std::round(seconds_of(tile) * setting_.sample_rate), 1.0, 2e9);
+  const double frames = std::clamp(std::round(seconds_of(tile) * context_.sample_rate), 1.0, 2e9);
   const auto fade =
-      static_cast<float>(std::min(values(table_.fade) * setting_.sample_rate / 1000, frames / 2));
+      static_cast<float>(std::min(values(table_.fade) * context_.sample_rate / 1000, frames / 2));
 
   Grain grain;
-  grain.set_motion(0, values(table_.scan_rate) / setting_.sample_rate);
+  grain.set_motion(0, values(table_.scan_rate) / context_.sample_rate);
   grain.set_window(static_cast<int32_t>(frames), fade, fade);
   grain.delay_frames = delay_frames;
 
@@ -78,7 +78,7 @@ void Loom::play(const Region& tile, float amplitude, int delay_frames) {
   voices_[slot] = make_voice(tile, box, amplitude);
   played_[played_count_++ % played_.size()] = {
       box,
-      frame_ + delay_frames + static_cast<int64_t>(std::max(frames, kListedSeconds * setting_.sample_rate))};
+      frame_ + delay_frames + static_cast<int64_t>(std::max(frames, kListedSeconds * context_.sample_rate))};
 }
 
 void Loom::render_voice(int slot, const Weights& target, Channel* out, int frames) {
@@ -123,7 +123,7 @@ void Loom::render_voice(int slot, const Weights& target, Channel* out, int frame
 }
 
 void Loom::cut_lows(Channel* out, int frames) {
-  const double corner = setting_.values(table_.low_cut) / setting_.sample_rate;
+  const double corner = context_.values(table_.low_cut) / context_.sample_rate;
   for (size_t bus = 0; bus < low_cuts_.size(); ++bus) {
     if (low_cuts_[bus].at_rest() && (corner == 0 || measure_energy(out[bus], frames).peak == 0)) continue;
     low_cuts_[bus].high_pass(out[bus].data(), frames, corner);

@@ -15,7 +15,7 @@ namespace weft::swarm {
 /// image a span at a time, so that a tile of any size starts at once and needs no memory of its own.
 class Loom {
  public:
-  explicit Loom(const Setting& setting);
+  explicit Loom(const InstrumentContext& context);
 
   /// Call from Instrument::update.
   void update();
@@ -52,7 +52,7 @@ class Loom {
   void render_voice(int slot, const Weights& target, Channel* out, int frames);
   void cut_lows(Channel* out, int frames);
 
-  Setting setting_;
+  InstrumentContext context_;
   const SwarmTable& table_ = table();
   GrainPool pool_;
   std::vector<Voice> voices_;
@@ -61,7 +61,7 @@ class Loom {
   std::array<std::vector<float>, 2> pixels_;
   std::vector<Butterworth> low_cuts_;  ///< of each bus
   Weights weights_{};
-  std::array<Played, kMostStreamedTiles> played_;
+  std::array<Played, kMaxStreamedTiles> played_;
   size_t played_count_ = 0;
   int64_t frame_ = 0;
 };

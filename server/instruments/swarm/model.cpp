@@ -19,11 +19,7 @@ void fly_and_reflect(float& place, float& speed) {
 }  // namespace
 
 Model::Model()
-    : x_(kMostParticles),
-      y_(kMostParticles),
-      vx_(kMostParticles),
-      vy_(kMostParticles),
-      minds_(kMostParticles) {}
+    : x_(kMaxParticles), y_(kMaxParticles), vx_(kMaxParticles), vy_(kMaxParticles), minds_(kMaxParticles) {}
 
 void Model::seed(uint64_t seed) {
   random_ = Random(seed);
@@ -124,8 +120,8 @@ void Model::attract(float x, float y, float texture, const Rules& rules) {
 void Model::add_attractor(Attractor attractor, bool pinned) {
   // With no room left, the most consumed one gives way; among equals, each takes its turn.
   int k = attractors_;
-  if (k == kMostAttractors) {
-    const auto turn = static_cast<int>(born_ % kMostAttractors);
+  if (k == kMaxAttractors) {
+    const auto turn = static_cast<int>(born_ % kMaxAttractors);
     k = static_cast<int>(std::min_element(radius_.begin(), radius_.end()) - radius_.begin());
     if (radius_[turn] == radius_[k]) k = turn;
   } else {

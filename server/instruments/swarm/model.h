@@ -9,8 +9,8 @@
 namespace weft::swarm {
 
 constexpr float kSpace = 128;
-constexpr int kMostParticles = 4096;
-constexpr int kMostAttractors = 256;
+constexpr int kMaxParticles = 4096;
+constexpr int kMaxAttractors = 256;
 
 struct Rules {
   float perception = 32;
@@ -92,8 +92,8 @@ class Model {
   std::vector<float> x_, y_, vx_, vy_;
   std::vector<Mind> minds_;
   int attractors_ = 0;
-  std::array<float, kMostAttractors> attractor_x_{}, attractor_y_{}, radius_{}, texture_{};
-  std::array<bool, kMostAttractors> pinned_{};
+  std::array<float, kMaxAttractors> attractor_x_{}, attractor_y_{}, radius_{}, texture_{};
+  std::array<bool, kMaxAttractors> pinned_{};
   uint64_t born_ = 0;
   uint64_t steps_ = 0;
 };

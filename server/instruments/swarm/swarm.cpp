@@ -7,8 +7,8 @@ namespace {
 
 class Swarm : public Instrument {
  public:
-  explicit Swarm(const Setting& setting)
-      : values_(setting.values), loom_(setting), flight_(setting.sample_rate), turns_(setting.sample_rate) {}
+  explicit Swarm(const InstrumentContext& context)
+      : values_(context.values), loom_(context), flight_(context.sample_rate), turns_(context.sample_rate) {}
 
   void update(bool restart) override {
     loom_.update();

@@ -5,6 +5,7 @@
 namespace weft::swarm {
 
 SwarmTable::SwarmTable() : InstrumentTable(-9, 90) {
+  entry(image.index).receives = "picture";
   const auto draw_map = [this](const Values& values, auto /*frame*/) {
     const Image& shown = *values.asset<Image>(image);
     const auto* map = values.asset<TextureMap>(texture_map);
@@ -31,8 +32,8 @@ double SwarmTable::work_per_step(const Values& values) const {
   return count * count;
 }
 
-std::string SwarmTable::advice(const Values& values) const {
-  return kBudget.advice(1000.0 / values(step), work_per_step(values));
+std::string SwarmTable::warning(const Values& values) const {
+  return kBudget.warning(1000.0 / values(step), work_per_step(values));
 }
 
 const SwarmTable& table() {

@@ -8,14 +8,14 @@
 
 namespace weft::swarm {
 
-constexpr int kMostTiles = 2048;
-constexpr int kMostStreamedTiles = 256;
+constexpr int kMaxTiles = 2048;
+constexpr int kMaxStreamedTiles = 256;
 constexpr float kHighestScanRate = 192000;
 constexpr WorkBudget kBudget{400e6, "particles squared / step"};
 
 struct SwarmTable : InstrumentTable {
   SwarmTable();
-  [[nodiscard]] std::string advice(const Values& values) const override;
+  [[nodiscard]] std::string warning(const Values& values) const override;
   [[nodiscard]] double work_per_step(const Values& values) const;
 
   // clang-format off
@@ -30,8 +30,8 @@ struct SwarmTable : InstrumentTable {
   Param automatic = toggle("auto", true, "Whether the particles' own tiles sound.");
   Param interval = param("interval", reals(0.05F, 60000, "ms"), {20}, "The time from one particle's interpretation to the next one's.");
   Param normalize = toggle("normalize", true, "Turns the particles' tiles down as they overlap, so that `interval` does not change the loudness.");
-  Param max_tiles = param("max_tiles", counts(1, kMostTiles), {1024}, "With this many sounding, a new tile fades out the oldest.");
-  Param particles = param("particles", counts(1, kMostParticles), {10}, "Particles in the swarm.");
+  Param max_tiles = param("max_tiles", counts(1, kMaxTiles), {1024}, "With this many sounding, a new tile fades out the oldest.");
+  Param particles = param("particles", counts(1, kMaxParticles), {10}, "Particles in the swarm.");
   Param step = param("step", reals(1, 10000, "ms"), {10}, "The time from one move of the swarm to the next.");
   Param perception = param("perception", reals(0, 182, "units"), {32}, "How far a particle sees, in a space of 128 x 128 units.");
   Param repulsion = param("repulsion", reals(0, 64), {4}, "Q: how hard particles avoid each other.");
@@ -44,11 +44,11 @@ struct SwarmTable : InstrumentTable {
   Action tile = action("tile X Y [W H]", {reals(0, 1), reals(0, 1), counts(1, limits::kMaxImageSide, "pixels"), counts(1, limits::kMaxImageSide, "pixels")}, "Plays one tile centred there.");
   Action whole = action("whole", {}, "Plays the image as one tile.");
   Action attract = action("attract X Y", {reals(0, 1), reals(0, 1)}, "Places an attractor, which particles consume but do not move.");
-  Stream particles_stream = stream("particles x y vx vy state", kMostParticles, "Places from 0 to 1, and their change in a step. State is 0 searching, 1 sees an attractor, 2 sounding.");
-  Stream attractors = stream("attractors x y radius texture", kMostAttractors, "Place and radius from 0 to 1; texture as `measure` gives it.");
-  Stream tiles = stream("tiles x y w h", kMostStreamedTiles, "Centre and size, as shares of the image, of the latest tiles that are sounding. Each is listed for 0.1 s or more.");
+  Stream particles_stream = stream("particles x y vx vy state", kMaxParticles, "Places from 0 to 1, and their change in a step. State is 0 searching, 1 sees an attractor, 2 sounding.");
+  Stream attractors = stream("attractors x y radius texture", kMaxAttractors, "Place and radius from 0 to 1; texture as `measure` gives it.");
+  Stream tiles = stream("tiles x y w h", kMaxStreamedTiles, "Centre and size, as shares of the image, of the latest tiles that are sounding. Each is listed for 0.1 s or more.");
   Stream image_size = stream("image_size w h", 1, "In pixels.");
-  Param texture_map = product("texture_map",{image, tile_size, measure}, derive_texture_map);
+  Param texture_map = derived_asset("texture_map",{image, tile_size, measure}, derive_texture_map);
   // clang-format on
 
  private:

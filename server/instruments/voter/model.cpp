@@ -9,10 +9,10 @@ namespace weft::voter {
 Model::Model(int most_cells)
     : cells_(most_cells),
       next_cells_(most_cells),
-      counts_(kMostColours),
-      next_counts_(kMostColours),
-      keep_(kMostColours),
-      sustained_(kMostColours) {
+      counts_(kMaxColours),
+      next_counts_(kMaxColours),
+      keep_(kMaxColours),
+      sustained_(kMaxColours) {
   counts_[0] = shape_.cells();
 }
 

@@ -8,8 +8,8 @@
 
 namespace weft::voter {
 
-constexpr int kMostSide = 1024;
-constexpr int kMostColours = 4096;
+constexpr int kMaxSide = 1024;
+constexpr int kMaxColours = 4096;
 
 struct Shape {
   int width = 1;
@@ -44,7 +44,7 @@ struct Brush {
 /// Only the constructor allocates.
 class Model {
  public:
-  explicit Model(int most_cells = kMostSide * kMostSide);
+  explicit Model(int most_cells = kMaxSide * kMaxSide);
 
   /// Also sets the count of generations to 0.
   void seed(uint64_t seed);

@@ -12,21 +12,21 @@ constexpr double kJumpSeconds = 0.015;
 
 }  // namespace
 
-Partials::Partials(const Setting& setting)
-    : setting_(setting),
-      placement_(setting, table_, Placement::bank_places()),
-      from_(kMostColours),
-      to_(kMostColours),
-      weight_(kMostColours),
-      heard_(kMostColours),
-      tuned_(kMostColours) {
+Partials::Partials(const InstrumentContext& context)
+    : context_(context),
+      placement_(context, table_, Placement::bank_places()),
+      from_(kMaxColours),
+      to_(kMaxColours),
+      weight_(kMaxColours),
+      heard_(kMaxColours),
+      tuned_(kMaxColours) {
   // Scattered phases keep harmonics from lining up into pulses.
   Random random(0);
   for (int32_t& phase : bank_.phase) phase = static_cast<int32_t>(random.bits());
 }
 
 double Partials::frequency_hz(int partial) const {
-  const Values& values = setting_.values;
+  const Values& values = context_.values;
   const double fundamental = values(table_.fundamental);
   switch (values.choice<Tuning>(table_.tuning)) {
     case Tuning::kHarmonic:
@@ -44,10 +44,10 @@ double Partials::frequency_hz(int partial) const {
 }
 
 void Partials::retune() {
-  const std::span<const float> weights = setting_.values.all(table_.weights);
+  const std::span<const float> weights = context_.values.all(table_.weights);
   bool reweighted = false;
   for (int k = 0; k < colours_; ++k) {
-    const double cycles = frequency_hz(k) / setting_.sample_rate;
+    const double cycles = frequency_hz(k) / context_.sample_rate;
     const bool audible = cycles > 0 && cycles < PartialBank::kFadeEnd;
     const float given = static_cast<size_t>(k) < weights.size() ? weights[k] : 1;
     const float weight = audible ? given : 0;
@@ -56,17 +56,17 @@ void Partials::retune() {
     if (audible) tuned_[k] = static_cast<float>(cycles);  // else it fades out where it stands
     if (heard_[k] == 0 || envelope_ == 0) bank_.frequency[k] = tuned_[k];
   }
-  portamento_.start(kJumpSeconds * setting_.sample_rate);
+  portamento_.start(kJumpSeconds * context_.sample_rate);
   if (reweighted) begin_fade();
 }
 
 void Partials::begin_fade() {
-  if (envelope_ > 0) fade_.start(kJumpSeconds * setting_.sample_rate);
+  if (envelope_ > 0) fade_.start(kJumpSeconds * context_.sample_rate);
 }
 
 void Partials::update() {
   placement_.update();
-  if (setting_.values.changed(table_.tuning, table_.fundamental, table_.stretch, table_.detune,
+  if (context_.values.changed(table_.tuning, table_.fundamental, table_.stretch, table_.detune,
                               table_.frequencies, table_.scale, table_.weights)) {
     retune();
   }
@@ -88,12 +88,12 @@ void Partials::jump(const Model& model) {
 void Partials::start_note(float velocity) {
   std::copy_n(tuned_.begin(), colours_, bank_.frequency.begin());
   envelope_target_ = velocity;
-  envelope_move_.start(setting_.values(table_.attack_time) * setting_.sample_rate / 1000);
+  envelope_move_.start(context_.values(table_.attack_time) * context_.sample_rate / 1000);
 }
 
 void Partials::end_note() {
   envelope_target_ = 0;
-  envelope_move_.start(setting_.values(table_.release_time) * setting_.sample_rate / 1000);
+  envelope_move_.start(context_.values(table_.release_time) * context_.sample_rate / 1000);
 }
 
 float Partials::next_envelope(int frames) {

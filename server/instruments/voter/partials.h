@@ -11,7 +11,7 @@ namespace weft::voter {
 /// The voter's sound: histogram bins as the amplitudes of tuned partials, under a note envelope.
 class Partials {
  public:
-  explicit Partials(const Setting& setting);
+  explicit Partials(const InstrumentContext& context);
 
   /// Call from Instrument::update.
   void update();
@@ -33,9 +33,9 @@ class Partials {
   void begin_fade();
   float next_envelope(int frames);
 
-  Setting setting_;
+  InstrumentContext context_;
   const VoterTable& table_ = table();
-  PartialBank bank_{kMostColours};
+  PartialBank bank_{kMaxColours};
   Placement placement_;
   GroupFrames groups_;
 

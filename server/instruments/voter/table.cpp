@@ -17,8 +17,8 @@ Shape VoterTable::shape(const Values& values) const {
   return {values.count(size, 0), values.count(size, 1), values.count(colours)};
 }
 
-std::string VoterTable::advice(const Values& values) const {
-  return kBudget.advice(values(rate), work_per_generation(shape(values)));
+std::string VoterTable::warning(const Values& values) const {
+  return kBudget.warning(values(rate), work_per_generation(shape(values)));
 }
 
 const VoterTable& table() {

@@ -8,11 +8,11 @@ namespace {
 
 class Voter : public Instrument {
  public:
-  explicit Voter(const Setting& setting)
-      : values_(setting.values),
-        partials_(setting),
-        clock_(setting.sample_rate),
-        allowance_(kBudget, setting.sample_rate) {}
+  explicit Voter(const InstrumentContext& context)
+      : values_(context.values),
+        partials_(context),
+        clock_(context.sample_rate),
+        allowance_(kBudget, context.sample_rate) {}
 
   void update(bool restart) override {
     partials_.update();
@@ -44,8 +44,8 @@ class Voter : public Instrument {
 
   void capture(Stream stream, std::vector<float>& values) const override {
     const Shape& shape = model_.shape();
-    const int width = std::min(shape.width, kMostStreamedSide);
-    const int height = std::min(shape.height, kMostStreamedSide);
+    const int width = std::min(shape.width, kMaxStreamedSide);
+    const int height = std::min(shape.height, kMaxStreamedSide);
     if (stream == table_.histogram) {
       for (int colour = 0; colour < shape.colours; ++colour) values.push_back(model_.bin(colour));
     } else if (stream == table_.grid_size) {
@@ -73,8 +73,8 @@ class Voter : public Instrument {
 
   /// When strokes come faster than a large grid takes them, the newest replaces the one before it.
   void queue_brush(const Brush& brush) {
-    brush_count_ = std::min(brush_count_ + 1, kMostBrushes);
-    brushes_[(first_brush_ + brush_count_ - 1) % kMostBrushes] = brush;
+    brush_count_ = std::min(brush_count_ + 1, kMaxBrushes);
+    brushes_[(first_brush_ + brush_count_ - 1) % kMaxBrushes] = brush;
     catch_up();
   }
 
@@ -89,7 +89,7 @@ class Voter : public Instrument {
       allowance_.spend(model_.paint_row(brushes_[first_brush_], painted_rows_));
       if (++painted_rows_ < shape_.height) continue;
       painted_rows_ = 0;
-      first_brush_ = (first_brush_ + 1) % kMostBrushes;
+      first_brush_ = (first_brush_ + 1) % kMaxBrushes;
       --brush_count_;
       changed = true;
     }
@@ -111,7 +111,7 @@ class Voter : public Instrument {
     if (kBudget.spreads(shape_.cells())) model_.prepare(rules, clock_.phase());
   }
 
-  static constexpr int kMostBrushes = 1024;
+  static constexpr int kMaxBrushes = 1024;
 
   const VoterTable& table_ = table();
   const Values& values_;
@@ -120,7 +120,7 @@ class Voter : public Instrument {
   Metronome clock_;
   Allowance allowance_;
   Shape shape_;  ///< that the model has, or is being filled to
-  std::array<Brush, kMostBrushes> brushes_;
+  std::array<Brush, kMaxBrushes> brushes_;
   int first_brush_ = 0;
   int brush_count_ = 0;
   int painted_rows_ = 0;

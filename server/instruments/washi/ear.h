@@ -9,7 +9,7 @@ namespace weft::washi {
 /// Plays the source if it is a sound, and analyses it whatever it is.
 class Ear {
  public:
-  explicit Ear(const Setting& setting) : setting_(setting), placement_(setting, table_, {0}) {}
+  explicit Ear(const InstrumentContext& context) : context_(context), placement_(context, table_, {0}) {}
 
   void update(bool restart);
   /// `out` may be null.
@@ -20,15 +20,15 @@ class Ear {
 
  private:
   const WashiTable& table_ = table();
-  Setting setting_;
+  InstrumentContext context_;
   Placement placement_;
   AssetPtr playing_;
   size_t position_ = 0;
   bool changing_ = false;
   float fader_ = 1;
   Channel voice_;
-  Echo played_;
-  SpectrumAnalyser analyser_{Echo::kFrames};
+  AudioTap played_;
+  SpectrumAnalyser analyser_{AudioTap::kFrames};
   std::span<const float> spectrum_ = analyser_.analyse(played_.ring);
 };
 

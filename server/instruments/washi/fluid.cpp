@@ -87,8 +87,8 @@ void Fluid::pour(float x, float y, float density, float push_x, float push_y) {
 
 // In explicit passes that are small enough to be stable. What one cell loses its neighbour gains.
 void Fluid::diffuse(Grid& grid, float amount) {
-  constexpr float kMostInAPass = 0.2F;
-  const auto passes = static_cast<int>(std::ceil(amount / kMostInAPass));
+  constexpr float kMaxInAPass = 0.2F;
+  const auto passes = static_cast<int>(std::ceil(amount / kMaxInAPass));
   const int last = grid.width - 1;
   for (int pass = 0; pass < passes; ++pass) {
     const float share = amount / static_cast<float>(passes);

@@ -5,14 +5,14 @@
 
 namespace weft::washi {
 
-constexpr int kMostSide = 64;
-constexpr size_t kMostCells = size_t{kMostSide} * kMostSide;
+constexpr int kMaxSide = 64;
+constexpr size_t kMaxCells = size_t{kMaxSide} * kMaxSide;
 
 /// Numbers in rows from the top. It takes the memory for the largest size at once.
 struct Grid {
   int width = 0;
   int height = 0;
-  std::vector<float> store = std::vector<float>(size_t{kMostSide + 1} * (kMostSide + 1));
+  std::vector<float> store = std::vector<float>(size_t{kMaxSide + 1} * (kMaxSide + 1));
 
   /// All zero.
   void reset(int new_width, int new_height);

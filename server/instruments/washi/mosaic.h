@@ -42,8 +42,8 @@ class Mosaic {
 
  private:
   size_t size_ = 0;
-  std::vector<Layer> strokes_ = std::vector<Layer>(kMostCells);
-  std::vector<std::array<Layer, kLayers>> cells_{kMostCells};
+  std::vector<Layer> strokes_ = std::vector<Layer>(kMaxCells);
+  std::vector<std::array<Layer, kLayers>> cells_{kMaxCells};
 };
 
 }  // namespace weft::washi

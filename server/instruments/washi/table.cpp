@@ -5,14 +5,14 @@
 namespace weft::washi {
 namespace {
 
-constexpr int kMostPictureSide = 2048;
+constexpr int kMaxPictureSide = 2048;
 constexpr size_t kFloatsPerCell = size_t{2} * Mosaic::kLayers;
 
 /// Paints a square of `side` pixels, whose rows lie `stride` apart.
 void draw_cell(const Atlas& atlas, std::span<const float> layers, std::span<const float> background, Rgb* out,
                int side, int stride) {
   for (int y = 0; y < side; ++y, out += stride) {
-    std::array<std::array<float, 3>, Atlas::kMostSide> tint{};
+    std::array<std::array<float, 3>, Atlas::kMaxSide> tint{};
     for (size_t i = 0; i < layers.size(); i += 2) {
       const Rgb* row =
           atlas.row(std::min(static_cast<int>(layers[i]), atlas.textures() - 1), y * atlas.side / side);
@@ -33,9 +33,7 @@ void draw_cell(const Atlas& atlas, std::span<const float> layers, std::span<cons
 
 WashiTable::WashiTable() : InstrumentTable(-3, 0) {
   entry(mapping.index).defaults = {static_cast<float>(Mapping::kGatedFaint)};
-  entry(width.index).text = "Unused: the sound is one voice.";
-  entry(hand.index).hands_over = true;
-  entry(hand.index).fields[0].label = "NAME";
+  entry(width.index).description = "Unused: the sound is one voice.";
   pictures = {{"frame", draw, canvas}, {"atlas", [](const Values& values, std::span<const float> /*frame*/) {
                                           return values.asset<Atlas>(table().atlas)->picture;
                                         }}};
@@ -51,7 +49,7 @@ Picture WashiTable::draw(const Values& values, std::span<const float> frame) {
   const Atlas& tiles = *values.asset<Atlas>(own.atlas);
   const int columns = values.count(own.cells, 0);
   const int rows = values.count(own.cells, 1);
-  const int side = std::min(tiles.side, kMostPictureSide / std::max(columns, rows));
+  const int side = std::min(tiles.side, kMaxPictureSide / std::max(columns, rows));
   Picture picture{columns * side, rows * side};
   picture.pixels.resize(static_cast<size_t>(picture.width) * picture.height);
   const bool resized =

@@ -12,8 +12,8 @@ constexpr float kStrikeDb = 4;
 
 class Washi : public Instrument {
  public:
-  explicit Washi(const Setting& setting)
-      : values_(setting.values), ear_(setting), clock_(setting.sample_rate) {}
+  explicit Washi(const InstrumentContext& context)
+      : values_(context.values), ear_(context), clock_(context.sample_rate) {}
 
   void update(bool restart) override {
     ear_.update(restart);

@@ -1,0 +1,57 @@
+#include "app/startup_banner.h"
+
+#include <cstdio>
+
+#include "base/text.h"
+#include "scene/offline_server.h"
+
+namespace weft {
+namespace {
+
+/// `weftctl` as this shell would have to type it.
+std::string weftctl_command(const Network& network) {
+  std::error_code error;
+  const std::filesystem::path beside =
+      std::filesystem::read_symlink("/proc/self/exe", error).replace_filename("weftctl");
+  const std::filesystem::path relative = std::filesystem::proximate(beside, error);
+  std::string command = (relative.string().starts_with("..") ? beside : "." / relative).string();
+  if (!std::filesystem::exists(beside, error) || beside == "/usr/bin/weftctl" ||
+      beside == "/usr/local/bin/weftctl")
+    command = "weftctl";
+  const std::string& host = network.hosts()[0];
+  if (host != "127.0.0.1" && host != "0.0.0.0" && host != "::") command += " --host " + host;
+  if (network.port() != kDefaultPort) command += fmt::format(" --port {}", network.port());
+  return command;
+}
+
+}  // namespace
+
+void print_startup_banner(const Network& network, const Output& output, const Settings& settings,
+                          const AddressTree& tree) {
+  std::vector<std::string> places;
+  for (const std::string& host : network.hosts()) {
+    places.push_back(fmt::format(fmt::runtime(host.find(':') == std::string::npos ? "{}:{}" : "[{}]:{}"),
+                                 host, network.port()));
+  }
+  std::vector<std::string> names;
+  for (const NodePtr& node : tree.nodes()) {
+    if (node->type != nullptr) names.push_back(node->name);
+  }
+  std::string suggestion = names.empty() ? "/server/new fern ana" : fmt::format("/{}/gain -20", names[0]);
+  if (tree.find("/fern/shape", 0)) suggestion = "/fern/shape spiral";
+  fmt::print("Weft {} is listening for OSC on {}, over UDP and TCP\n", WEFT_VERSION, join(places, " and "));
+  fmt::print("Device: {}, {} Hz, {}, blocks of {}\n", output.name(), output.sample_rate(),
+             settings.layout.value_or("stereo"), settings.block.value_or(kDefaultBlockFrames));
+  if (!output.input_name().empty()) fmt::print("Input: {}\n", output.input_name());
+  fmt::print("Playing: {}\n", names.empty() ? "nothing yet" : join(names, ", "));
+  if (network.http_port() != 0) {
+    const std::string& host = network.hosts()[0];
+    const bool anywhere = host == "0.0.0.0" || host == "::";
+    const std::string shown = host.find(':') != std::string::npos ? "[" + host + "]" : host;
+    fmt::print("Watch and play: http://{}:{}/ui/\n", anywhere ? own_host_name() : shown, network.http_port());
+  }
+  fmt::print("Try: {} send {}\n", weftctl_command(network), suggestion);
+  std::fflush(stdout);
+}
+
+}  // namespace weft

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "control/clients/peer.h"
+#include "control/common/rate_limit.h"
+
+namespace weft {
+
+/// A range of IPv4 or IPv6 addresses.
+class Subnet {
+ public:
+  /// `ADDRESS/BITS`, or one address. Throws Refusal.
+  explicit Subnet(const std::string& text);
+  [[nodiscard]] bool holds(const std::string& host) const;
+
+ private:
+  std::array<uint8_t, 16> address_{};  ///< IPv4 is mapped into IPv6
+  int bits_ = 128;
+};
+
+/// With neither a key nor a subnet, anyone who reaches the server is admitted.
+struct Access {
+  std::string key;
+  std::vector<Subnet> allowed;
+
+  [[nodiscard]] bool guarded() const { return !key.empty() || !allowed.empty(); }
+};
+
+/// Decides whether a sender that is not yet a client may become one.
+class AccessControl {
+ public:
+  explicit AccessControl(Access access) : access_(std::move(access)) {}
+
+  /// Whether it needs no key.
+  [[nodiscard]] bool admits_without_key(const Peer& peer) const {
+    return !access_.guarded() || peer.kind() == Peer::Kind::kLocal || admits_without_key(peer.host());
+  }
+  [[nodiscard]] bool admits_without_key(const std::string& host) const;
+  [[nodiscard]] bool has_key() const { return !access_.key.empty(); }
+  bool accepts_key(const std::string& host, std::string_view key, double now_seconds);
+  /// Whether `packet` is, or starts with, a hello that has the key. Guesses are rate-limited for each host.
+  bool accepts_key(const Peer& peer, osc::ByteView packet, double now_seconds);
+  /// Sends the fullest `/error` that is no larger than `packet`, if any is, so that a forged source address
+  /// gains nothing.
+  void send_denial(Peer& peer, osc::ByteView packet) const;
+
+ private:
+  Access access_;
+  std::map<std::string, RateLimit> guesses_;
+};
+
+}  // namespace weft

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+
+namespace weft {
+
+struct AudioStatus {
+  std::string device;
+  double load = 0;  ///< the share of real time that rendering takes
+  uint64_t xruns = 0;
+};
+
+/// What the control layer needs from the program around it.
+class AudioHost {
+ public:
+  virtual ~AudioHost() = default;
+
+  [[nodiscard]] virtual AudioStatus status() const = 0;
+
+  /// Ends any recording, then starts one into `file` unless that is empty. Throws Refusal.
+  virtual void record(const std::filesystem::path& file) = 0;
+  /// Empty when not recording.
+  [[nodiscard]] virtual std::filesystem::path recording() const = 0;
+};
+
+}  // namespace weft

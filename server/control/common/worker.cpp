@@ -1,0 +1,68 @@
+#include "control/common/worker.h"
+
+#include <pthread.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+namespace weft {
+
+Worker::Worker() : thread_([this] { run(); }) {}
+
+Worker::~Worker() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  changed_.notify_all();
+  thread_.join();
+}
+
+void Worker::submit(std::function<void()> work, Completion then) {
+  ++busy_;
+  const std::lock_guard lock(mutex_);
+  tasks_.push_back({std::move(work), std::move(then), std::nullopt});
+  changed_.notify_all();
+}
+
+void Worker::poll() {
+  while (busy_ > 0) {
+    std::unique_lock lock(mutex_);
+    if (done_ == 0) return;
+    const Task task = std::move(tasks_.front());
+    tasks_.pop_front();
+    --done_;
+    lock.unlock();
+    --busy_;
+    task.then(task.failure);
+  }
+}
+
+void Worker::wait() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return busy_ == 0 || done_ > 0; });
+}
+
+void Worker::run() {
+  constexpr int kNiceness = 10;
+  pthread_setname_np(pthread_self(), "weft-worker");
+  setpriority(PRIO_PROCESS, static_cast<id_t>(gettid()), kNiceness);
+  std::unique_lock lock(mutex_);
+  while (true) {
+    changed_.wait(lock, [&] { return stopping_ || done_ < tasks_.size(); });
+    if (stopping_) return;
+    Task& task = tasks_[done_];
+    lock.unlock();
+    try {
+      task.work();
+    } catch (const Refusal& refusal) {
+      task.failure = refusal;
+    } catch (const std::exception& error) {
+      task.failure = Refusal(Fault::kLimit, "the work failed: {}", error.what());
+    }
+    lock.lock();
+    ++done_;
+    changed_.notify_all();
+  }
+}
+
+}  // namespace weft

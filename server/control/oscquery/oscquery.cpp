@@ -1,0 +1,189 @@
+#include "control/oscquery/oscquery.h"
+
+#include <nlohmann/json.hpp>
+
+#include "base/text.h"
+#include "control/commands/commands.h"
+#include "control/commands/reference.h"
+#include "instruments/catalogue.h"
+
+namespace weft {
+namespace {
+
+/// Entries keep the order of their table.
+using Tree = nlohmann::ordered_json;
+
+const std::vector<std::string> kAttributes = {"FULL_PATH", "CONTENTS",    "TYPE", "ACCESS",   "VALUE",
+                                              "RANGE",     "DESCRIPTION", "UNIT", "CLIPMODE", "WEFT"};
+enum AccessBits { kNoValue, kRead, kWrite, kReadAndWrite };
+
+std::string tree_text(const Tree& tree) { return tree.dump(-1, ' ', false, Tree::error_handler_t::replace); }
+
+/// 0.1, and not the 0.10000000149 that the float is.
+Tree tree_number(float value, bool whole) {
+  return whole ? Tree(std::lrint(value)) : Tree(*parse_number(fmt::format("{}", value)));
+}
+
+Tree tree_unit(const std::string& unit) {
+  static const std::map<std::string, std::string> standard = {{"dB", "gain.db"},
+                                                              {"Hz", "time.hz"},
+                                                              {"ms", "time.ms"},
+                                                              {"s", "time.second"},
+                                                              {"deg", "angle.degree"},
+                                                              {"m", "distance.m"},
+                                                              {"pixels", "distance.pixels"}};
+  return unit.empty() ? Tree() : Tree(standard.contains(unit) ? standard.at(unit) : unit);
+}
+
+Tree tree_range(const Field& field) {
+  if (field.type == FieldType::kChoice) return {{"VALS", field.choices}};
+  if (field.type == FieldType::kFile) return Tree::object();
+  const bool whole = field.type != FieldType::kReal;
+  return {{"MIN", tree_number(field.min, whole)}, {"MAX", tree_number(field.max, whole)}};
+}
+
+/// What a page needs that OSCQuery has no attribute for.
+Tree tree_extras(const Entry& entry) {
+  Tree extras = {{"kind", kind_name(entry.kind)}, {"labels", Tree::array()}, {"units", Tree::array()}};
+  for (const Field& field : entry.fields) {
+    extras["labels"].push_back(field.label);
+    extras["units"].push_back(field.unit);
+  }
+  if (entry.is_list()) extras["list"] = entry.list_capacity;
+  if (entry.kind == Entry::Kind::kAction) extras["required"] = entry.required;
+  if (entry.fields.size() == 1 && entry.fields[0].type == FieldType::kToggle) extras["toggle"] = true;
+  if (!entry.is_file()) return extras;
+  extras["file"] = entry.fields[0].format->noun;
+  extras["builtins"] = Tree::array();
+  for (const AssetFormat::Builtin& builtin : entry.fields[0].format->builtins)
+    extras["builtins"].push_back("builtin:" + builtin.name);
+  return extras;
+}
+
+void describe_entry(Tree& method, const Node& node, const Entry& entry) {
+  const bool parameter = entry.kind == Entry::Kind::kParameter;
+  method["DESCRIPTION"] = entry.description;
+  method["WEFT"] = tree_extras(entry);
+  if (entry.kind == Entry::Kind::kStream) {
+    method["ACCESS"] = kRead;
+    method["TYPE"] = "iii" + std::string(entry.fields.size(), 'f');
+    return;
+  }
+  const std::span<const float> values =
+      parameter ? node.values.all(param_of(entry)) : std::span<const float>();
+  const size_t count = entry.is_list() ? std::max<size_t>(values.size(), 1) : entry.fields.size();
+  method["ACCESS"] = parameter ? kReadAndWrite : kWrite;
+  method["TYPE"] = entry.is_list() ? std::string(count, 'f') : (count == 0 ? "N" : type_tags(entry));
+  for (size_t i = 0; i < count; ++i) {
+    const Field& field = entry.fields[entry.is_list() ? 0 : i];
+    method["RANGE"].push_back(tree_range(field));
+    method["UNIT"].push_back(tree_unit(field.unit));
+    method["CLIPMODE"].push_back(field.type == FieldType::kFile ? "none" : "both");
+    if (parameter && entry.is_file()) {
+      method["VALUE"].push_back(node.files.at(entry.index).name);
+    } else if (i < values.size()) {
+      const bool named = field.type == FieldType::kChoice;
+      method["VALUE"].push_back(named ? Tree(field.choices[static_cast<size_t>(values[i])])
+                                      : tree_number(values[i], field.type != FieldType::kReal));
+    }
+  }
+}
+
+void describe_command(Tree& method, const ServerCommand& command) {
+  std::string types;
+  const std::string required = command.usage.substr(0, command.usage.find('['));
+  for (const std::string_view word : split(required))
+    types += word == "SECONDS" || word == "AMOUNT" || word == "VALUE..." ? 'f' : 's';
+  method["ACCESS"] = kWrite;
+  method["TYPE"] = command.usage == "[FILE]" ? "s" : (types.empty() ? "N" : types);
+  method["DESCRIPTION"] = command.usage.empty() ? command.text : command.usage + ": " + command.text;
+  if (command.address != "/server/new") return;
+  method["RANGE"] = {{{"VALS", Tree::array()}}, Tree::object()};
+  for (const InstrumentType& type : catalogue()) method["RANGE"][0]["VALS"].push_back(type.name);
+}
+
+/// Grows only the part of the tree that is at or below one path.
+class TreeBuilder {
+ public:
+  explicit TreeBuilder(std::string path) : stem_(std::move(path)) {}
+
+  /// Null if `address` is not in that part.
+  Tree* node_at(const std::string& address) {
+    if (address != stem_ && !address.starts_with(stem_ + "/")) return nullptr;
+    if (root.is_null()) root = {{"FULL_PATH", stem_.empty() ? "/" : stem_}, {"ACCESS", kNoValue}};
+    Tree* node = &root;
+    std::string path = stem_;
+    for (const std::string_view part : split(std::string_view(address).substr(stem_.size()), "/")) {
+      path += "/" + std::string(part);
+      node = &(*node)["CONTENTS"][std::string(part)];
+      if (node->is_null()) *node = {{"FULL_PATH", path}, {"ACCESS", kNoValue}};
+    }
+    return node;
+  }
+
+  Tree root;
+
+ private:
+  std::string stem_;
+};
+
+}  // namespace
+
+std::optional<std::string> query_json(Hub& hub, const std::string& path, const std::string& attribute) {
+  TreeBuilder tree(path.substr(0, path.find_last_not_of('/') + 1));
+  for (const NodePtr& node : hub.directory.nodes()) {
+    if (!node->started || (path != "/" && branch_of(path) != node->name)) continue;
+    node->values.advance_to(hub.engine.frame());
+    if (Tree* branch = node->type != nullptr ? tree.node_at("/" + node->name) : nullptr) {
+      (*branch)["DESCRIPTION"] = node->type->description;
+      (*branch)["WEFT"] = {{"kind", "instrument"}, {"type", node->type->name}};
+    }
+    for (const Entry& entry : node->table.entries()) {
+      if (Tree* method =
+              entry.kind != Entry::Kind::kDerivedAsset ? tree.node_at(node->address(entry)) : nullptr)
+        describe_entry(*method, *node, entry);
+    }
+  }
+  for (const ServerCommand& command : server_commands()) {
+    if (Tree* method = tree.node_at(command.address)) describe_command(*method, command);
+  }
+  if (tree.root.is_null()) return std::nullopt;
+  if (attribute.empty()) return tree_text(tree.root);
+  if (std::ranges::count(kAttributes, attribute) == 0) {
+    throw Refusal(Fault::kUnknown, "there is no attribute '{}'; they are HOST_INFO, {}",
+                  printable(attribute, 40), join(kAttributes, ", "));
+  }
+  return tree.root.contains(attribute) ? tree_text({{attribute, tree.root[attribute]}}) : "";
+}
+
+std::string host_info_json(const std::string& name, int osc_port) {
+  Tree extensions;
+  for (const char* extension : {"ACCESS", "VALUE", "RANGE", "DESCRIPTION", "UNIT", "CLIPMODE", "LISTEN",
+                                "PATH_CHANGED", "PATH_ADDED", "PATH_REMOVED"}) {
+    extensions[extension] = true;
+  }
+  return tree_text(
+      {{"NAME", name}, {"OSC_PORT", osc_port}, {"OSC_TRANSPORT", "UDP"}, {"EXTENSIONS", extensions}});
+}
+
+std::string command_json(const std::string& command, const std::string& data) {
+  return tree_text({{"COMMAND", command}, {"DATA", data}});
+}
+
+std::string member_json(const std::string& key, const std::string& value) {
+  return tree_text(Tree::object({{key, value}}));
+}
+
+std::pair<std::string, std::string> parse_command_json(std::string_view text) {
+  constexpr size_t kLongestCommand = 2048;
+  const Tree command = text.size() <= kLongestCommand ? Tree::parse(text, nullptr, false) : Tree();
+  const auto has = [&](const char* key) {
+    return command.is_object() && command.contains(key) && command[key].is_string();
+  };
+  if (!has("COMMAND") || !has("DATA"))
+    throw Refusal(Fault::kPacket,
+                  "a text frame must be JSON with COMMAND and DATA; OSC goes in binary frames");
+  return {command["COMMAND"], command["DATA"]};
+}
+
+}  // namespace weft

@@ -1,0 +1,1 @@
+weft_layer(scene USES weft_control PRIVATE PkgConfig::spdlog)

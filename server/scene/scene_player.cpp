@@ -1,0 +1,141 @@
+#include "scene/scene_player.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "base/text_file.h"
+#include "protocol/error.h"
+
+namespace weft {
+
+/// Keeps the first `/error`, and notes a `/synced`.
+class ScenePlayer::Listener : public Peer {
+ public:
+  struct Error {
+    std::string address, text;
+  };
+
+  [[nodiscard]] Kind kind() const override { return Kind::kLocal; }
+  [[nodiscard]] std::string address() const override { return "the scene"; }
+
+  bool send(osc::ByteView packet) override {
+    const std::string_view address(reinterpret_cast<const char*>(packet.data()));
+    synced = synced || address == "/synced";
+    if (error_ || address != "/error") return true;
+    const osc::Message message = osc::decode_message(packet);
+    error_ = {std::get<std::string>(message.arguments[0]), std::get<std::string>(message.arguments[2])};
+    return true;
+  }
+
+  std::optional<Error> take_error() { return std::exchange(error_, std::nullopt); }
+
+  bool synced = false;
+
+ private:
+  std::optional<Error> error_;
+};
+
+ScenePlayer::ScenePlayer(Controller& controller)
+    : controller_(controller), listener_(std::make_shared<Listener>()) {}
+
+void ScenePlayer::send(const std::vector<Scene::Line>& lines) {
+  std::vector<osc::Message> messages;
+  messages.reserve(lines.size());
+  for (const Scene::Line& line : lines) messages.push_back(line.message);
+  controller_.receive(listener_, std::move(messages));
+}
+
+std::optional<ScenePlayer::Failure> ScenePlayer::failure_of(const std::vector<Scene::Line>& lines) {
+  const auto error = listener_->take_error();
+  if (!error) return std::nullopt;
+  const auto is_blamed = [&](const Scene::Line& candidate) {
+    return candidate.message.address == error->address;
+  };
+  const auto line =
+      std::ranges::count_if(lines, is_blamed) == 1 ? std::ranges::find_if(lines, is_blamed) : lines.end();
+  return Failure{line, fmt::format("{}: {}: {}", line == lines.end() ? "the scene" : line->place,
+                                   error->address, error->text)};
+}
+
+void ScenePlayer::play(const Scene& scene) {
+  send(scene.lines);
+  controller_.settle();
+  if (const auto failure = failure_of(scene.lines)) throw Refusal(Fault::kValue, "{}", failure->text);
+  for (const Scene::Line& line : scene.mapping_lines) play({0, {line.message}, line.place}, "");
+}
+
+std::vector<std::string> ScenePlayer::salvage(Scene state) {
+  std::vector<std::string> faults;
+  controller_.set_restoring(true);
+  for (bool again = true; again;) {
+    const size_t before = controller_.tree().nodes().size();
+    send(state.lines);
+    controller_.settle();
+    const auto failure = failure_of(state.lines);
+    if (failure) faults.push_back(failure->text);
+    // An action that has nothing to work on does not keep the rest from playing.
+    again = failure && failure->line != state.lines.end() && controller_.tree().nodes().size() == before;
+    if (again) state.lines.erase(failure->line);
+  }
+  for (const Scene::Line& line : state.mapping_lines) {
+    try {
+      play({0, {line.message}, line.place}, "");
+    } catch (const Refusal& refusal) {
+      faults.emplace_back(refusal.what());
+    }
+  }
+  controller_.set_restoring(false);
+  return faults;
+}
+
+void ScenePlayer::replace_with(const Scene& scene) {
+  std::vector<Scene::Line> lines;
+  if (!controller_.mappings().empty()) lines.push_back({{"/mapping/remove", {"*"}}});
+  if (controller_.tree().nodes().size() > 1) lines.push_back({{"/server/free", {"*"}}});
+  for (const Entry& entry : master_table().entries()) {
+    const std::string address = "/out/" + entry.name;
+    const bool given = std::ranges::any_of(
+        scene.lines, [&](const Scene::Line& line) { return line.message.address == address; });
+    if (entry.kind == Entry::Kind::kParameter && !given)
+      lines.push_back({{address, {entry.defaults.begin(), entry.defaults.end()}}});
+  }
+  for (const auto* part : {&scene.lines, &scene.mapping_lines})
+    lines.insert(lines.end(), part->begin(), part->end());
+  listener_->take_error();  // one that was announced to all
+  listener_->synced = false;
+  controller_.let_overrule_claims(listener_);
+  send(coming_.emplace(std::move(lines)));
+  send({{{"/server/sync", {}}}});
+}
+
+bool ScenePlayer::replaced() {
+  if (!coming_ || !listener_->synced) return false;
+  const std::optional<Failure> failure = failure_of(*coming_);
+  coming_.reset();
+  if (failure) throw Refusal(Fault::kValue, "{}", failure->text);
+  return true;
+}
+
+void ScenePlayer::play(const osc::ScoreEvent& event, const std::string& source) {
+  controller_.receive(listener_, event.messages);
+  controller_.settle();
+  if (const auto error = listener_->take_error()) {
+    throw Refusal(Fault::kValue, "{}{}{}: {}: {}", source, source.empty() ? "" : ", ", event.place,
+                  error->address, error->text);
+  }
+}
+
+osc::Score load_score(const std::filesystem::path& path) {
+  const std::string file = read_file(path, limits::kMaxScoreBytes);
+  const osc::ByteView bytes(reinterpret_cast<const uint8_t*>(file.data()), file.size());
+  try {
+    return osc::is_binary_score(bytes) ? osc::parse_binary_score(bytes)
+                                       : osc::parse_text_score(decode_text(file));
+  } catch (const osc::FormatError& error) {
+    throw Refusal(Fault::kFile, "{}, {}", path.string(), error.what());
+  } catch (const Refusal& refusal) {
+    throw Refusal(refusal.fault(), "{}: {}", path.string(), refusal.what());
+  }
+}
+
+}  // namespace weft
