@@ -50,6 +50,7 @@ set_tests_properties("web: page" PROPERTIES LABELS browser)
 # It waits for two minutes: so it starts first, and runs in one build only.
 set_tests_properties("web: slow_upload" PROPERTIES COST 2000)
 
+add_subdirectory(released)
 if(WEFT_SANITIZE)
   set_tests_properties("web: slow_upload" PROPERTIES DISABLED ON)
 else()

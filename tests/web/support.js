@@ -11,7 +11,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import osc from 'osc';
 import WebSocket from 'ws';
 
-const BIN = process.env.WEFT_BIN_DIR ?? new URL('../../build/bin', import.meta.url).pathname;
+export const BIN = process.env.WEFT_BIN_DIR ?? new URL('../../build/bin', import.meta.url).pathname;
 
 /** Polls until `probe` gives something true. The deadline is only there to end a failing test. */
 export async function eventually(probe, what = String(probe)) {
@@ -33,7 +33,11 @@ export function folder(files = {}) {
   return path;
 }
 
-/** `weftd` on free loopback ports. It must end cleanly, which is how the sanitizers' findings reach the test. */
+/**
+ * `weftd` on free loopback ports. It must end cleanly, which is how the sanitizers' findings reach the test.
+ * @param {{after: (cleanup: () => unknown) => void}} t
+ * @param {{scene?: string, args?: string[]}} options
+ */
 export async function serve(t, { scene, args = [] } = {}) {
   const scenes = scene === undefined ? [] : [join(folder({ 'scene.toml': scene }), 'scene.toml')];
   const child = spawn(join(BIN, 'weftd'), [...scenes, '--port', '0', '--device', 'null', ...args], { env: { ...process.env, WEFT_KEY: '' } });
@@ -48,7 +52,7 @@ export async function serve(t, { scene, args = [] } = {}) {
   await eventually(() => output.includes('Try: ') || child.exitCode !== null);
   const port = Number(output.match(/:(\d+)\/ui\//)?.[1]);
   assert.ok(port, output);
-  return { pid: child.pid, port, oscPort: Number(output.match(/--port (\d+)/)[1]), url: `http://127.0.0.1:${port}`, stop };
+  return { pid: child.pid, port, oscPort: Number(output.match(/--port (\d+)/)?.[1]), url: `http://127.0.0.1:${port}`, stop };
 }
 
 /** Sanitizers map memory in ways of their own. */
@@ -61,7 +65,12 @@ export function capMemory({ pid }) {
   execFileSync('prlimit', [`--pid=${pid}`, `--data=${1024 * (kilobytes + 100000)}`]);
 }
 
-/** One request with exactly these headers, which `fetch` would not allow. */
+/**
+ * One request with exactly these headers, which `fetch` would not allow.
+ * @param {{port: number}} server
+ * @param {string} path
+ * @param {Record<string, any>} options
+ */
 export function ask(server, path, { body, ...options } = {}) {
   return new Promise((resolve, reject) => {
     const outgoing = request({ host: '127.0.0.1', port: server.port, path, agent: false, method: body ? 'POST' : 'GET', ...options }, async (reply) => {
