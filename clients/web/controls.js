@@ -73,7 +73,7 @@ function fileField(link, node) {
   box.setAttribute('list', builtins.id);
   if (node.WEFT?.kind === 'parameter') box.onchange = () => link.send(address, box.value);
   const picker = make('input', { type: 'file', hidden: true, onchange: () => picker.files?.[0] && link.give(address, picker.files[0]) });
-  const browse = make('button', { onclick: () => picker.click(), hidden: /\/(save|hand)$/.test(address) }, 'File…');
+  const browse = make('button', { onclick: () => picker.click(), hidden: !node.WEFT?.file || address.endsWith('/save') }, 'File…');
   return { element: make('div', { className: 'bar' }, box, builtins, picker, browse), read: () => [box.value], show: ([name]) => (box.value = String(name)) };
 }
 
@@ -86,7 +86,7 @@ function fileField(link, node) {
 function fieldsOf(link, node, changed) {
   const common = { ariaLabel: node.FULL_PATH, onchange: changed };
   const choices = node.RANGE?.[0].VALS;
-  if (node.WEFT?.file) return [fileField(link, node)];
+  if (node.WEFT?.file || node.WEFT?.instrument) return [fileField(link, node)];
   if (choices) {
     const element = offer(make('select', common), choices);
     return [{ element, read: () => [element.value], show: ([choice]) => (element.value = String(choice)) }];

@@ -10,6 +10,7 @@ import { Assembler, decode, encode } from './osc.js';
  * @property {string[]} units
  * @property {number} [list]
  * @property {number} [required]
+ * @property {boolean} [instrument] Its argument is an instrument's name.
  * @property {boolean} [toggle]
  * @property {string} [file]
  * @property {string[]} [builtins]

@@ -13,8 +13,9 @@ class FrameWriter {
   FrameWriter(std::filesystem::path folder, double hz, double sample_rate)
       : folder_(std::move(folder)), frames_per_picture_(sample_rate / hz) {}
 
-  /// The render stands still at `frame`.
+  /// Writes the pictures that are due by `frame`, where the render is paused.
   void write_due(const AddressTree& tree, int64_t frame, int64_t end_frame);
+  /// Refuses if no instrument painted anything.
   void finish() const;
 
  private:

@@ -13,8 +13,8 @@
 #include "device/playback.h"
 #include "net/announcer.h"
 #include "net/network.h"
-#include "scene/offline_server.h"
 #include "scene/scene_manager.h"
+#include "scene/setup.h"
 
 namespace weft {
 namespace {
@@ -62,7 +62,7 @@ Access access_of(const Settings& settings) {
 }
 
 void add_stream_targets(const Scene& scene, Network& network, Controller& controller) {
-  for (const StreamTarget& target : scene.targets) {
+  for (const StreamTarget& target : scene.stream_targets) {
     try {
       controller.add_stream_target(network.peer_at(target.host, target.port), target.pattern, target.hz);
     } catch (const Refusal& refusal) {
@@ -94,7 +94,7 @@ bool serve(Network& network, Controller& controller, Engine& engine, Playback& p
   };
   const auto on_signal = [&](int signal) {
     if (deadline_seconds) return;
-    if (signal == SIGHUP) return scenes.reload();
+    if (signal == SIGHUP) return scenes.request_reload();
     exit_after(kSavingDeadlineSeconds, false);
     spdlog::info("fading out");
     engine.close();
@@ -127,11 +127,12 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
   }
   SceneManager scenes(scene, read_scene, request.fresh);
   Output output({settings.device, settings.rate, settings.block.value_or(kDefaultBlockFrames),
-                 layout->channels(), settings.input, scenes.names_input(), settings.input_channel});
+                 layout->channels(), settings.input, scenes.uses_live_input(), settings.input_channel});
   Engine engine(output.sample_rate(), *layout, output.has_input(), options.threads);
   Playback playback(engine, output);
   Controller controller(engine, playback, options, Now::read());
-  const std::shared_ptr<Output> stopper(&output, std::mem_fn(&Output::stop));  // before all that it plays
+  const std::shared_ptr<Output> stopper(
+      &output, std::mem_fn(&Output::stop));  // stops the audio thread before the engine is destroyed
   if (request.journal) {
     set_aside(*request.journal);
     const std::string name = settings.layout.value_or("stereo");
@@ -140,7 +141,7 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
                                                    ? std::filesystem::absolute(name).string()
                                                    : name);
   }
-  scenes.begin(controller);
+  scenes.start(controller);
   add_stream_targets(scene, network, controller);
   if (request.record) {
     set_aside(*request.record);

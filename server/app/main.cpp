@@ -118,7 +118,8 @@ void add_render_options(CLI::App& app, RenderRequest& render) {
   app.add_option("--out", render.out, "Sound file: .wav, .aiff, .caf, .w64, .flac or .ogg")
       ->required()
       ->type_name("FILE");
-  app.add_option("--frames", render.frames, "A folder for washi's pictures, as numbered PNGs")
+  app.add_option("--frames", render.frames,
+                 "A folder for the pictures that instruments paint, as numbered PNGs")
       ->type_name("DIR");
   app.add_option("--frame-rate", render.frame_hz, "Pictures a second [30]")->check(within({0.01, 240}));
   CLI::Option* stream = app.add_option("--stream", render.stream_patterns, "Streams to log; may be repeated");
@@ -145,7 +146,7 @@ Scene scene_of(const CommandLine& line) {
     std::error_code error;
     const std::filesystem::path path =
         std::filesystem::exists(file, error) ? std::filesystem::absolute(file) : file;
-    scene.mapping_lines.push_back({{"/mapping/load", {path.string()}}, "--mapping"});
+    scene.later_lines.push_back({{"/mapping/load", {path.string()}}, "--mapping"});
   }
   return scene;
 }
@@ -154,7 +155,7 @@ Scene scene_of(const CommandLine& line) {
 void render_what_is_given(CommandLine& line) {
   RenderRequest& request = line.render;
   for (std::optional<std::filesystem::path>* file : {&line.scene, &request.score}) {
-    if (*file && !request.journal && Journal::is_one(**file))
+    if (*file && !request.journal && Journal::is_journal(**file))
       request.journal = std::exchange(*file, std::nullopt);
   }
   if (!request.journal) return run_render(scene_of(line), request);
@@ -189,7 +190,7 @@ int run(int argc, char** argv) {
   if (devices->parsed()) {
     print_devices();
   } else if (reference->parsed()) {
-    fmt::print("{}", address_reference());
+    fmt::print("{}", address_reference(OfflineServer(Scene{}).controller.commands()));
   } else if (render->parsed()) {
     render_what_is_given(line);
   } else if (check->parsed()) {

@@ -17,7 +17,7 @@ constexpr size_t kSamplesPerWrite = 65536;
 
 volatile std::sig_atomic_t interrupted = 0;
 
-/// Gives the writer's refusals the file's name.
+/// Runs `work`, and adds the file's name to any Refusal.
 template <typename Work>
 void writing(const std::filesystem::path& path, Work work) {
   try {
@@ -27,8 +27,8 @@ void writing(const std::filesystem::path& path, Work work) {
   }
 }
 
-/// The second on a helper, if one is free. What either throws is thrown here.
-void side_by_side(RenderThreadPool& thread_pool, const std::array<std::function<void()>, 2>& jobs) {
+/// Runs the first job on this thread, and the second on a helper if one is free. Rethrows what either throws.
+void run_in_parallel(RenderThreadPool& thread_pool, const std::array<std::function<void()>, 2>& jobs) {
   const RenderThreadPool::Scope lead(thread_pool);
   std::array<std::exception_ptr, 2> failures;
   RenderThreadPool::parallel_for(RenderThreadPool::Level::kRender, 2, [&](int i) {
@@ -88,11 +88,11 @@ void run_render(Scene scene, RenderRequest request) {
   std::optional<StreamLog> log;
   if (!request.stream_patterns.empty())
     log.emplace(request.stream_patterns, request.stream_hz, request.stream_out, rate);
-  RenderEvents performance(server, std::move(score), request.score.value_or("").string(), end_frame,
-                           log ? &*log : nullptr);
-  if (journal) performance.replay(std::move(*journal));
+  RenderEvents events(server, std::move(score), request.score.value_or("").string(), end_frame,
+                      log ? &*log : nullptr);
+  if (journal) events.replay(std::move(*journal));
   FrameWriter pictures(request.frames.value_or(""), request.frame_hz, rate);
-  if (request.frames) performance.write_frames(pictures);
+  if (request.frames) events.write_frames(pictures);
 
   int64_t frame = 0;
   const auto render_some = [&](std::vector<float>& samples) {
@@ -103,7 +103,7 @@ void run_render(Scene scene, RenderRequest request) {
       samples.resize(filled + static_cast<size_t>(frames) * channels);
       for (int i = 0; i < frames && request.input; ++i)
         input_block[i] = frame + i < std::ssize(input->samples()) ? input->samples()[frame + i] : 0;
-      server.engine.render(&samples[filled], frames, {input_block.data()}, &performance);
+      server.engine.render(&samples[filled], frames, {input_block.data()}, &events);
       frame += frames;
       if (interrupted != 0) throw Refusal(Fault::kValue, "interrupted; nothing was written");
     }
@@ -113,10 +113,11 @@ void run_render(Scene scene, RenderRequest request) {
     peak = std::max(peak, measure_energy(samples).peak);
     if (!samples.empty()) writing(request.out, [&] { writer->write(samples); });
   };
-  std::vector<float> fresh;
-  std::vector<float> ready;
-  for (ProgressBar progress; frame < end_frame || !ready.empty(); fresh.swap(ready)) {
-    side_by_side(server.engine.thread_pool(), {[&] { render_some(fresh); }, [&] { write_some(ready); }});
+  std::vector<float> rendering;
+  std::vector<float> rendered;
+  for (ProgressBar progress; frame < end_frame || !rendered.empty(); rendering.swap(rendered)) {
+    run_in_parallel(server.engine.thread_pool(),
+                    {[&] { render_some(rendering); }, [&] { write_some(rendered); }});
     const double seconds = static_cast<double>(frame) / rate;
     progress.show(seconds / request.seconds, "{:.1f} of {:.1f} s", seconds, request.seconds);
   }
@@ -125,8 +126,7 @@ void run_render(Scene scene, RenderRequest request) {
   if (log) log->commit();
   staged.commit();
 
-  if (performance.unplayed() > 0)
-    spdlog::warn("{} of the score's events lie beyond the end", performance.unplayed());
+  if (events.unplayed() > 0) spdlog::warn("{} of the score's events lie beyond the end", events.unplayed());
   if (server.engine.stolen() > 0)
     spdlog::warn("{} grains were faded out early to make room", server.engine.stolen());
   if (const uint64_t limited = server.engine.limited_frames()) {
@@ -142,17 +142,18 @@ void run_check(const Scene& scene) {
   fmt::print("layout {}: {} channels\n{}", scene.settings.layout.value_or("stereo"),
              server.layout->channels(), server.layout->describe());
   for (const NodePtr& node : server.controller.tree().nodes()) {
-    if (node->type == nullptr) continue;
+    if (!node->is_instrument()) continue;
     fmt::print("/{}: {}", node->name, node->type->name);
     for (const auto& [index, file] : node->files)
       fmt::print(", {} {}", node->table[index].name, printable(file.name, 200));
     fmt::print("\n");
   }
-  for (const auto& [name, mapping] : server.controller.mappings()) {
+  for (const auto& [name, active] : server.controller.mappings()) {
+    const Mapping& mapping = active.definition();
     fmt::print("mapping {}: {} to {}\n", name, printable(mapping.source, 200),
                printable(mapping.target, 200));
   }
-  for (const StreamTarget& target : scene.targets) {
+  for (const StreamTarget& target : scene.stream_targets) {
     fmt::print("stream {} to {} port {}, {:g} a second\n", printable(target.pattern, 200),
                printable(target.host, 200), target.port, target.hz);
   }

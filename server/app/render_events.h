@@ -19,7 +19,7 @@ class RenderEvents : public EventSource {
         end_frame_(end_frame),
         log_(log) {}
 
-  /// In place of the score, and of the mappings, whose work the journal holds.
+  /// Plays the journal in place of the score. Mappings do not run, as their results are in the journal.
   void replay(Journal journal) { player_.emplace(server_.controller.replay(std::move(journal))); }
 
   [[nodiscard]] int64_t next_frame() const override {
@@ -31,7 +31,7 @@ class RenderEvents : public EventSource {
     if (player_) {
       player_->play_next();
     } else if (next_event_frame() <= server_.controller.next_tick_frame()) {
-      server_.script.play(score_[next_++], source_);
+      server_.scenes.play(score_[next_++], source_);
     } else {
       server_.controller.settle();
     }

@@ -3,7 +3,8 @@
 #include <cstdio>
 
 #include "base/text.h"
-#include "scene/offline_server.h"
+#include "instruments/catalogue.h"
+#include "scene/setup.h"
 
 namespace weft {
 namespace {
@@ -24,6 +25,17 @@ std::string weftctl_command(const Network& network) {
   return command;
 }
 
+/// A message that makes an audible difference to what is playing.
+std::string example_message(const AddressTree& tree) {
+  for (const NodePtr& node : tree.nodes()) {
+    if (node->is_instrument() && !node->type->table.example_message.empty())
+      return fmt::format("/{}/{}", node->name, node->type->table.example_message);
+  }
+  if (tree.instrument_count() > 0) return fmt::format("/{}/gain -20", tree.nodes()[1]->name);
+  const auto has_example = [](const InstrumentType& type) { return !type.table.example_message.empty(); };
+  return fmt::format("/server/new {} ana", std::ranges::find_if(catalogue(), has_example)->name);
+}
+
 }  // namespace
 
 void print_startup_banner(const Network& network, const Output& output, const Settings& settings,
@@ -35,10 +47,8 @@ void print_startup_banner(const Network& network, const Output& output, const Se
   }
   std::vector<std::string> names;
   for (const NodePtr& node : tree.nodes()) {
-    if (node->type != nullptr) names.push_back(node->name);
+    if (node->is_instrument()) names.push_back(node->name);
   }
-  std::string suggestion = names.empty() ? "/server/new fern ana" : fmt::format("/{}/gain -20", names[0]);
-  if (tree.find("/fern/shape", 0)) suggestion = "/fern/shape spiral";
   fmt::print("Weft {} is listening for OSC on {}, over UDP and TCP\n", WEFT_VERSION, join(places, " and "));
   fmt::print("Device: {}, {} Hz, {}, blocks of {}\n", output.name(), output.sample_rate(),
              settings.layout.value_or("stereo"), settings.block.value_or(kDefaultBlockFrames));
@@ -50,7 +60,7 @@ void print_startup_banner(const Network& network, const Output& output, const Se
     const std::string shown = host.find(':') != std::string::npos ? "[" + host + "]" : host;
     fmt::print("Watch and play: http://{}:{}/ui/\n", anywhere ? own_host_name() : shown, network.http_port());
   }
-  fmt::print("Try: {} send {}\n", weftctl_command(network), suggestion);
+  fmt::print("Try: {} send {}\n", weftctl_command(network), example_message(tree));
   std::fflush(stdout);
 }
 

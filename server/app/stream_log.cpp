@@ -57,7 +57,7 @@ void StreamLog::commit() {
   for (size_t i = 0; i < patterns_.size(); ++i) {
     if (matched_[i]) continue;
     throw Refusal(Fault::kUnknown,
-                  "--stream {} matched no stream; they have addresses such as /fern/state/points",
+                  "--stream {} matched no stream; they have addresses such as /out/state/level",
                   patterns_[i].text());
   }
   if (std::fclose(file_.release()) != 0) throw write_failure(path_);

@@ -3,92 +3,138 @@
 #include <memory>
 #include <span>
 
-#include "control/hub.h"
+#include "control/admission/access_control.h"
+#include "control/admission/client_registry.h"
+#include "control/common/audio_host.h"
+#include "control/fault_recovery.h"
 #include "control/journal/player.h"
 #include "control/journal/writer.h"
+#include "control/mapping/mapping_checks.h"
+#include "control/oscquery/http_resources.h"
+#include "control/presets/preset_store.h"
 #include "protocol/packet.h"
 
 namespace weft {
 
-/// The control layer's front door: packets in, replies out through each Peer. It knows no sockets and
-/// reads no clock. All calls are for the control thread.
+struct ControlOptions {
+  uint64_t seed = 0;
+  int threads = 1;  ///< for deriving assets
+  double lease_seconds = 60;
+  std::vector<std::filesystem::path> media_folders;
+  std::filesystem::path state_folder;  ///< the only place where network clients may have files written
+  Access access;
+};
+
+/// The control layer as the rest of the server sees it: packets come in here, and replies go out through each
+/// Peer. It owns the layer's parts, and gives each only what it uses. It opens no socket and reads no clock.
+/// All calls are for the control thread.
 class Controller {
  public:
-  Controller(Engine& engine, AudioHost& host, ControlOptions options, Now now)
-      : hub_(engine, host, std::move(options), now) {}
+  Controller(Engine& engine, AudioHost& audio, const ControlOptions& options, Now now);
 
+  // For transports
   void receive(const std::shared_ptr<Peer>& peer, osc::ByteView packet, Now now);
-  /// As a packet of one moment, already decoded.
+  /// The same for decoded messages from a peer that needs no key, as one bundle for immediate effect.
   void receive(const std::shared_ptr<Peer>& peer, std::vector<osc::Message> messages);
-  /// Bytes that could not even be cut into a packet.
+  /// For bytes that could not even be framed into a packet.
   void refuse_packet(const std::shared_ptr<Peer>& peer, const Refusal& refusal);
   /// Whether it is a client, or may become one without a key.
   [[nodiscard]] bool admits(const Peer& peer) const {
-    return hub_.clients.knows(peer) || hub_.gate.admits_without_key(peer);
+    return clients_.contains(peer) || access_.admits_without_key(peer);
   }
-  /// Makes a client of one that HTTP has admitted. False if there is no room.
+  /// Registers a peer whose key HTTP has checked. False if there is no room.
   bool connect(const std::shared_ptr<Peer>& peer, Now now);
-  void disconnect(const Peer& peer) { hub_.clients.remove(peer); }
+  void disconnect(const Peer& peer) { clients_.remove(peer); }
   /// Packets that the system threw away before they could be read.
-  void count_dropped(uint64_t packets) { hub_.commons.dropped += packets; }
+  void count_dropped(uint64_t packets) { counters_.dropped += packets; }
+  AccessControl& access() { return access_; }
+  HttpResources& http() { return http_; }
+  [[nodiscard]] double sample_rate() const { return engine_.sample_rate(); }
+  /// The output since the last call, as 16-bit stereo. It is collected only after a call with `wanted`.
+  std::string take_monitor_audio(bool wanted);
 
-  /// Subscribes `peer` for good, also to instruments that do not exist yet. Throws Refusal.
-  void add_stream_target(const std::shared_ptr<Peer>& peer, const std::string& pattern, double hz);
+  // For whatever runs the engine
+  /// Does all that is due. Returns the seconds within which it should be called again.
+  double poll(Now now);
+  /// The device asked for `frame` at `time`.
+  void observe_clock(int64_t frame, osc::TimeTag time) { scheduler_.observe_clock(frame, time); }
+  /// The audio thread has called Engine::set_overload_limit at `frame`.
+  void note_overload_limit(int64_t frame, int grains);
   /// These log, and tell every client: with a `/notice`, or with an `/error`.
   void announce(std::string_view address, std::string_view notice);
   void announce(std::string_view address, const Refusal& error);
 
-  /// The device asked for `frame` at `time`.
-  void observe_clock(int64_t frame, osc::TimeTag time) { hub_.pipeline.observe_clock(frame, time); }
-
-  /// The audio thread has called Engine::set_overload_limit at `frame`.
-  void note_overload_limit(int64_t frame, int grains);
-
-  /// Does all that is due. Returns the seconds within which it should be called again.
-  double poll(Now now);
-
-  /// While no other thread renders: returns once all that was received for immediate effect is in force,
-  /// loads and products included, with the clock still where it was.
+  // While no other thread renders
+  /// Returns once all that was received for immediate effect is in force, loads and derived assets included.
+  /// The engine's clock does not move.
   void settle();
-
-  /// In a render, the frame at which mappings next want a `settle`.
+  /// The frame at which LFOs and stream mappings next need a `settle`.
   [[nodiscard]] int64_t next_tick_frame() const {
-    return std::max(hub_.mappings.next_tick_frame(), hub_.engine.frame());
+    return std::max(mappings_.next_tick_frame(), engine_.frame());
   }
 
+  // The journal
   /// Call before anything is played. `layout` is its name. Throws Refusal.
   void start_journal(const std::filesystem::path& path, const std::string& layout);
   void finish_journal();
   /// While the player is in use, the controller must be given nothing and not be polled.
-  JournalPlayer replay(Journal journal) {
-    return {std::move(journal), hub_.engine, hub_.directory, hub_.media, hub_.options.threads};
-  }
+  JournalPlayer replay(Journal journal) { return {std::move(journal), engine_, tree_, media_, threads_}; }
 
-  /// What is playing, with its mappings, as a scene; and a number that rises when a client changes it.
+  // For scenes
+  /// The client behind a peer of Kind::kLocal, so that its privileges can be set.
+  Client& local_client(const std::shared_ptr<Peer>& peer);
+  /// Subscribes `peer` with no lease, also to instruments that do not exist yet. Throws Refusal.
+  void add_stream_target(const std::shared_ptr<Peer>& peer, const std::string& pattern, double hz);
+  /// What is playing, with its mappings, as a scene.
   [[nodiscard]] std::string scene_text() const;
-  [[nodiscard]] uint64_t revision() const { return hub_.commons.revision; }
-  void set_restoring(bool restoring) { hub_.restoring = restoring; }
-  void let_overrule_claims(const std::shared_ptr<Peer>& peer);
-
-  AccessControl& access() { return hub_.gate; }
-  HttpResources& http() { return hub_.site; }
-  [[nodiscard]] double sample_rate() const { return hub_.engine.sample_rate(); }
-  /// What has been played since the last call, as 16-bit stereo, if it was `wanted` then.
-  std::string take_monitor_audio(bool wanted);
+  /// Rises when a client changes what `scene_text` gives.
+  [[nodiscard]] uint64_t revision() const { return counters_.revision; }
 
   /// The streams that `pattern` matches now.
   [[nodiscard]] std::vector<Target> streams(const osc::Pattern& pattern) const;
-  [[nodiscard]] const std::map<std::string, Mapping>& mappings() const { return hub_.mappings.all(); }
-  [[nodiscard]] const AddressTree& tree() const { return hub_.directory; }
+  [[nodiscard]] const std::map<std::string, ActiveMapping>& mappings() const { return mappings_.all(); }
+  [[nodiscard]] const AddressTree& tree() const { return tree_; }
+  [[nodiscard]] const CommandTable& commands() const { return commands_; }
 
  private:
-  ClientPtr admit(const std::shared_ptr<Peer>& peer);
-  void execute(const ClientPtr& client, std::span<const osc::Moment> moments);
+  void add_commands(AudioHost& audio);
+  /// Null, and the peer is told, if there are too many clients.
+  ClientPtr register_client(const std::shared_ptr<Peer>& peer);
+  [[nodiscard]] double seconds_until_next_poll(bool syncs_waiting, double until_publishing) const;
 
-  Hub hub_;
+  Engine& engine_;
+  int threads_;
+  ControlClock clock_;
+  ServerCounters counters_;
+  LimitedLog log_{clock_};
+  ClientContext client_context_{clock_, counters_, log_};
+
+  // From the lowest folder to the highest. A worker is declared after all that its jobs use, so that it stops
+  // before those are destroyed.
+  MediaLibrary media_;
+  AddressTree tree_;
+  Claims claims_;
+  StreamReader streams_{engine_};
+  Publisher publisher_{engine_, tree_, streams_, clock_, counters_};
+  AccessControl access_;
+  ClientRegistry clients_;
+  DerivedAssets derived_assets_;
+  StateMirror mirror_;
+  Worker file_worker_;
+  FileJobs file_jobs_{media_, file_worker_};
+  Scheduler scheduler_{engine_, tree_, claims_, file_jobs_, mirror_, clock_, counters_};
+  CommandTable commands_;
+  FileAccess files_;
+  PlanningContext planning_{engine_, tree_, claims_, commands_, files_, scheduler_, clock_};
+  Mappings mappings_{engine_, tree_, streams_, commands_, planning_, client_context_};
+  MappingChecks mapping_checks_{mappings_, tree_, commands_};
+  PresetStore presets_{file_worker_};
+  HttpResources http_;
+  FaultRecovery fault_recovery_{tree_, planning_, client_context_};
   std::optional<JournalWriter> journal_;
-  RateLimit full_house_limit_{20, 5};
-  bool shedding_ = false;
+
+  RateLimit too_many_clients_limit_{20, 5};
+  bool shedding_grains_ = false;
 };
 
 }  // namespace weft

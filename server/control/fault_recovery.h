@@ -1,30 +1,27 @@
 #pragma once
 
-#include <map>
 #include <string>
+#include <vector>
 
-#include "control/clients/client.h"
-#include "control/tree/node.h"
+#include "control/planning/planner.h"
 
 namespace weft {
 
-struct Hub;
-
-/// Replaces each instrument whose sound has stopped being finite with a new one that has the same values.
-/// Only that is sure to clear every filter.
+/// Replaces each instrument whose sound has become NaN or infinite by a new one with the same values. Unlike
+/// a reset, that is sure to clear the state of every filter.
 class FaultRecovery {
  public:
-  explicit FaultRecovery(Hub& hub);
+  FaultRecovery(const AddressTree& tree, const PlanningContext& planning,
+                const ClientContext& client_context);
 
-  /// Returns the names of those that it replaced.
-  std::vector<std::string> poll();
+  /// Returns the names of the instruments that it found to have failed.
+  std::vector<std::string> poll(double now_seconds);
 
  private:
-  void renew(const NodePtr& old);
-
-  Hub& hub_;
-  ClientPtr server_;
-  double next_seconds_ = 0;
+  const AddressTree& tree_;
+  const PlanningContext& planning_;
+  ClientPtr internal_client_;
+  double next_try_seconds_ = 0;
 };
 
 }  // namespace weft

@@ -14,10 +14,10 @@ struct Command {
     kWrite,  ///< `values` to `entry`, over `glide_frames`
     kAsset,  ///< `asset` to `entry`
     kAct,
-    kCapture,  ///< the stream that `entry` saves, into `captured`
+    kCapture,  ///< a frame of the stream that `entry` exports, into `captured`
     kStart,    ///< adds a Strip to the mix
     kStop,
-    kCancelTimed,  ///< sends back every batch that is waiting for its frame, the latest first
+    kCancelTimed,  ///< returns, unapplied, every batch that is waiting for its frame, the latest first
   };
 
   Kind kind;
@@ -30,7 +30,8 @@ struct Command {
   const char* refusal_reason = nullptr;    ///< set by the engine if an action could not be done
 };
 
-/// Commands that apply together, at one frame. A batch is lent to the audio thread and comes back.
+/// Commands that apply together, at one frame. The control thread owns a batch, but must leave it alone
+/// from Engine::post until Engine::take_batch returns it.
 struct Batch {
   static constexpr int64_t kAtOnce = INT64_MIN;
 
@@ -39,11 +40,11 @@ struct Batch {
 
   // Set by the engine
   int64_t applied_frame = 0;
-  uint64_t arrival = 0;
+  uint64_t arrival = 0;  ///< orders batches that share a frame
   bool cancelled = false;
 };
 
-/// A request for one frame of a stream, lent and returned like a batch.
+/// A request for one frame of a stream, posted and returned like a batch.
 struct Snapshot {
   Unit* unit = nullptr;
   Stream stream;

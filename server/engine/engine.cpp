@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "base/assert.h"
 #include "dsp/denormals.h"
 #include "dsp/mixing.h"
 
@@ -17,16 +18,16 @@ bool is_later(const Batch* a, const Batch* b) {
 }
 
 template <typename Item>
-bool lend(SpscQueue<Item*>& queue, Item* item, size_t& out, size_t most) {
-  if (out == most || !queue.push(item)) return false;
-  ++out;
+bool try_post(SpscQueue<Item*>& queue, Item* item, size_t& in_flight, size_t max_count) {
+  if (in_flight == max_count || !queue.push(item)) return false;
+  ++in_flight;
   return true;
 }
 
 template <typename Item>
-Item* take_back(SpscQueue<Item*>& queue, size_t& out) {
+Item* take_returned(SpscQueue<Item*>& queue, size_t& in_flight) {
   Item* item = nullptr;
-  if (queue.pop(item)) --out;
+  if (queue.pop(item)) --in_flight;
   return item;
 }
 
@@ -46,44 +47,48 @@ Engine::Engine(double sample_rate, const Layout& layout, bool has_input, int thr
   vector_instruction_set();
 }
 
-bool Engine::post(Batch* batch) { return lend(posted_, batch, batches_out_, kMaxBatches); }
-bool Engine::post(Snapshot* snapshot) { return lend(wanted_, snapshot, snapshots_out_, kMaxSnapshots); }
-Batch* Engine::take_batch() { return take_back(applied_, batches_out_); }
-Snapshot* Engine::take_snapshot() { return take_back(captured_, snapshots_out_); }
+bool Engine::post(Batch* batch) { return try_post(posted_, batch, batches_in_flight_, kMaxBatches); }
+bool Engine::post(Snapshot* snapshot) {
+  return try_post(requested_, snapshot, snapshots_in_flight_, kMaxSnapshots);
+}
+Batch* Engine::take_batch() { return take_returned(applied_, batches_in_flight_); }
+Snapshot* Engine::take_snapshot() { return take_returned(captured_, snapshots_in_flight_); }
 
 void Engine::render(float* out, int frames, InputChannel in, EventSource* events) {
   const FlushDenormals flush;
   const RenderThreadPool::Scope lead(thread_pool_);
-  // Only now has the caller passed on the block that held the end of the fade, which the limiter delays.
+  // The limiter delays the end of the fade-out. Report it only now, when the caller has had the block with
+  // it.
   if (silent_quanta_ >= 2) closed_ = true;
   // The limiter gives each quantum out one late. Running one ahead keeps frame n of the output at time n.
   if (frame_ == 0) render_quantum(events);
   const size_t channels = master_->output().size();
   while (frames > 0) {
-    if (delivered_ == kQuantumFrames) {
+    if (output_position_ == kQuantumFrames) {
       render_quantum(events);
-      delivered_ = 0;
+      output_position_ = 0;
     }
-    const int count = std::min(frames, kQuantumFrames - delivered_);
+    const int count = std::min(frames, kQuantumFrames - output_position_);
     for (size_t channel = 0; channel < channels; ++channel) {
-      const float* from = master_->output()[channel].data() + delivered_;
+      const float* from = master_->output()[channel].data() + output_position_;
       for (int i = 0; i < count; ++i) out[i * channels + channel] = from[i];
     }
     for (int i = 0; i < count; ++i)
-      arriving_[delivered_ + i] = in.samples != nullptr ? in.samples[i * in.stride] : 0;
+      input_quantum_[output_position_ + i] = in.samples != nullptr ? in.samples[i * in.stride] : 0;
     if (in.samples != nullptr && count < frames) in.samples += count * in.stride;
     out += count * channels;
     frames -= count;
-    delivered_ += count;
-    if (delivered_ == kQuantumFrames) input_.write(arriving_);
+    output_position_ += count;
+    if (output_position_ == kQuantumFrames) input_.write(input_quantum_);
   }
 }
 
 void Engine::render_quantum(EventSource* events) {
   const int64_t end = frame_ + kQuantumFrames;
   for (Channel& channel : mix_) channel.clear();
-  // Requests first: then a frame shows every command that was posted before it was asked for.
-  for (Snapshot* snapshot = nullptr; wanted_.pop(snapshot);) capturing_.push_back(snapshot);
+  // Take the requests for stream frames first, so that a frame shows every command that was posted before it
+  // was asked for.
+  for (Snapshot* snapshot = nullptr; requested_.pop(snapshot);) capturing_.push_back(snapshot);
   apply_posted();
   while (events != nullptr && events->next_frame() < end) {
     apply_timed_before(events->next_frame());
@@ -97,6 +102,7 @@ void Engine::render_quantum(EventSource* events) {
 }
 
 void Engine::move_to(int64_t frame) {
+  WEFT_ASSERT(frame >= frame_);
   frame_ = frame;
   published_frame_.store(frame, std::memory_order_relaxed);
 }
@@ -132,17 +138,18 @@ void Engine::apply_timed_before(int64_t frame) {
 
 void Engine::apply(Batch& batch) {
   for (Command& command : batch.commands) apply(command);
-  give_back(batch);
+  return_batch(batch);
 }
 
-void Engine::give_back(Batch& batch) {
+void Engine::return_batch(Batch& batch) {
   batch.applied_frame = frame_;
-  std::ignore = applied_.push(&batch);  // it has room for all that `post` lends
+  [[maybe_unused]] const bool pushed = applied_.push(&batch);
+  WEFT_ASSERT(pushed);  // `post` allows no more in flight than this queue holds
 }
 
 void Engine::apply(Command& command) {
   Unit* unit = command.unit;
-  if (unit != nullptr) unit->catch_up(frame_, mix_);
+  if (unit != nullptr) unit->render_until(frame_, mix_);
   switch (command.kind) {
     case Command::Kind::kWrite:
       return unit->write(*command.entry, command.values, command.glide_frames);
@@ -153,9 +160,10 @@ void Engine::apply(Command& command) {
       return;
     case Command::Kind::kCapture:
       command.captured->clear();
-      unit->capture({command.entry->saved_stream}, *command.captured);
+      unit->capture({command.entry->frame_export->stream}, *command.captured);
       return;
     case Command::Kind::kStart:
+      WEFT_ASSERT(strips_.size() < kMaxStrips);  // or `push_back` would allocate
       unit->start(frame_);
       taps_.add(static_cast<Strip*>(unit)->tap());
       return strips_.push_back(std::static_pointer_cast<Strip>(unit->shared_from_this()));
@@ -165,7 +173,7 @@ void Engine::apply(Command& command) {
       std::sort(timed_.begin(), timed_.end(), is_later);
       for (Batch* batch : timed_) {
         batch->cancelled = true;
-        give_back(*batch);
+        return_batch(*batch);
       }
       return timed_.clear();
   }
@@ -176,9 +184,9 @@ void Engine::finish_quantum() {
   uint64_t stolen = 0;
   busiest_grains_ = 0;
   RenderThreadPool::parallel_for(RenderThreadPool::Level::kInstruments, static_cast<int>(strips_.size()),
-                                 [&](int i) { strips_[i]->catch_up(frame_, mix_); });
+                                 [&](int i) { strips_[i]->render_until(frame_, mix_); });
   for (const auto& strip : strips_) {
-    strip->deliver(mix_);
+    strip->add_to_mix(mix_);
     grains += strip->grains();
     busiest_grains_ = std::max(busiest_grains_, strip->grains());
     stolen += strip->take_stolen();
@@ -188,7 +196,7 @@ void Engine::finish_quantum() {
     closing_frame_ = frame_ - kQuantumFrames;
     master_->close();
   }
-  master_->catch_up(frame_, mix_);
+  master_->render_until(frame_, mix_);
   master_->finish(mix_);
   monitor_.push(master_->output());
   for (int channel = 0; channel < std::min(layout_.channels(), layout_.mono_buses()); ++channel)
@@ -202,7 +210,8 @@ void Engine::finish_quantum() {
   for (Snapshot* snapshot : capturing_) {
     snapshot->values.clear();
     snapshot->step = snapshot->unit->capture(snapshot->stream, snapshot->values);
-    std::ignore = captured_.push(snapshot);  // likewise
+    [[maybe_unused]] const bool pushed = captured_.push(snapshot);
+    WEFT_ASSERT(pushed);
   }
   capturing_.clear();
 }

@@ -14,13 +14,14 @@
 
 namespace weft {
 
-/// Lets an offline render stop the clock. Called on the thread that renders.
+/// Lets an offline render pause the engine at exact frames, to give it commands. Called on the thread that
+/// renders.
 class EventSource {
  public:
   virtual ~EventSource() = default;
   /// The next frame at which `feed` is wanted.
   [[nodiscard]] virtual int64_t next_frame() const = 0;
-  /// The clock stands at `next_frame()`, which must then move on.
+  /// The engine is paused at `next_frame()`. This must consume the event that is due there.
   virtual void feed() = 0;
   /// A quantum has ended at `frame`.
   virtual void reached(int64_t frame) = 0;
@@ -52,7 +53,7 @@ class Engine {
   [[nodiscard]] int grains() const { return grains_.load(std::memory_order_relaxed); }
   [[nodiscard]] uint64_t stolen() const { return stolen_.load(std::memory_order_relaxed); }
   [[nodiscard]] uint64_t limited_frames() const { return limited_frames_.load(std::memory_order_relaxed); }
-  /// Fades the output out, for good.
+  /// Fades the output out. It cannot be brought back.
   void close() { closing_ = true; }
   [[nodiscard]] bool closed() const { return closed_; }
   /// Where that fade began.
@@ -60,39 +61,38 @@ class Engine {
     return closing_frame_ >= 0 ? std::optional(closing_frame_.load()) : std::nullopt;
   }
 
-  // The control thread. `post` is false, and nothing is lent, when the most are out already.
+  // The control thread. `post` is false, and does nothing, when the maximum is in flight already.
   [[nodiscard]] bool post(Batch* batch);
   [[nodiscard]] bool post(Snapshot* snapshot);
   /// In the order in which they were applied; null when there are no more.
   Batch* take_batch();
   Snapshot* take_snapshot();
-  [[nodiscard]] size_t batches_out() const { return batches_out_; }
 
   // The audio thread
   /// Writes the next `frames`, interleaved, and takes as many from `in`. Whatever the block size, instruments
   /// get the input two quanta later.
   void render(float* out, int frames, InputChannel in = {}, EventSource* events = nullptr);
   /// Takes in what was posted, and applies what is due at the present frame. `render` does this itself;
-  /// it is public for when the clock stands still.
+  /// it is public for when no thread is rendering.
   void apply_posted();
 
   /// Has an engine that has not played start at `frame`, a multiple of the quantum, as if it had been empty
-  /// until then. It is how a test gets to next year.
+  /// until then. Tests use it to reach large frame counts.
   void skip_to(int64_t frame) {
     move_to(frame);
     master_->start(frame);
   }
-  /// Of the instrument that has the most.
+  /// The number of grains in the instrument that has the most.
   [[nodiscard]] int busiest_grains() const { return busiest_grains_; }
-  /// No instrument has more than `most` grains, from the quantum after the one that `frame()` lies in.
-  void set_overload_limit(int most) { next_overload_limit_ = most; }
+  /// No instrument has more than `grains` grains, from the quantum after the one that `frame()` lies in.
+  void set_overload_limit(int grains) { next_overload_limit_ = grains; }
 
  private:
   void render_quantum(EventSource* events);
   void apply_timed_before(int64_t frame);
   void apply(Batch& batch);
   void apply(Command& command);
-  void give_back(Batch& batch);
+  void return_batch(Batch& batch);
   void move_to(int64_t frame);
   void finish_quantum();
 
@@ -100,13 +100,13 @@ class Engine {
   const Layout& layout_;
   Monitor monitor_{layout_};
   LiveInput input_;
-  Channel arriving_;
+  Channel input_quantum_;
   AudioTap output_tap_{"out"};
   TapRegistry taps_{kMaxStrips + 1};
   std::shared_ptr<Master> master_;
   std::vector<std::shared_ptr<Strip>> strips_;
   Bus mix_;
-  int delivered_ = kQuantumFrames;  ///< frames of the master's output that have been written out
+  int output_position_ = kQuantumFrames;  ///< frames of the master's output that have been written out
   int64_t frame_ = 0;
   int busiest_grains_ = 0;
   int overload_limit_ = GrainPool::kNoOverloadLimit;
@@ -116,11 +116,11 @@ class Engine {
   SpscQueue<Batch*> applied_{kMaxBatches};
   std::vector<Batch*> timed_;  ///< a heap, soonest first
   uint64_t arrivals_ = 0;
-  SpscQueue<Snapshot*> wanted_{kMaxSnapshots};
+  SpscQueue<Snapshot*> requested_{kMaxSnapshots};
   SpscQueue<Snapshot*> captured_{kMaxSnapshots};
   std::vector<Snapshot*> capturing_;
-  size_t batches_out_ = 0;
-  size_t snapshots_out_ = 0;
+  size_t batches_in_flight_ = 0;
+  size_t snapshots_in_flight_ = 0;
 
   std::atomic<int64_t> published_frame_ = 0;
   std::atomic<int> grains_ = 0;

@@ -5,7 +5,7 @@
 namespace weft {
 namespace {
 
-constexpr double kClosingSeconds = 0.1;
+constexpr double kFadeOutSeconds = 0.1;
 
 }  // namespace
 
@@ -28,22 +28,23 @@ Master::Master(const Layout& layout, double sample_rate)
 
 const char* Master::act(Action action, std::span<const float> arguments) {
   if (action == table_.test) {
-    test_.play(1, test_.places());
+    test_.play(1, test_.speaker_count());
     return nullptr;
   }
-  const auto place = static_cast<int>(arguments[0]);
-  if (place > 0 && !test_.has_speaker(place)) return "the layout has no speaker on that channel";
-  test_.play(std::max(place, 1), place);
+  const auto speaker = static_cast<int>(arguments[0]);
+  if (speaker > 0 && !test_.has_speaker(speaker)) return "the layout has no speaker on that channel";
+  test_.play(std::max(speaker, 1), speaker);
   return nullptr;
 }
 
-// The instruments may not have reached this span yet, so only the fader's curve is drawn.
+// The instruments may not have rendered this span yet. So only work out the fader's gains, for `finish` to
+// apply.
 void Master::render(int offset, int frames, Bus& mix) {
   if (closing_)
     fade_out_gain_ =
-        std::max(fade_out_gain_ - static_cast<float>(frames / (kClosingSeconds * sample_rate_)), 0.0F);
+        std::max(fade_out_gain_ - static_cast<float>(frames / (kFadeOutSeconds * sample_rate_)), 0.0F);
   const float to = amplitude_of_db(values_(table_.gain)) * fade_out_gain_;
-  const float from = heard() ? amplitude_ : to;
+  const float from = has_rendered() ? amplitude_ : to;
   const float slope = (to - from) / static_cast<float>(frames);
   for (int i = 0; i < frames; ++i) fader_[offset + i] = from + slope * static_cast<float>(i + 1);
   amplitude_ = to;
@@ -89,7 +90,7 @@ uint64_t Master::capture(Stream stream, std::vector<float>& values) {
   if (stream == table_.level) {
     for (const Meter& meter : meters_) values.insert(values.end(), {meter.rms(), meter.peak()});
   } else if (stream == table_.testing) {
-    values.push_back(static_cast<float>(test_.place()));
+    values.push_back(static_cast<float>(test_.speaker()));
   } else {
     const std::span<const float> bins = analyser_.analyse(recent_, quanta_ * kQuantumFrames);
     values.insert(values.end(), bins.begin(), bins.end());

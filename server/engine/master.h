@@ -35,13 +35,13 @@ class Master : public Unit {
  public:
   Master(const Layout& layout, double sample_rate);
 
-  /// Takes a whole quantum in `mix`, and leaves the finished one before it in `output`.
+  /// Takes a whole quantum in `mix`, and leaves the previous one in `output`: the limiter looks one ahead.
   void finish(Bus& mix);
   [[nodiscard]] const Bus& output() const { return output_; }
   const char* act(Action action, std::span<const float> arguments) override;
   uint64_t capture(Stream stream, std::vector<float>& values) override;
 
-  /// Fades out, for good.
+  /// Fades out. It cannot be brought back.
   void close() { closing_ = true; }
   [[nodiscard]] bool closed() const { return fade_out_gain_ == 0; }
   [[nodiscard]] bool limiting() const { return limiter_.limiting(); }

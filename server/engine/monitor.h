@@ -10,7 +10,7 @@
 
 namespace weft {
 
-/// The output as 16-bit stereo, for listening from afar. It costs nothing while nobody listens.
+/// The output as 16-bit stereo, for listening over HTTP. It costs nothing while nobody listens.
 class Monitor {
  public:
   using Quantum = std::array<int16_t, size_t{2} * kQuantumFrames>;
@@ -22,7 +22,7 @@ class Monitor {
   [[nodiscard]] bool enabled() const { return enabled_; }
   [[nodiscard]] bool take(Quantum& quantum) { return queue_.pop(quantum); }
 
-  /// The audio thread. What finds no room is lost.
+  /// The audio thread. If the queue is full, the quantum is lost.
   void push(const Bus& output) {
     if (!enabled_.load(std::memory_order_relaxed)) return;
     Quantum quantum{};

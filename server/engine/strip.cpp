@@ -15,7 +15,8 @@ Strip::Strip(const InstrumentType& type, const std::string& name, const Instrume
       tap_{name},
       mono_buses_(context.layout.mono_buses()) {}
 
-// Instruments hear of changes only when they must, so that all the writes of one frame arrive together.
+// The instrument is told of changes only just before it is needed, so that all the writes of one frame arrive
+// together.
 void Strip::update() {
   if (!restart_ && !values_.any_changed()) return;
   instrument_->update(restart_ || values_.changed(table_.seed));
@@ -31,7 +32,7 @@ const char* Strip::act(Action action, std::span<const float> arguments) {
     return nullptr;
   }
   update();
-  played_ = true;
+  action_fired_ = true;
   const char* refusal_reason = instrument_->refusal_reason(action, arguments);
   if (refusal_reason == nullptr) instrument_->act(action, arguments);
   return refusal_reason;
@@ -39,15 +40,16 @@ const char* Strip::act(Action action, std::span<const float> arguments) {
 
 void Strip::render(int offset, int frames, Bus& /*mix*/) {
   update();
-  const bool untouched = !heard() && !played_ && highest_written_ < table_.level.index;
-  if (untouched && table_.opening_action)
+  const bool left_at_defaults =
+      !has_rendered() && !action_fired_ && highest_written_entry_ < table_.level.index;
+  if (left_at_defaults && table_.opening_action)
     instrument_->act(table_.opening_action->action, table_.opening_action->arguments);
   if (stopping_) {
     const double fade_frames = InstrumentTable::kFadeMs * sample_rate_ / 1000;
     fade_out_gain_ = std::max(fade_out_gain_ - static_cast<float>(frames / fade_frames), 0.0F);
   }
   const float to = fader_ * fade_out_gain_;
-  const float from = heard() ? amplitude_ : to;
+  const float from = has_rendered() ? amplitude_ : to;
   amplitude_ = to;
 
   Energy total;
@@ -73,7 +75,7 @@ void Strip::render(int offset, int frames, Bus& /*mix*/) {
   meter_.add(total, frames);
 }
 
-void Strip::deliver(Bus& mix) {
+void Strip::add_to_mix(Bus& mix) {
   for (size_t channel = 0; channel < mix.size(); ++channel) {
     if (sounding_[channel]) add_ramped(quantum_[channel].data(), mix[channel].data(), kQuantumFrames, 1, 1);
   }

@@ -12,27 +12,27 @@ namespace weft {
 /// An instrument as the mixer holds it: with its values, fader and meter.
 class Strip : public Unit {
  public:
-  /// The values of `setting` are the initial ones.
+  /// The values of `context` are the initial ones.
   Strip(const InstrumentType& type, const std::string& name, const InstrumentContext& context);
 
   const char* act(Action action, std::span<const float> arguments) override;
   uint64_t capture(Stream stream, std::vector<float>& values) override;
 
   /// Adds the quantum that it has rendered to `mix`.
-  void deliver(Bus& mix);
+  void add_to_mix(Bus& mix);
 
-  /// Fades out, for good.
+  /// Fades out, after which the engine drops it.
   void stop() {
     stopping_ = true;
-    if (!heard()) fade_out_gain_ = 0;
+    if (!has_rendered()) fade_out_gain_ = 0;
   }
   [[nodiscard]] bool finished() const { return fade_out_gain_ == 0 && sounding_.none(); }
 
   [[nodiscard]] int grains() const { return instrument_->grains().sounding; }
-  /// Any thread. Its sound has stopped being finite, and it is muted for good.
+  /// Any thread. Its sound has stopped being finite, and it stays muted.
   [[nodiscard]] bool failed() const { return failed_.load(std::memory_order_relaxed); }
   AudioTap& tap() { return tap_; }
-  /// Since the last call.
+  /// The grains that were ended early to make room, since the last call.
   uint64_t take_stolen();
 
  private:
@@ -52,7 +52,7 @@ class Strip : public Unit {
   uint64_t stolen_ = 0;
   std::atomic<bool> failed_ = false;
   bool restart_ = true;
-  bool played_ = false;
+  bool action_fired_ = false;
   bool stopping_ = false;
 };
 

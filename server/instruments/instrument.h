@@ -42,8 +42,8 @@ struct InstrumentTable : Table {
   Stream level = stream("level rms peak", 1, "The instrument's output over all channels, as linear amplitude.");
   // clang-format on
 
-  /// For an instrument that is silent until it is played: fired once if it starts with nothing of its own
-  /// set or fired, so that a new one is heard.
+  /// For an instrument that is silent until it is played. The action is fired once at its start, so that a
+  /// new one can be heard, unless one of its type's own parameters was set or an action fired before that.
   struct OpeningAction {
     Action action;
     std::vector<float> arguments;
@@ -53,7 +53,7 @@ struct InstrumentTable : Table {
   /// A message with a striking effect, less the instrument's name, for the server to suggest when it starts.
   std::string example_message;
 
-  /// What HTTP serves as `/NAME/name.png`. `draw` runs on a worker, with a frame of `stream` if it moves.
+  /// What HTTP serves as `/NAME/name.png`. `draw` runs on a worker, with a frame of `stream` if there is one.
   struct View {
     std::string name;
     std::function<Picture(const Values&, std::span<const float>)> draw;
@@ -62,13 +62,13 @@ struct InstrumentTable : Table {
   std::vector<View> pictures;
 };
 
-/// What an instrument is built in. All of it outlives the instrument.
+/// What the engine gives an instrument. All of it outlives the instrument.
 struct InstrumentContext {
   double sample_rate;
   const Layout& layout;
   const LiveInput& input;
   const TapRegistry& taps;
-  const int& overload_limit;  ///< for a GrainPool
+  const int& overload_limit;  ///< the most grains that it may have while the processor cannot keep up
   const Values& values;
 };
 
@@ -96,14 +96,14 @@ class Instrument {
   /// `arguments` have been checked against the table.
   virtual void act(Action action, std::span<const float> arguments) = 0;
 
-  /// Moves `frames` on, at most a quantum, and adds the sound to the buses `out`. Values stand as at the end
-  /// of the span. If `out` is null nobody is listening: run the model, and drop all voices.
+  /// Moves `frames` on, at most a quantum, and adds the sound to the buses `out`. Values are those at the end
+  /// of the span. If `out` is null the instrument is muted: run the model, and drop all voices.
   virtual void render(Channel* out, int frames) = 0;
 
   /// Appends a frame of `stream` to `values`, which has room for it.
   virtual void capture(Stream stream, std::vector<float>& values) const = 0;
 
-  /// Steps that the model has made since it restarted.
+  /// Steps that the model has made since it restarted. Clients get this as the number of a stream's frame.
   [[nodiscard]] virtual uint64_t steps() const = 0;
 
   [[nodiscard]] virtual GrainCount grains() const { return {}; }

@@ -105,20 +105,18 @@ Param Table::file_action(std::string_view name, const AssetFormat& format, std::
 }
 
 Action Table::save_action(std::string_view name, Stream stream, const AssetFormat& format,
-                          decltype(Entry::save) save, std::string description) {
+                          FrameExport::Encode encode, std::string description) {
   Entry& added = entries_[file_action(name, format, std::move(description)).index];
-  added.save = std::move(save);
-  added.saved_stream = stream.index;
+  added.frame_export = {stream.index, &format, std::move(encode)};
   return {added.index};
 }
 
 Action Table::transfer_action(std::string_view name, Stream stream, const AssetFormat& format,
-                              decltype(Entry::save) save, std::string folder, std::string description) {
-  Entry& added = entries_[save_action(name, stream, format, std::move(save), std::move(description)).index];
-  added.hands_over = true;
-  added.transfer_folder = std::move(folder);
-  added.fields[0].label = "NAME";
-  return {added.index};
+                              FrameExport::Encode encode, std::string folder, std::string description) {
+  const Action added =
+      action(std::string(name) + " NAME", {{FieldType::kInstrument}}, std::move(description));
+  entries_[added.index].frame_export = {stream.index, &format, std::move(encode), std::move(folder)};
+  return added;
 }
 
 Stream Table::stream(std::string_view usage, size_t max_records, std::string description) {

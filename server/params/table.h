@@ -42,7 +42,7 @@ class Table {
   [[nodiscard]] const Entry* find(std::string_view name) const;
   [[nodiscard]] int slot_count() const { return slot_count_; }
 
-  /// The indices of the products.
+  /// Their entries' indices.
   [[nodiscard]] const std::vector<int>& derived_assets() const { return derived_assets_; }
 
   /// What the user should be told about these values, such as a model slowed by its work budget.
@@ -68,9 +68,11 @@ class Table {
   Param file_action(std::string_view name, const AssetFormat& format, std::string description);
   /// An action that writes a frame of `stream` to a file. The instrument takes no part in it.
   Action save_action(std::string_view name, Stream stream, const AssetFormat& format,
-                     decltype(Entry::save) save, std::string description);
+                     FrameExport::Encode encode, std::string description);
+  /// An action that makes such a file and loads it into the instrument that its argument names, as
+  /// `folder/NAME`. That instrument needs a parameter that `receives` the format's noun.
   Action transfer_action(std::string_view name, Stream stream, const AssetFormat& format,
-                         decltype(Entry::save) save, std::string folder, std::string description);
+                         FrameExport::Encode encode, std::string folder, std::string description);
   /// `usage` is the name below `state/`, then the parts of a record.
   Stream stream(std::string_view usage, size_t max_records, std::string description);
   /// An asset that is derived anew, off the audio thread, whenever one of `inputs` changes. Journals know it

@@ -91,7 +91,7 @@ float Values::destination(Param param, int position) const {
   return ramp >= 0 ? ramps_[ramp].to : (*this)(param, position);
 }
 
-void Values::arrive() {
+void Values::finish_ramps() {
   while (any_moving()) {
     put(ramps_[0].slot, ramps_[0].to);
     end_ramp(ramps_[0].slot);

@@ -29,7 +29,7 @@ class Values {
     return {&now_[param.slot], static_cast<size_t>(lengths_[param.index])};
   }
   [[nodiscard]] const AssetPtr& shared_asset(Param param) const { return assets_[param.index]; }
-  /// Null until a product has been derived.
+  /// For a derived asset, null until the first is ready.
   template <typename T>
   [[nodiscard]] const T* asset(Param param) const {
     return static_cast<const T*>(assets_[param.index].get());
@@ -57,7 +57,7 @@ class Values {
   [[nodiscard]] bool any_moving() const { return ramp_count_ > 0; }
   [[nodiscard]] float destination(Param param, int position) const;
   /// Puts every moving value at its destination.
-  void arrive();
+  void finish_ramps();
 
  private:
   struct Ramp {

@@ -2,26 +2,28 @@
 
 #include <functional>
 
-#include "control/controller.h"
 #include "scene/saved_state.h"
 #include "scene/scene_player.h"
 
 namespace weft {
 
-/// Looks after what a live server plays: it restores and saves the state, and reloads the scene.
+/// Decides what a live server plays: its scene, or the state that an earlier run saved. It keeps that state
+/// up to date, and reloads the scene when asked.
 class SceneManager {
  public:
   /// `read_scene` gives the scene as its file now is, or throws Refusal. With `fresh`, a saved state is not
   /// restored. Throws Refusal.
   SceneManager(const Scene& scene, std::function<Scene()> read_scene, bool fresh);
 
-  [[nodiscard]] bool names_input() const {
-    return scene_.names_input() || (restored_ && restored_->names_input());
+  [[nodiscard]] bool uses_live_input() const {
+    return scene_.uses_live_input() || (restored_ && restored_->uses_live_input());
   }
-  /// While the clock stands still. Throws Refusal.
-  void begin(Controller& controller);
-  void reload();
+  /// Plays the scene or the saved state. Call before the audio thread starts. Throws Refusal.
+  void start(Controller& controller);
+  /// A later `poll` does it.
+  void request_reload() { reload_wanted_ = true; }
   void poll(double now_seconds);
+  /// Saves the state a last time.
   void finish();
 
  private:
@@ -29,10 +31,10 @@ class SceneManager {
 
   const Scene& scene_;
   std::function<Scene()> read_scene_;
-  std::optional<SavedState> state_;
+  std::optional<SavedState> state_;  ///< if there is a state folder
   std::optional<Scene> restored_;
   Controller* controller_ = nullptr;
-  std::optional<ScenePlayer> script_;
+  std::optional<ScenePlayer> player_;
   bool reload_wanted_ = false;
 };
 

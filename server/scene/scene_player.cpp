@@ -9,7 +9,7 @@
 namespace weft {
 
 /// Keeps the first `/error`, and notes a `/synced`.
-class ScenePlayer::Listener : public Peer {
+class ScenePlayer::ReplyCollector : public Peer {
  public:
   struct Error {
     std::string address, text;
@@ -21,7 +21,7 @@ class ScenePlayer::Listener : public Peer {
   bool send(osc::ByteView packet) override {
     const std::string_view address(reinterpret_cast<const char*>(packet.data()));
     synced = synced || address == "/synced";
-    if (error_ || address != "/error") return true;
+    if (error_ || address != replies::kError) return true;
     const osc::Message message = osc::decode_message(packet);
     error_ = {std::get<std::string>(message.arguments[0]), std::get<std::string>(message.arguments[2])};
     return true;
@@ -36,90 +36,94 @@ class ScenePlayer::Listener : public Peer {
 };
 
 ScenePlayer::ScenePlayer(Controller& controller)
-    : controller_(controller), listener_(std::make_shared<Listener>()) {}
+    : controller_(controller), replies_(std::make_shared<ReplyCollector>()) {}
 
 void ScenePlayer::send(const std::vector<Scene::Line>& lines) {
   std::vector<osc::Message> messages;
   messages.reserve(lines.size());
   for (const Scene::Line& line : lines) messages.push_back(line.message);
-  controller_.receive(listener_, std::move(messages));
+  controller_.receive(replies_, std::move(messages));
 }
 
-std::optional<ScenePlayer::Failure> ScenePlayer::failure_of(const std::vector<Scene::Line>& lines) {
-  const auto error = listener_->take_error();
+std::optional<ScenePlayer::Failure> ScenePlayer::take_failure(const std::vector<Scene::Line>& lines) {
+  const auto error = replies_->take_error();
   if (!error) return std::nullopt;
-  const auto is_blamed = [&](const Scene::Line& candidate) {
+  const auto is_named = [&](const Scene::Line& candidate) {
     return candidate.message.address == error->address;
   };
   const auto line =
-      std::ranges::count_if(lines, is_blamed) == 1 ? std::ranges::find_if(lines, is_blamed) : lines.end();
+      std::ranges::count_if(lines, is_named) == 1 ? std::ranges::find_if(lines, is_named) : lines.end();
   return Failure{line, fmt::format("{}: {}: {}", line == lines.end() ? "the scene" : line->place,
                                    error->address, error->text)};
 }
 
 void ScenePlayer::play(const Scene& scene) {
-  send(scene.lines);
+  send(scene.instrument_lines);
   controller_.settle();
-  if (const auto failure = failure_of(scene.lines)) throw Refusal(Fault::kValue, "{}", failure->text);
-  for (const Scene::Line& line : scene.mapping_lines) play({0, {line.message}, line.place}, "");
+  if (const auto failure = take_failure(scene.instrument_lines))
+    throw Refusal(Fault::kValue, "{}", failure->text);
+  for (const Scene::Line& line : scene.later_lines) play({0, {line.message}, line.place}, "");
 }
 
-std::vector<std::string> ScenePlayer::salvage(Scene state) {
+std::vector<std::string> ScenePlayer::restore(Scene state) {
   std::vector<std::string> faults;
-  controller_.set_restoring(true);
+  Client& client = controller_.local_client(replies_);
+  client.restoring = true;
   for (bool again = true; again;) {
-    const size_t before = controller_.tree().nodes().size();
-    send(state.lines);
+    const size_t before = controller_.tree().instrument_count();
+    send(state.instrument_lines);
     controller_.settle();
-    const auto failure = failure_of(state.lines);
+    const auto failure = take_failure(state.instrument_lines);
     if (failure) faults.push_back(failure->text);
-    // An action that has nothing to work on does not keep the rest from playing.
-    again = failure && failure->line != state.lines.end() && controller_.tree().nodes().size() == before;
-    if (again) state.lines.erase(failure->line);
+    // If the packet was refused whole, try again without the line at fault. If instruments were made, only an
+    // action failed, and the rest is playing.
+    again = failure && failure->line != state.instrument_lines.end() &&
+            controller_.tree().instrument_count() == before;
+    if (again) state.instrument_lines.erase(failure->line);
   }
-  for (const Scene::Line& line : state.mapping_lines) {
+  for (const Scene::Line& line : state.later_lines) {
     try {
       play({0, {line.message}, line.place}, "");
     } catch (const Refusal& refusal) {
       faults.emplace_back(refusal.what());
     }
   }
-  controller_.set_restoring(false);
+  client.restoring = false;
   return faults;
 }
 
-void ScenePlayer::replace_with(const Scene& scene) {
+void ScenePlayer::start_replacing(const Scene& scene) {
   std::vector<Scene::Line> lines;
   if (!controller_.mappings().empty()) lines.push_back({{"/mapping/remove", {"*"}}});
-  if (controller_.tree().nodes().size() > 1) lines.push_back({{"/server/free", {"*"}}});
+  if (controller_.tree().instrument_count() > 0) lines.push_back({{"/server/free", {"*"}}});
   for (const Entry& entry : master_table().entries()) {
     const std::string address = "/out/" + entry.name;
     const bool given = std::ranges::any_of(
-        scene.lines, [&](const Scene::Line& line) { return line.message.address == address; });
+        scene.instrument_lines, [&](const Scene::Line& line) { return line.message.address == address; });
     if (entry.kind == Entry::Kind::kParameter && !given)
       lines.push_back({{address, {entry.defaults.begin(), entry.defaults.end()}}});
   }
-  for (const auto* part : {&scene.lines, &scene.mapping_lines})
+  for (const auto* part : {&scene.instrument_lines, &scene.later_lines})
     lines.insert(lines.end(), part->begin(), part->end());
-  listener_->take_error();  // one that was announced to all
-  listener_->synced = false;
-  controller_.let_overrule_claims(listener_);
-  send(coming_.emplace(std::move(lines)));
+  replies_->take_error();  // discards one that was announced to all clients
+  replies_->synced = false;
+  controller_.local_client(replies_).performer->overrides_claims = true;
+  send(replacement_.emplace(std::move(lines)));
   send({{{"/server/sync", {}}}});
 }
 
-bool ScenePlayer::replaced() {
-  if (!coming_ || !listener_->synced) return false;
-  const std::optional<Failure> failure = failure_of(*coming_);
-  coming_.reset();
+bool ScenePlayer::poll_replaced() {
+  if (!replacement_ || !replies_->synced) return false;
+  const std::optional<Failure> failure = take_failure(*replacement_);
+  replacement_.reset();
   if (failure) throw Refusal(Fault::kValue, "{}", failure->text);
   return true;
 }
 
 void ScenePlayer::play(const osc::ScoreEvent& event, const std::string& source) {
-  controller_.receive(listener_, event.messages);
+  controller_.receive(replies_, event.messages);
   controller_.settle();
-  if (const auto error = listener_->take_error()) {
+  if (const auto error = replies_->take_error()) {
     throw Refusal(Fault::kValue, "{}{}{}: {}: {}", source, source.empty() ? "" : ", ", event.place,
                   error->address, error->text);
   }

@@ -8,44 +8,46 @@
 
 namespace weft {
 
-/// Plays the user's own messages, a scene's or a score's, while the clock stands still. Each call returns
-/// once they are in force, loads included, or throws Refusal that names the place of the fault.
+/// Sends the messages of a scene or a score to the controller, as a trusted client, and turns an `/error`
+/// into a Refusal that names the line at fault.
 class ScenePlayer {
  public:
   explicit ScenePlayer(Controller& controller);
 
-  /// Its instruments are made whole or not at all.
+  // While no other thread renders. Each returns once its messages are in force, loads included.
+  /// Its instruments are made all together or not at all. Throws Refusal.
   void play(const Scene& scene);
-  /// `source` names the score.
+  /// `source` names the score. Throws Refusal.
   void play(const osc::ScoreEvent& event, const std::string& source);
+  /// Plays as much of a saved state as can still be played, and returns what is wrong with the rest.
+  std::vector<std::string> restore(Scene state);
 
-  /// Plays all of a saved state that can still be played, and returns what is wrong with the rest.
-  std::vector<std::string> salvage(Scene state);
-
-  /// While the clock runs: has `scene` take the place of all that plays, whole or not at all, and whatever is
-  /// claimed. It does not wait.
-  void replace_with(const Scene& scene);
-  [[nodiscard]] bool replacing() const { return coming_.has_value(); }
-  /// True once, when that has happened. Throws Refusal if it will not.
-  bool replaced();
+  // While the audio thread runs
+  /// Starts to replace everything that plays by `scene`, whole or not at all, and regardless of claims.
+  void start_replacing(const Scene& scene);
+  [[nodiscard]] bool replacing() const { return replacement_.has_value(); }
+  /// True once, when the replacement is in force. Throws Refusal if it was refused.
+  bool poll_replaced();
 
  private:
+  class ReplyCollector;
+
   struct Failure {
-    std::vector<Scene::Line>::const_iterator line;  ///< the end if it cannot be told
+    std::vector<Scene::Line>::const_iterator line;  ///< the end, if it is not clear which
     std::string text;
   };
 
-  /// Of the `lines` that were sent as one packet.
-  std::optional<Failure> failure_of(const std::vector<Scene::Line>& lines);
+  /// As one packet.
   void send(const std::vector<Scene::Line>& lines);
-  class Listener;
+  /// The first error since `lines` were sent.
+  std::optional<Failure> take_failure(const std::vector<Scene::Line>& lines);
 
   Controller& controller_;
-  std::shared_ptr<Listener> listener_;
-  std::optional<std::vector<Scene::Line>> coming_;
+  std::shared_ptr<ReplyCollector> replies_;
+  std::optional<std::vector<Scene::Line>> replacement_;
 };
 
-/// Reads a score in either format. Throws Refusal.
+/// Reads a score, as text or in SuperCollider's binary format. Throws Refusal.
 osc::Score load_score(const std::filesystem::path& path);
 
 }  // namespace weft

@@ -11,6 +11,7 @@
 #include "base/text_file.h"
 #include "control/controller.h"
 #include "control/oscquery/oscquery.h"
+#include "control/presets/preset.h"
 #include "instruments/spray/group_file.h"
 #include "media/atlas.h"
 #include "media/decoding.h"
@@ -58,6 +59,8 @@ struct Bench : AudioHost {
     std::array<float, size_t{4} * kQuantumFrames> out{};
     engine.render(out.data(), 2 * kQuantumFrames, {}, events);
     for (const float sample : out) insist(std::isfinite(sample));
+    // The engine mutes an instrument that is not finite, so the output alone would show nothing.
+    for (const NodePtr& node : controller.tree().nodes()) insist(!node->failed());
   }
 
   std::unique_ptr<Layout> layout = make_layout("stereo");
@@ -90,10 +93,17 @@ void fuzz_packet(std::string_view input) {
   bench.controller.poll({});
 }
 
+/// `/file ADDRESS NAME PATH STAMP`, or the same with `/from`, unless it names a built-in.
+bool names_file(const osc::Message& line) {
+  if ((line.address != "/file" && line.address != "/from") || line.arguments.size() < 4) return false;
+  const auto* name = std::get_if<std::string>(&line.arguments[1]);
+  return name != nullptr && !(name->starts_with("builtin:") && line.arguments[2] == osc::Argument(""));
+}
+
 void fuzz_journal(std::string_view input) {
   Journal journal = Journal::load(as_file(input));
-  // A journal is trusted to name any file, so those that do are only parsed.
-  if (input.find("/f") != std::string_view::npos) return;
+  // A journal is trusted to name any file on the machine, so leave out the lines that do.
+  std::erase_if(journal.lines, [](const osc::ScoreEvent& line) { return names_file(line.messages[0]); });
   Bench bench;
   for (JournalPlayer player = bench.controller.replay(std::move(journal)); player.next_frame() != INT64_MAX;
        bench.play())
@@ -151,7 +161,8 @@ const std::map<std::string, void (*)(std::string_view)> kTargets = {
     {"picture", fuzz_picture},
     {"http", fuzz_http},
     {"pattern", [](std::string_view input) { std::ignore = osc::Pattern(input).matches("/fern/map/2/a"); }},
-    {"subnet", [](std::string_view input) { std::ignore = Subnet(std::string(input)).holds("192.0.2.7"); }},
+    {"subnet",
+     [](std::string_view input) { std::ignore = Subnet(std::string(input)).contains("192.0.2.7"); }},
     {"score",
      [](std::string_view input) {
        osc::is_binary_score(bytes_of(input)) ? osc::parse_binary_score(bytes_of(input))

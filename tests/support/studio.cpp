@@ -59,9 +59,15 @@ Take Studio::render(double seconds) {
     const int count = std::min(kBlockFrames, frames - done);
     const InputChannel in{rendered_ + count <= input.size() ? &input[rendered_] : nullptr};
     rendered_ += count;
-    const Audit audit;
-    offline.engine.render(&interleaved[static_cast<size_t>(done) * channels], count, in);
-    faults_on_audio_thread += audit.faults();
+    {
+      const Audit audit;
+      offline.engine.render(&interleaved[static_cast<size_t>(done) * channels], count, in);
+      faults_on_audio_thread += audit.faults();
+    }
+    // The engine mutes such an instrument and the next poll replaces it, so the output shows nothing.
+    for (const NodePtr& node : offline.controller.tree().nodes()) {
+      if (node->failed() && !expects_non_finite) FAIL("the sound of ", node->name, " is not finite");
+    }
   }
   offline.controller.poll(now());
   CHECK(faults_on_audio_thread == 0);

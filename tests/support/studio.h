@@ -32,7 +32,8 @@ class Caller : public Peer {
 using CallerPtr = std::shared_ptr<Caller>;
 
 /// The whole server but for its sockets and device, on a clock that moves only as it renders. Any
-/// allocation, free or lock during rendering fails the test.
+/// allocation, free or lock during rendering fails the test, and so does an instrument whose sound is not
+/// finite.
 class Studio {
  public:
   /// `scene` is TOML. Its media folder is `files`.
@@ -68,6 +69,7 @@ class Studio {
   Folder files;
   OfflineServer offline;
   Signal input;  ///< from frame 0, for a scene with an `input` key
+  bool expects_non_finite = false;
   CallerPtr caller = std::make_shared<Caller>();
 
  private:

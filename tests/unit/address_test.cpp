@@ -186,7 +186,8 @@ TEST_CASE("addresses: list describes them and status has every promised name") {
 }
 
 TEST_CASE("addresses: the reference in the manual is current") {
-  CHECK_MESSAGE((contents(source_path("docs/addresses.md")) == address_reference()),
+  CHECK_MESSAGE((contents(source_path("docs/addresses.md")) ==
+                 address_reference(Studio().offline.controller.commands())),
                 "run: build/bin/weftd reference > docs/addresses.md");
 }
 

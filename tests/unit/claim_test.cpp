@@ -121,11 +121,11 @@ TEST_CASE("claims: a thousand clients that come and vanish leave room for the ne
 }
 
 TEST_CASE("access: subnets hold their hosts") {
-  CHECK(Subnet("192.168.1.128/25").holds("192.168.1.200"));
-  CHECK_FALSE(Subnet("192.168.1.128/25").holds("192.168.1.100"));
-  CHECK(Subnet("10.0.0.7").holds("::ffff:10.0.0.7"));
-  CHECK(Subnet("fe80::/10").holds("fe80::1%eth0"));
-  CHECK_FALSE(Subnet("0.0.0.0/0").holds("2001:db8::1"));
+  CHECK(Subnet("192.168.1.128/25").contains("192.168.1.200"));
+  CHECK_FALSE(Subnet("192.168.1.128/25").contains("192.168.1.100"));
+  CHECK(Subnet("10.0.0.7").contains("::ffff:10.0.0.7"));
+  CHECK(Subnet("fe80::/10").contains("fe80::1%eth0"));
+  CHECK_FALSE(Subnet("0.0.0.0/0").contains("2001:db8::1"));
   for (const char* bad : {"10.0.0.0/33", "10.0.0/8", "studio", "10.0.0.0/"})
     CHECK(complaint([&] { return Subnet(bad); }) == Has{"neither an address"});
 }

@@ -6,7 +6,8 @@
 #include "support/audit.h"
 #include "support/studio.h"
 
-// Studio::render fails a test on any allocation, free or lock. These tests give it every chance to.
+// Studio::render fails a test on any allocation, free or lock, and on a sound that is not finite. These tests
+// give it every chance to.
 namespace weft::test {
 namespace {
 
@@ -22,10 +23,11 @@ double wild_number(const Field& field, Random& random) {
 }
 
 osc::Bytes wild_message(const std::string& address, const Entry& entry, Random& random) {
+  if (entry.takes_instrument()) return message(address + " saved");
   if (entry.is_file()) {
     const AssetFormat& format = *entry.fields[0].format;
     const bool from_file = random.below(2) == 0 && (format.noun == "sound" || format.noun == "image");
-    if (format.builtins.empty()) return message(address + (entry.save ? " saved" : " group"));
+    if (format.builtins.empty()) return message(address + (entry.frame_export ? " saved" : " group"));
     const std::string builtin = format.builtins[random.below(static_cast<int>(format.builtins.size()))].name;
     return message(address + " " + (from_file ? fmt::format("{}.wav", random.below(2)) : builtin));
   }

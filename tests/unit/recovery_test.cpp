@@ -11,6 +11,7 @@ TEST_CASE(
   Studio studio(
       "layout = 'mono'\n[voter]\ncolours = 1\nfundamental = 3000\n[string]\nsource = 'sine'\nq = 2\nbreeze = "
       "2\nfrequency = [400, 500]");
+  studio.expects_non_finite = true;
   const CallerPtr holder = std::make_shared<Caller>("10.0.0.2");
   studio.ask("/server/claim /string", holder);
   studio.render(0.5);
@@ -38,19 +39,19 @@ TEST_CASE(
 TEST_CASE("recovery: grains are shed before a buffer runs late, and come back when there is room") {
   constexpr double kPeriod = 256.0 / kRate;
   Shedder shedder;
-  int ration = GrainPool::kNoOverloadLimit;
+  int limit = GrainPool::kNoOverloadLimit;
   int grains = 0;
   double worst = 0;
   // A cloud that grows by 100 grains a buffer toward 30,000, where 10,000 would take all the time.
   for (int buffer = 0; buffer < 4000; ++buffer) {
-    grains = std::min({grains + 100, buffer < 2000 ? 30000 : 4000, ration});
+    grains = std::min({grains + 100, buffer < 2000 ? 30000 : 4000, limit});
     worst = std::max(worst, grains / 10000.0);
-    ration = shedder.observe(kPeriod, kPeriod * grains / 10000, grains).value_or(ration);
+    limit = shedder.observe(kPeriod, kPeriod * grains / 10000, grains).value_or(limit);
     if (buffer == 1999) CHECK(grains == Near{6500, 1500});
   }
   CHECK(worst < 0.9);
   CHECK(grains == 4000);
-  CHECK(ration == GrainPool::kNoOverloadLimit);
+  CHECK(limit == GrainPool::kNoOverloadLimit);
 
   Studio studio("[fern]\nsample = 'sine'\npitch = [0.5, 0.5]\ndensity = 2000\ngrain_length = [200, 200]");
   studio.render(0.3);

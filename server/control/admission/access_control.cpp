@@ -14,7 +14,7 @@
 namespace weft {
 namespace {
 
-constexpr size_t kMaxGuessingHosts = 4096;
+constexpr size_t kMaxTrackedHosts = 4096;
 
 std::optional<std::array<uint8_t, 16>> parse_host(const std::string& host) {
   std::array<uint8_t, 16> address = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFF};
@@ -25,15 +25,15 @@ std::optional<std::array<uint8_t, 16>> parse_host(const std::string& host) {
   return std::nullopt;
 }
 
-/// Takes as long wherever the two differ.
-bool is_key(std::string_view given, std::string_view key) {
+/// So that the time of a reply does not show how much of a key was right.
+bool equal_in_constant_time(std::string_view given, std::string_view key) {
   size_t difference = given.size() ^ key.size();
   for (size_t i = 0; i < given.size(); ++i)
     difference |= static_cast<uint8_t>(given[i] ^ key[i % key.size()]);
   return difference == 0;
 }
 
-std::optional<std::string> key_in(osc::ByteView packet) {
+std::optional<std::string> key_of_hello(osc::ByteView packet) {
   try {
     const std::vector<osc::Moment> moments = osc::decode_packet(packet);
     if (moments.empty()) return std::nullopt;
@@ -50,16 +50,17 @@ std::optional<std::string> key_in(osc::ByteView packet) {
 Subnet::Subnet(const std::string& text) {
   const size_t slash = text.find('/');
   const auto address = parse_host(text.substr(0, slash));
-  const int most = text.find(':') == std::string::npos ? 32 : 128;
-  const double bits = slash == std::string::npos ? most : parse_number(text.substr(slash + 1)).value_or(-1);
-  if (!address || !(bits >= 0 && bits <= most) || bits != std::floor(bits)) {
+  const int max_bits = text.find(':') == std::string::npos ? 32 : 128;
+  const double bits =
+      slash == std::string::npos ? max_bits : parse_number(text.substr(slash + 1)).value_or(-1);
+  if (!address || !(bits >= 0 && bits <= max_bits) || bits != std::floor(bits)) {
     throw Refusal(Fault::kValue, "'{}' is neither an address nor a range such as 192.168.1.0/24", text);
   }
   address_ = *address;
-  bits_ = static_cast<int>(bits) + 128 - most;
+  bits_ = static_cast<int>(bits) + 128 - max_bits;
 }
 
-bool Subnet::holds(const std::string& host) const {
+bool Subnet::contains(const std::string& host) const {
   const auto address = parse_host(host);
   for (int bit = 0; address && bit < bits_; ++bit) {
     if ((((*address)[bit / 8] ^ address_[bit / 8]) & (0x80 >> bit % 8)) != 0) return false;
@@ -70,28 +71,30 @@ bool Subnet::holds(const std::string& host) const {
 bool AccessControl::admits_without_key(const std::string& host) const {
   if (!access_.guarded()) return true;
   return std::any_of(access_.allowed.begin(), access_.allowed.end(),
-                     [&](const Subnet& subnet) { return subnet.holds(host); });
+                     [&](const Subnet& subnet) { return subnet.contains(host); });
 }
 
 bool AccessControl::accepts_key(const Peer& peer, osc::ByteView packet, double now_seconds) {
-  const std::optional<std::string> key = access_.key.empty() ? std::nullopt : key_in(packet);
+  const std::optional<std::string> key = access_.key.empty() ? std::nullopt : key_of_hello(packet);
   return key && accepts_key(peer.host(), *key, now_seconds);
 }
 
 bool AccessControl::accepts_key(const std::string& host, std::string_view key, double now_seconds) {
-  const auto guesser = guesses_.find(host);
-  if (!has_key() || key.empty() || (guesser != guesses_.end() && !guesser->second.open(now_seconds)))
+  const auto failures = failed_keys_.find(host);
+  if (!has_key() || key.empty() ||
+      (failures != failed_keys_.end() && !failures->second.has_room(now_seconds)))
     return false;
-  if (is_key(key, access_.key)) return true;
-  if (guesses_.size() == kMaxGuessingHosts) guesses_.erase(guesses_.begin());
-  guesses_.try_emplace(host, 20, 2).first->second.take(now_seconds);
+  if (equal_in_constant_time(key, access_.key)) return true;
+  if (failed_keys_.size() == kMaxTrackedHosts) failed_keys_.erase(failed_keys_.begin());
+  failed_keys_.try_emplace(host, 20, 2).first->second.take(now_seconds);
   return false;
 }
 
 void AccessControl::send_denial(Peer& peer, osc::ByteView packet) const {
   const std::string_view bytes(reinterpret_cast<const char*>(packet.data()), packet.size());
   if (bytes.starts_with("/error")) return;
-  const size_t framing = peer.kind() == Peer::Kind::kConnection ? 1 : 0;  // we put an END on both sides
+  const size_t framing =
+      peer.kind() == Peer::Kind::kConnection ? 1 : 0;  // our SLIP frame may be a byte longer
   const char* reason = access_.key.empty() ? "this host is not allowed" : "say hello with the right key";
   for (const char* text : {reason, access_.key.empty() ? "host" : "key", ""}) {
     osc::Writer reply("/error");

@@ -16,7 +16,7 @@ class Subnet {
  public:
   /// `ADDRESS/BITS`, or one address. Throws Refusal.
   explicit Subnet(const std::string& text);
-  [[nodiscard]] bool holds(const std::string& host) const;
+  [[nodiscard]] bool contains(const std::string& host) const;
 
  private:
   std::array<uint8_t, 16> address_{};  ///< IPv4 is mapped into IPv6
@@ -36,22 +36,22 @@ class AccessControl {
  public:
   explicit AccessControl(Access access) : access_(std::move(access)) {}
 
-  /// Whether it needs no key.
   [[nodiscard]] bool admits_without_key(const Peer& peer) const {
     return !access_.guarded() || peer.kind() == Peer::Kind::kLocal || admits_without_key(peer.host());
   }
   [[nodiscard]] bool admits_without_key(const std::string& host) const;
   [[nodiscard]] bool has_key() const { return !access_.key.empty(); }
+  /// Wrong keys are rate-limited for each host. Past that limit, the right one is not accepted either.
   bool accepts_key(const std::string& host, std::string_view key, double now_seconds);
-  /// Whether `packet` is, or starts with, a hello that has the key. Guesses are rate-limited for each host.
+  /// Whether `packet` is, or starts with, a hello that has the key.
   bool accepts_key(const Peer& peer, osc::ByteView packet, double now_seconds);
-  /// Sends the fullest `/error` that is no larger than `packet`, if any is, so that a forged source address
-  /// gains nothing.
+  /// Sends the most detailed `/error` that is no larger than `packet`, or none if none is. So a packet with a
+  /// forged source address cannot be used to amplify an attack.
   void send_denial(Peer& peer, osc::ByteView packet) const;
 
  private:
   Access access_;
-  std::map<std::string, RateLimit> guesses_;
+  std::map<std::string, RateLimit> failed_keys_;
 };
 
 }  // namespace weft

@@ -6,58 +6,61 @@
 
 namespace weft {
 
-ClientPtr Clients::greet(const std::shared_ptr<Peer>& peer) {
+ClientPtr ClientRegistry::find_or_add(const std::shared_ptr<Peer>& peer) {
   auto found = clients_.find(peer.get());
   if (found == clients_.end()) {
-    if (peer->kind() != Peer::Kind::kLocal && size() >= limits::kMaxClients && !make_room()) return nullptr;
-    found = clients_.emplace(peer.get(), std::make_shared<Client>(peer, commons_)).first;
+    if (peer->kind() != Peer::Kind::kLocal && size() >= limits::kMaxClients && !evict_one()) return nullptr;
+    found = clients_.emplace(peer.get(), std::make_shared<Client>(peer, context_)).first;
   }
-  found->second->last_heard_seconds = commons_.now.seconds;
+  found->second->last_packet_seconds = context_.clock.seconds();
   found->second->leaving = false;
   return found->second;
 }
 
 // Command-line tools use a new port for every message, and programs under development come and vanish.
-// They would soon fill the table with their leases.
-bool Clients::make_room() {
-  constexpr double kSettledSeconds = 2;
-  const auto attachment = [&](const Client& client) {
-    const bool holds = !client.performer->name.empty() || publisher_.subscriptions(client) > 0;
-    return std::tuple(holds, client.last_heard_seconds > client.first_heard_seconds + kSettledSeconds,
-                      client.last_heard_seconds);
+// Without eviction their leases would soon fill the registry.
+bool ClientRegistry::evict_one() {
+  const auto has_name_or_subscription = [&](const Client& client) {
+    return !client.performer->name.empty() || publisher_.subscription_count(client) > 0;
   };
-  ClientPtr loosest;
+  const auto reasons_to_keep = [&](const Client& client) {
+    constexpr double kOneOffSeconds = 2;
+    const bool regular = client.last_packet_seconds > client.first_packet_seconds + kOneOffSeconds;
+    return std::tuple(has_name_or_subscription(client), regular, client.last_packet_seconds);
+  };
+  ClientPtr evicted;
   for (const auto& [peer, client] : clients_) {
-    const bool stays = peer->kind() != Peer::Kind::kDatagram || client->permanent || client->scheduled > 0 ||
-                       client->loads > 0;
-    if (!stays && (!loosest || attachment(*client) < attachment(*loosest))) loosest = client;
+    const bool must_stay = peer->kind() != Peer::Kind::kDatagram || client->permanent ||
+                           client->scheduled_steps > 0 || client->pending_file_jobs > 0;
+    if (!must_stay && (!evicted || reasons_to_keep(*client) < reasons_to_keep(*evicted))) evicted = client;
   }
-  if (!loosest) return false;
-  if (std::get<0>(attachment(*loosest))) loosest->send(osc::Writer("/expired").bytes());
-  remove(loosest->peer());
+  if (!evicted) return false;
+  if (has_name_or_subscription(*evicted)) evicted->send(osc::Writer(replies::kExpired).bytes());
+  remove(evicted->peer());
   return true;
 }
 
-PerformerPtr Clients::performer_called(const std::string& host, const std::string& name) const {
+PerformerPtr ClientRegistry::find_performer(const std::string& host, const std::string& name) const {
   const auto found = performers_.find({host, name});
   return found != performers_.end() ? found->second.lock() : nullptr;
 }
 
-bool Clients::name(Client& client, const std::string& name, uint16_t reply_port) {
+bool ClientRegistry::set_name(Client& client, const std::string& name, uint16_t reply_port) {
   const std::string host = client.peer().host();
-  client.peer().set_reply_port(client.reply_port = reply_port);
+  client.reply_port = reply_port;
+  client.peer().set_reply_port(reply_port);
   if (client.performer->name == name) return false;
-  if (const PerformerPtr earlier = performer_called(host, name)) {
+  if (const PerformerPtr earlier = find_performer(host, name)) {
     for (const auto& [peer, other] : clients_) {
       if (other->performer != earlier) continue;
-      // It keeps the name, so that its next hello does not take all back.
+      // The old client keeps the name but not the claims, so a repeated hello of its own changes nothing.
       other->performer = std::make_shared<Performer>(*earlier);
-      if (reply_port != 0 && other->reply_port == reply_port)
-        publisher_.forget(*other);  // or frames would come twice
+      // With one reply port for both, every frame would arrive twice.
+      if (reply_port != 0 && other->reply_port == reply_port) publisher_.unsubscribe_all(*other);
     }
     claims_.transfer(*client.performer, earlier);
     client.performer = earlier;
-    earlier->lapses_seconds = HUGE_VAL;
+    earlier->expires_seconds = HUGE_VAL;
   }
   std::erase_if(performers_, [&](const auto& item) {
     return item.second.expired() || item.second.lock() == client.performer;
@@ -67,54 +70,54 @@ bool Clients::name(Client& client, const std::string& name, uint16_t reply_port)
   return true;
 }
 
-void Clients::remove(const Peer& peer) {
+void ClientRegistry::remove(const Peer& peer) {
   const auto found = clients_.find(&peer);
   if (found == clients_.end()) return;
-  spdlog::debug("{} has left", found->second->label());
-  publisher_.forget(*found->second);
-  Performer& performer = *found->second->performer;
-  const double heard_seconds =
-      peer.kind() == Peer::Kind::kDatagram ? found->second->last_heard_seconds : commons_.now.seconds;
-  performer.lapses_seconds = heard_seconds + lease_seconds_;
-  if (performer.name.empty()) claims_.release_all(performer);
-  found->second->gone = true;
+  Client& client = *found->second;
+  spdlog::debug("{} has left", client.label());
+  publisher_.unsubscribe_all(client);
+  const double last_seen_seconds =
+      peer.kind() == Peer::Kind::kDatagram ? client.last_packet_seconds : context_.clock.seconds();
+  client.performer->expires_seconds = last_seen_seconds + lease_seconds_;
+  if (client.performer->name.empty()) claims_.release_all(*client.performer);
+  client.removed = true;
   clients_.erase(found);
 }
 
-void Clients::dismiss(Client& client) {
-  publisher_.forget(client);
+void ClientRegistry::sign_off(Client& client) {
+  publisher_.unsubscribe_all(client);
   claims_.release_all(*client.performer);
   client.performer = std::make_shared<Performer>(Performer{"", client.peer().host()});
   client.leaving = true;
 }
 
-bool Clients::poll() {
-  claims_.lapse(commons_.now.seconds);
-  bool waiting = false;
+bool ClientRegistry::poll() {
+  const double now = context_.clock.seconds();
+  claims_.release_expired(now);
+  bool syncs_waiting = false;
   std::vector<ClientPtr> expired;
   for (const auto& [peer, client] : clients_) {
-    client->answer_syncs();
-    waiting = waiting || client->waiting_syncs() > 0;
+    client->answer_finished_syncs();
+    syncs_waiting = syncs_waiting || client->waiting_syncs() > 0;
     const bool leased = peer->kind() == Peer::Kind::kDatagram && !client->permanent;
-    const bool left = client->leaving && client->waiting_syncs() == 0 && client->scheduled == 0;
-    if (leased && (left || commons_.now.seconds > client->last_heard_seconds + lease_seconds_))
-      expired.push_back(client);
+    const bool left = client->leaving && client->waiting_syncs() == 0 && client->scheduled_steps == 0;
+    if (leased && (left || now > client->last_packet_seconds + lease_seconds_)) expired.push_back(client);
   }
   for (const ClientPtr& client : expired) {
-    if (!client->leaving) client->send(osc::Writer("/expired").bytes());
-    dismiss(*client);
-    // While it has bundles waiting it stays on the books, or silence would buy it a second schedule.
-    if (client->scheduled == 0) remove(client->peer());
+    if (!client->leaving) client->send(osc::Writer(replies::kExpired).bytes());
+    sign_off(*client);
+    // Keep it while it has bundles waiting. Otherwise it could come back as a new client, and so get round
+    // the limit on scheduled messages.
+    if (client->scheduled_steps == 0) remove(client->peer());
   }
-  return waiting;
+  return syncs_waiting;
 }
 
-size_t Clients::size() const {
-  return std::count_if(clients_.begin(), clients_.end(),
-                       [](const auto& item) { return !item.second->local(); });
+size_t ClientRegistry::size() const {
+  return std::ranges::count_if(clients_, [](const auto& item) { return !item.second->local(); });
 }
 
-void Clients::for_each(const std::function<void(Client&)>& visit) const {
+void ClientRegistry::for_each(const std::function<void(Client&)>& visit) const {
   for (const auto& [peer, client] : clients_) visit(*client);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <unordered_map>
 
 #include "control/clients/client.h"
@@ -8,28 +9,30 @@
 
 namespace weft {
 
-/// Who is talking to the server, and for how much longer.
-class Clients {
+/// The clients that are talking to the server. It ends the leases of silent UDP clients, and releases a
+/// client's subscriptions and claims when it goes.
+class ClientRegistry {
  public:
-  Clients(Publisher& publisher, Claims& claims, Commons& commons, double lease_seconds)
-      : publisher_(publisher), claims_(claims), commons_(commons), lease_seconds_(lease_seconds) {}
+  ClientRegistry(Publisher& publisher, Claims& claims, const ClientContext& context, double lease_seconds)
+      : publisher_(publisher), claims_(claims), context_(context), lease_seconds_(lease_seconds) {}
 
-  /// The client behind `peer`, with its lease renewed. When the table is full, a newcomer takes the
-  /// place of the UDP client that will miss it least; null if there is none.
-  ClientPtr greet(const std::shared_ptr<Peer>& peer);
+  /// The client behind `peer`, with its lease renewed. When the registry is full, a newcomer takes the place
+  /// of the UDP client that has the least to lose. Null if none can be evicted.
+  ClientPtr find_or_add(const std::shared_ptr<Peer>& peer);
+  [[nodiscard]] bool contains(const Peer& peer) const { return clients_.contains(&peer); }
 
-  [[nodiscard]] bool knows(const Peer& peer) const { return clients_.contains(&peer); }
-  /// For `/server/hello`. It takes over from whoever had that name on its host. Returns whether the name is
-  /// new to it.
-  bool name(Client& client, const std::string& name, uint16_t reply_port);
-  /// Null if nobody on `host` holds anything under that name.
-  [[nodiscard]] PerformerPtr performer_called(const std::string& host, const std::string& name) const;
-  /// Drops its subscriptions. What it has scheduled still plays, and if it has a name, its claims wait a
-  /// lease for its return.
+  /// For `/server/hello`. The client takes over the claims of whoever had that name on its host. Returns
+  /// whether its name has changed.
+  bool set_name(Client& client, const std::string& name, uint16_t reply_port);
+  /// Null if nobody on `host` is connected, or still owns anything, under that name.
+  [[nodiscard]] PerformerPtr find_performer(const std::string& host, const std::string& name) const;
+
+  /// Drops the client and its subscriptions; what it has scheduled still plays. A named client's claims are
+  /// kept for the length of a lease, so that it can reconnect.
   void remove(const Peer& peer);
-
-  /// For `/server/bye`: drops its subscriptions, claims and name, and ends its lease once it is owed nothing.
-  void dismiss(Client& client);
+  /// For `/server/bye`: drops its subscriptions, claims and name. A UDP client is then removed as soon as it
+  /// has no sync or bundle waiting.
+  void sign_off(Client& client);
 
   /// Answers syncs and ends leases. Returns whether any sync is still waiting.
   bool poll();
@@ -39,11 +42,11 @@ class Clients {
   void for_each(const std::function<void(Client&)>& visit) const;
 
  private:
-  bool make_room();
+  bool evict_one();
 
   Publisher& publisher_;
   Claims& claims_;
-  Commons& commons_;
+  ClientContext context_;
   double lease_seconds_;
   std::unordered_map<const Peer*, ClientPtr> clients_;
   std::map<std::pair<std::string, std::string>, std::weak_ptr<Performer>> performers_;  ///< by host and name

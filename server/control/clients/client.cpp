@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include <spdlog/spdlog.h>
-
 #include "base/text.h"
 
 namespace weft {
@@ -11,22 +9,20 @@ namespace {
 
 // Together these keep an `/error` within one datagram.
 constexpr size_t kMaxQuotedAddressBytes = 256;
-constexpr size_t kMaxTextBytes = 1000;
+constexpr size_t kMaxErrorTextBytes = 1000;
 
 }  // namespace
 
-void Commons::warn(std::string_view text) {
-  if (!log_limit.take(now.seconds)) return;
-  spdlog::warn("{}{}", printable(text, kMaxQuotedAddressBytes + kMaxTextBytes),
-               log_limit.open(now.seconds) ? "" : " (further warnings may be left out)");
-}
-
-Client::Client(std::shared_ptr<Peer> peer, Commons& commons)
+Client::Client(std::shared_ptr<Peer> peer, const ClientContext& context)
     : performer(std::make_shared<Performer>(Performer{"", peer->host()})),
-      first_heard_seconds(commons.now.seconds),
-      last_heard_seconds(commons.now.seconds),
+      first_packet_seconds(context.clock.seconds()),
+      last_packet_seconds(context.clock.seconds()),
       peer_(std::move(peer)),
-      commons_(commons) {}
+      context_(context) {}
+
+ClientPtr make_internal_client(const ClientContext& context) {
+  return std::make_shared<Client>(std::make_shared<InternalPeer>(), context);
+}
 
 std::string Client::label() const {
   const std::string& name = performer->name;
@@ -34,54 +30,43 @@ std::string Client::label() const {
 }
 
 void Client::send(osc::ByteView packet) {
-  if (!peer_->send(packet)) ++commons_.dropped;
+  if (!peer_->send(packet)) ++context_.counters.dropped;
 }
 
 void Client::refuse(std::string_view address, const Refusal& refusal) {
-  ++commons_.refused;
-  if (!tell_error(address, refusal) || local()) return;
-  commons_.warn(fmt::format("refused {} from {}: {}", printable(address, kMaxQuotedAddressBytes), label(),
-                            refusal.what()));
+  ++context_.counters.refused;
+  if (!send_error(address, refusal) || local()) return;
+  context_.log.warn(fmt::format("refused {} from {}: {}", printable(address, kMaxQuotedAddressBytes), label(),
+                                refusal.what()));
 }
 
-bool Client::tell_error(std::string_view address, const Refusal& error) {
-  if (!local() && !error_limit_.take(commons_.now.seconds)) return false;
-  osc::Writer reply("/error");
+bool Client::send_error(std::string_view address, const Refusal& error) {
+  if (!local() && !error_limit_.take(context_.clock.seconds())) return false;
+  osc::Writer reply(replies::kError);
   reply.text(printable(address, kMaxQuotedAddressBytes)).text(fault_name(error.fault()));
-  send(reply.text(printable(error.what(), kMaxTextBytes)));
+  send(reply.text(printable(error.what(), kMaxErrorTextBytes)));
   return true;
 }
 
-void Client::tell_late(double seconds) {
-  ++commons_.late;
-  if (remark_limit_.take(commons_.now.seconds))
-    send(osc::Writer("/late").real(static_cast<float>(seconds * 1000)));
+void Client::send_notice(std::string_view address, std::string_view text) {
+  if (notice_limit_.take(context_.clock.seconds()))
+    send(osc::Writer(replies::kNotice).text(address).text(text));
 }
 
-void Client::tell_notice(std::string_view address, std::string_view text) {
-  if (remark_limit_.take(commons_.now.seconds)) send(osc::Writer("/notice").text(address).text(text));
+void Client::send_late(double seconds) {
+  ++context_.counters.late;
+  if (notice_limit_.take(context_.clock.seconds()))
+    send(osc::Writer(replies::kLate).real(static_cast<float>(seconds * 1000)));
 }
 
-void Client::sync(osc::ByteView reply) {
-  syncs_.push_back({ticket_, {reply.begin(), reply.end()}});
-  ticket_ = std::make_shared<char>();
+void Client::add_sync(osc::ByteView reply) {
+  syncs_.push_back({sync_token_, {reply.begin(), reply.end()}});
+  sync_token_ = std::make_shared<char>();
 }
 
-void Client::answer_syncs() {
+void Client::answer_finished_syncs() {
   for (; !syncs_.empty() && syncs_.front().earlier_work.expired(); syncs_.pop_front())
     send(syncs_.front().reply);
-}
-
-PendingDone::~PendingDone() {
-  if (!refused_) client_->send(osc::Writer("/done").text(address_));
-}
-
-void PendingDone::report_progress(float share) {
-  client_->send(osc::Writer("/progress").text(address_).real(share));
-}
-
-void PendingDone::refuse(const Refusal& refusal) {
-  if (!std::exchange(refused_, true)) client_->refuse(address_, refusal);
 }
 
 }  // namespace weft

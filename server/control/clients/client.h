@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <deque>
 #include <memory>
 #include <string>
@@ -8,33 +9,38 @@
 #include "base/refusal.h"
 #include "control/clients/peer.h"
 #include "control/clients/performer.h"
-#include "control/common/now.h"
-#include "control/common/rate_limit.h"
+#include "control/common/counters.h"
+#include "control/common/limited_log.h"
 #include "protocol/message.h"
 
 namespace weft {
 
-/// What all clients share: the time, the counts that `/server/status` reports, and the log's rate limit.
-struct Commons {
-  Now now;
-  uint64_t received = 0;  ///< packets
-  uint64_t refused = 0;
-  uint64_t dropped = 0;  ///< packets and frames lost to a full queue
-  uint64_t late = 0;
-  uint64_t revision = 0;  ///< rises when a client changes what a saved state holds
-  RateLimit log_limit{20, 1};
+/// The replies that belong to no one command. Each command declares its own (see ServerCommand).
+namespace replies {
+constexpr std::string_view kError = "/error";
+constexpr std::string_view kNotice = "/notice";
+constexpr std::string_view kDone = "/done";
+constexpr std::string_view kProgress = "/progress";
+constexpr std::string_view kLate = "/late";
+constexpr std::string_view kExpired = "/expired";
+inline constexpr std::array kAll = {kError, kNotice, kDone, kProgress, kLate, kExpired};
+}  // namespace replies
 
-  /// Logs a warning, within the rate limit.
-  void warn(std::string_view text);
+/// What every Client needs from the server. All of it outlives the clients.
+struct ClientContext {
+  const ControlClock& clock;
+  ServerCounters& counters;
+  LimitedLog& log;
 };
 
-/// Held by each piece of a client's work until it is in force. `/server/sync` waits for the last holder.
+/// Each piece of a client's work holds a copy of this until it is in force. `/server/sync` replies once the
+/// last copy is gone.
 using SyncToken = std::shared_ptr<const void>;
 
-/// One sender, and the ways to answer it.
+/// One sender: the ways to reply to it, and how much of the server's queues it is using.
 class Client {
  public:
-  Client(std::shared_ptr<Peer> peer, Commons& commons);
+  Client(std::shared_ptr<Peer> peer, const ClientContext& context);
 
   [[nodiscard]] Peer& peer() const { return *peer_; }
   [[nodiscard]] bool local() const { return peer_->kind() == Peer::Kind::kLocal; }
@@ -43,32 +49,39 @@ class Client {
 
   void send(osc::ByteView packet);
   void send(osc::Writer& message) { send(message.bytes()); }
+  void send_done(std::string_view address) { send(osc::Writer(replies::kDone).text(address)); }
 
-  /// Sends `/error` and logs it, both within their rate limits.
+  // These are rate-limited.
+  /// Counts the refusal, sends it as `/error`, and logs it.
   void refuse(std::string_view address, const Refusal& refusal);
-  /// False while `refuse` would send nothing, so that the work of wording a refusal can be saved.
-  [[nodiscard]] bool hears_errors() const { return local() || error_limit_.open(commons_.now.seconds); }
-  /// Just the `/error`. False if the rate limit held it back.
-  bool tell_error(std::string_view address, const Refusal& error);
-  void tell_late(double seconds);
-  void tell_notice(std::string_view address, std::string_view text);
+  /// Only sends `/error`. False if the rate limit held it back.
+  bool send_error(std::string_view address, const Refusal& error);
+  /// False while an `/error` would be held back, so that a caller can skip the work of wording one.
+  [[nodiscard]] bool can_send_error() const {
+    return local() || error_limit_.has_room(context_.clock.seconds());
+  }
+  void send_notice(std::string_view address, std::string_view text);
+  void send_late(double seconds);
 
-  [[nodiscard]] const SyncToken& ticket() const { return ticket_; }
-  /// Has `reply` sent once every ticket given out so far is dropped.
-  void sync(osc::ByteView reply);
-  void answer_syncs();
+  [[nodiscard]] const SyncToken& sync_token() const { return sync_token_; }
+  /// Queues `reply` until all work that holds an earlier token is in force.
+  void add_sync(osc::ByteView reply);
+  void answer_finished_syncs();
   [[nodiscard]] size_t waiting_syncs() const { return syncs_.size(); }
 
   PerformerPtr performer;
-  uint16_t reply_port = 0;  ///< that it has named
-  double first_heard_seconds = 0;
-  double last_heard_seconds = 0;
-  bool permanent = false;  ///< a scene's stream target, which holds no lease
-  bool leaving = false;    ///< has said bye, or its lease has run out
-  bool gone = false;       ///< kept only by its work in progress
-  size_t scheduled = 0;    ///< steps that wait for their timetag
-  size_t in_flight = 0;    ///< transactions on their way to the engine and back
-  size_t loads = 0;        ///< that it waits for
+  uint16_t reply_port = 0;  ///< as given in its hello
+  double first_packet_seconds = 0;
+  double last_packet_seconds = 0;
+  bool permanent = false;  ///< a scene's `[[stream]]` target, which needs no lease
+  bool leaving = false;    ///< it has said bye, or its lease has run out
+  bool removed = false;    ///< no longer in the registry; only its unfinished work refers to it
+  /// It is playing a saved state, whose mappings and sources may name instruments that no longer exist.
+  bool restoring = false;
+
+  size_t scheduled_steps = 0;         ///< that wait for their timetag
+  size_t transactions_in_flight = 0;  ///< on their way to the engine and back
+  size_t pending_file_jobs = 0;       ///< loads and saves
 
  private:
   struct Sync {
@@ -77,35 +90,16 @@ class Client {
   };
 
   std::shared_ptr<Peer> peer_;
-  Commons& commons_;
+  ClientContext context_;
   RateLimit error_limit_{100, 20};
-  RateLimit remark_limit_{100, 20};
-  SyncToken ticket_ = std::make_shared<char>();
+  RateLimit notice_limit_{100, 20};  ///< for `/notice` and `/late`
+  SyncToken sync_token_ = std::make_shared<char>();
   std::deque<Sync> syncs_;
 };
 
 using ClientPtr = std::shared_ptr<Client>;
 
-/// Slow work that a client waits for. When its last holder lets go, the client gets `/done ADDRESS`,
-/// unless the work was refused or withdrawn.
-class PendingDone {
- public:
-  PendingDone(ClientPtr client, std::string address, SyncToken ticket)
-      : client_(std::move(client)), address_(std::move(address)), ticket_(std::move(ticket)) {}
-  PendingDone(const PendingDone&) = delete;
-  PendingDone& operator=(const PendingDone&) = delete;
-  ~PendingDone();
-
-  void report_progress(float share);
-  void refuse(const Refusal& refusal);
-
- private:
-  ClientPtr client_;
-  std::string address_;
-  SyncToken ticket_;
-  bool refused_ = false;
-};
-
-using PendingDonePtr = std::shared_ptr<PendingDone>;
+/// A sender for the server's own messages. It is in no registry.
+ClientPtr make_internal_client(const ClientContext& context);
 
 }  // namespace weft

@@ -7,11 +7,12 @@
 
 namespace weft {
 
-/// The far end of a client, whatever carries its packets. Used on the control thread only.
+/// The transport to one client: a UDP address, a TCP or WebSocket connection, or a caller in this process.
+/// Used on the control thread only. No method may call back into the controller.
 class Peer {
  public:
   enum class Kind {
-    kDatagram,    ///< holds a lease, and is sent nothing above a datagram's size
+    kDatagram,    ///< is dropped when its lease runs out, and is sent nothing larger than a datagram
     kConnection,  ///< stays until it is closed
     kLocal,       ///< a scene or a score: trusted, and exempt from per-client limits
   };
@@ -21,22 +22,21 @@ class Peer {
   [[nodiscard]] virtual Kind kind() const = 0;
   /// "127.0.0.1:57120"
   [[nodiscard]] virtual std::string address() const = 0;
-
   /// "127.0.0.1", also for IPv4 that came through an IPv6 socket.
   [[nodiscard]] virtual std::string host() const { return "this machine"; }
 
-  /// Never blocks, and never calls back. False if the packet was dropped.
+  /// Never blocks. False if the packet was dropped.
   virtual bool send(osc::ByteView packet) = 0;
   /// Whether so much is waiting to be sent that stream frames should be skipped.
   [[nodiscard]] virtual bool congested() const { return false; }
-  /// For OSCQuery's notices: a branch has come or gone. Like `send`, it never calls back.
+  /// An instrument was added at `path`, or removed. OSCQuery's WebSocket clients are told.
   virtual void notify_path_change(const std::string& /*path*/, bool /*added*/) {}
 
-  /// 0 is the port that its packets come from.
+  /// Sends replies to this port from now on. 0 means the port that the peer's packets come from.
   virtual void set_reply_port(uint16_t /*port*/) {}
 };
 
-/// The server itself, as the sender of its own work.
+/// The sender of the server's own messages, such as an LFO's. Replies to it are discarded.
 class InternalPeer : public Peer {
  public:
   [[nodiscard]] Kind kind() const override { return Kind::kLocal; }

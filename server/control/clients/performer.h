@@ -6,23 +6,22 @@
 
 namespace weft {
 
-/// Who a client is, as far as claims and mappings go. It can outlast the client, and pass to one that
-/// says hello from the same host under the same name.
+/// The identity that owns claims and mappings. It is separate from Client because it can outlast a
+/// connection: a client that says hello from the same host under the same name takes it over.
 struct Performer {
-  std::string name;
+  std::string name;  ///< empty until it says hello
   std::string host;
-  /// While it has no client: when its claims lapse.
-  double lapses_seconds = HUGE_VAL;
-  bool overrules_claims = false;  ///< the server itself, when it reloads the scene or renews an instrument
+  /// When its claims end. Finite only while it has no client.
+  double expires_seconds = HUGE_VAL;
+  /// True for the server itself, when it reloads the scene or replaces a failed instrument.
+  bool overrides_claims = false;
 
+  /// For error messages.
   [[nodiscard]] std::string label() const {
     return name.empty() ? "a client on " + host : "'" + name + "' on " + host;
   }
 };
 
 using PerformerPtr = std::shared_ptr<Performer>;
-
-/// A pattern of addresses that only its holder may write.
-struct Claim;
 
 }  // namespace weft

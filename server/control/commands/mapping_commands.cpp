@@ -6,36 +6,42 @@
 namespace weft {
 namespace {
 
-void plan_add(Planner& planner, Arguments arguments) {
-  Mapping mapping = Mapping::parse(arguments);
-  planner.hub().mappings.check(mapping, planner);
-  planner.add_refusable_effect("/mapping/add",
-                               [&hub = planner.hub(), client = planner.client(), mapping]() mutable {
-                                 mapping.maker = client->performer;
-                                 hub.mappings.add(mapping);
-                               });
+void plan_add_mapping(CommandCall& call, Mappings& mappings, const MappingChecks& checks) {
+  call.then([&mappings, mapping = checks.parse_and_check(call.planner, call.arguments)](
+                const ClientPtr& client) { mappings.add(mapping, client->performer); });
 }
 
-void plan_learn(Planner& planner, Arguments arguments) {
-  // All but the source can be checked now, while the user is still looking.
-  std::vector<osc::Argument> trial = {arguments[0], "/learned", arguments[1], "take", 1.0};
-  trial.insert(trial.end(), arguments.begin() + 2, arguments.end());
-  Mapping mapping = Mapping::parse(trial);
-  planner.hub().mappings.check(mapping, planner);
-  planner.add_effect([&hub = planner.hub(), client = planner.client(),
-                      request = std::vector(arguments.begin(), arguments.end())] {
-    hub.mappings.learner().start(client, request, hub.commons.now.seconds);
-  });
+void plan_learn_mapping(CommandCall& call, Mappings& mappings, const MappingChecks& checks,
+                        const PlanningContext& planning, const ControlClock& clock) {
+  // Check all but the source now, so that the user learns of a mistake before moving a control.
+  const Arguments given = call.arguments;
+  std::vector<osc::Argument> trial = {given[0], "/learned", given[1], "take", 1.0};
+  trial.insert(trial.end(), given.begin() + 2, given.end());
+  checks.parse_and_check(call.planner, trial);
+
+  const auto add_learned = [&planning, &command = call.command,
+                            client = call.planner.client()](const std::vector<osc::Argument>& definition) {
+    const std::optional<Refusal> refusal = planning.plan_now(client, [&](Planner& planner) {
+      planner.plan_message({"/mapping/add", definition});
+      planner.add_callback(
+          [client, reply = write_message(command.reply, definition)] { client->send(reply); });
+    });
+    if (refusal) client->refuse(command.address, *refusal);
+  };
+  const MappingLearner::Request request{
+      call.planner.client(), call.command.address, {given.begin(), given.end()}, add_learned};
+  call.planner.add_callback(
+      [&mappings, &clock, request] { mappings.learner().start(request, clock.seconds()); });
 }
 
-void plan_remove(Planner& planner, Arguments arguments) {
-  const std::string given = name_argument(arguments[0], "NAME");
-  const osc::Pattern pattern = planner.pattern("/" + given);
+void plan_remove_mappings(CommandCall& call, Mappings& mappings) {
+  const std::string given = name_argument(call.arguments[0], "NAME");
+  const osc::Pattern pattern = call.planner.parse_pattern("/" + given);
   bool found = false;
-  for (const auto& item : planner.hub().mappings.all()) {
+  for (const auto& item : mappings.all()) {
     if (!pattern.matches("/" + item.first)) continue;
-    Mappings::check_claims(item.second, planner);
-    planner.add_effect([&hub = planner.hub(), name = item.first] { hub.mappings.remove(name); });
+    MappingChecks::require_unclaimed(call.planner, item.second.definition());
+    call.planner.add_callback([&mappings, name = item.first] { mappings.remove(name); });
     found = true;
   }
   if (!found)
@@ -43,46 +49,52 @@ void plan_remove(Planner& planner, Arguments arguments) {
                   printable(given, 64));
 }
 
-void plan_mapping_list(Planner& planner, Arguments /*arguments*/) {
-  planner.add_effect([&hub = planner.hub(), client = planner.client()] {
-    for (const auto& [name, mapping] : hub.mappings.all()) {
-      osc::Writer line("/mapping/list");
-      for (const osc::Argument& argument : mapping.definition) append_argument(line, argument);
-      client->send(line);
-    }
-    client->send(osc::Writer("/done").text("/mapping/list"));
+void plan_list_mappings(CommandCall& call, const Mappings& mappings) {
+  call.reply_list([&mappings] {
+    std::vector<CommandCall::Row> rows;
+    for (const auto& [name, mapping] : mappings.all()) rows.push_back(mapping.definition().arguments);
+    return rows;
   });
 }
 
-void plan_mapping_load(Planner& planner, Arguments arguments) {
-  const std::string& name = text_argument(arguments[0], "FILE");
-  const Scene file = parse_scene(read_text_file(planner.find_file(with_extension(name, ".toml"))), name, {});
-  if (!file.lines.empty() || file.mapping_lines.empty()) {
+void plan_load_mappings(CommandCall& call, const FileAccess& files) {
+  const std::string& name = text_argument(call.arguments[0], "FILE");
+  const std::filesystem::path path =
+      files.path_to_read(*call.planner.client(), with_extension(name, ".toml"));
+  const Scene file = parse_scene(read_text_file(path), name, {});
+  if (!file.instrument_lines.empty() || file.later_lines.empty()) {
     throw Refusal(Fault::kFile,
                   "'{}' is no mapping file: those have [mapping.NAME] tables, and no instruments", name);
   }
-  for (const Scene::Line& line : file.mapping_lines) {
+  for (const Scene::Line& line : file.later_lines) {
     try {
-      if (line.message.address == "/mapping/load")
+      if (line.message.address == call.command.address)
         throw Refusal(Fault::kFile, "a mapping file cannot load others");
-      planner.plan(line.message);
+      call.planner.plan_message(line.message);
     } catch (const Refusal& refusal) {
       throw Refusal(refusal.fault(), "{}: {}", line.place, refusal.what());
     }
   }
-  planner.add({.promise = "/mapping/load"});
+  call.planner.add({ReportDone{call.command.address}});
 }
 
 }  // namespace
 
-std::vector<ServerCommand> mapping_commands() {
+std::vector<ServerCommand> mapping_commands(Mappings& mappings, const MappingChecks& checks,
+                                            const PlanningContext& planning, const FileAccess& files,
+                                            const ControlClock& clock) {
   // clang-format off
   return {
-      {"/mapping/add", "NAME SOURCE TARGET [OPTION VALUE...]", "Has an incoming address, a stream or `lfo` drive a parameter or an action. It replaces any mapping of that name.", plan_add},
-      {"/mapping/learn", "NAME TARGET [OPTION VALUE...]", "The same, from the next control that is moved. Replies `/mapping/learned` with what it added.", plan_learn},
-      {"/mapping/remove", "NAME", "NAME may be a pattern.", plan_remove},
-      {"/mapping/list", "", "Replies `/mapping/list` with the arguments that made each mapping, then `/done`.", plan_mapping_list},
-      {"/mapping/load", "FILE", "Adds the mappings of a TOML file.", plan_mapping_load},
+      {"/mapping/add", "NAME SOURCE TARGET [OPTION VALUE...]", "", with(plan_add_mapping, mappings, checks),
+       "Has an incoming address, a stream or `lfo` drive a parameter or an action. It replaces any mapping of that name."},
+      {"/mapping/learn", "NAME TARGET [OPTION VALUE...]", "/mapping/learned", with(plan_learn_mapping, mappings, checks, planning, clock),
+       "The same, from the next control that is moved. Replies `/mapping/learned` with what it added."},
+      {"/mapping/remove", "NAME", "", with(plan_remove_mappings, mappings),
+       "Removes a mapping. NAME may be a pattern."},
+      {"/mapping/list", "", "/mapping/list", with(plan_list_mappings, mappings),
+       "Replies `/mapping/list` with the arguments that made each mapping, then `/done`."},
+      {"/mapping/load", "FILE", "", with(plan_load_mappings, files),
+       "Adds the mappings of a TOML file."},
   };
   // clang-format on
 }

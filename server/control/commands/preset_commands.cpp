@@ -1,13 +1,17 @@
+#include <algorithm>
+
 #include "base/text.h"
 #include "control/commands/commands.h"
+#include "control/presets/preset_planning.h"
 
 namespace weft {
 namespace {
 
-/// A fader's steps are bridged by a glide this long.
-constexpr double kMorphSeconds = 0.03;
+/// Each move of a morph glides for this long, which hides a fader's steps.
+constexpr double kMorphGlideSeconds = 0.03;
 
-std::filesystem::path preset_file(const Planner& planner, const osc::Argument& argument) {
+std::filesystem::path preset_file(const CommandCall& call, const FileAccess& files,
+                                  const osc::Argument& argument) {
   const std::string name = name_argument(argument, "NAME");
   if (name.empty() || name.size() > limits::kMaxPresetNameBytes || name.starts_with('.') ||
       name.find_first_of("/\\") != std::string::npos) {
@@ -15,101 +19,69 @@ std::filesystem::path preset_file(const Planner& planner, const osc::Argument& a
                   "'{}' is no name for a preset: use 1 to {} bytes, with no slash, and no dot in front",
                   printable(name, 80), limits::kMaxPresetNameBytes);
   }
-  return planner.place_to_write("presets/" + name + ".toml");
+  return files.path_to_write(*call.planner.client(), "presets/" + name + ".toml");
 }
 
-/// Writes what differs, so that a model is not restarted by the seed that it has already.
-void plan_part(Planner& planner, const Preset::Part& part, double seconds) {
-  Hub& hub = planner.hub();
-  NodePtr node = hub.directory.find_node(part.name, planner.when());
-  if (!node) {
-    planner.plan({"/server/new", {part.type->name, part.name}});
-    node = hub.directory.find_node(part.name, planner.when());
-    seconds = 0;
-  } else if (node->type != part.type) {
-    throw Refusal(Fault::kValue, "the preset has '{}' as a {}, but it is a {}; free it first", part.name,
-                  part.type->name, node->type->name);
-  }
-  bool overwritten = false;  // by what an earlier value implies, as `shape` does the maps
-  for (const auto& [index, value] : part.values) {
-    const Entry& entry = node->table[index];
-    // Until a timetag or a load comes due, nobody knows what the values will be.
-    const bool known = !planner.timed() && node->loads == 0;
-    const bool restarts = node->type != nullptr && index == node->type->table.seed.index;
-    const bool same = value == Preset::destination(*node, entry);
-    if (same && (restarts || (known && (!overwritten || entry.is_file())))) continue;
-    if (planner.passes_over({node, &entry})) continue;
-    overwritten = overwritten || entry.implies;
-    Step step{.kind = entry.is_file() ? Command::Kind::kAsset : Command::Kind::kWrite,
-              .node = node,
-              .entry = &entry,
-              .values = value.numbers};
-    // The file's name passed the checks when it was set.
-    if (entry.is_file())
-      step.source =
-          std::make_unique<MediaSource>(hub.media.find(*entry.fields[0].format, value.file, Trust::kLocal));
-    if (entry.can_glide || entry.is_file())
-      step.glide_frames = std::llround(seconds * hub.engine.sample_rate());
-    step.unasked = true;
-    planner.add(std::move(step));
-  }
-}
-
-void plan_preset_save(Planner& planner, Arguments arguments) {
-  Hub& hub = planner.hub();
-  const std::filesystem::path file = preset_file(planner, arguments[0]);
-  const std::string given = arguments.size() > 1 ? text_argument(arguments[1], "PATTERN") : "/";
-  std::vector<Target> targets = planner.matches(given);
-  if (targets.empty()) targets = planner.matches(given + "//*");
-  if (Preset::of(targets).parts.empty()) throw planner.unknown(given);
-  planner.count_save();
-  planner.add_effect([&hub, client = planner.client(), ticket = planner.client()->ticket(), file,
-                      targets = std::move(targets)] {
-    auto promise = std::make_shared<PendingDone>(client, "/preset/save", ticket);
-    ++client->loads;
-    hub.presets.save(file, Preset::of(targets), hub.pipeline.loader(),
-                     [promise, client](const std::optional<Refusal>& failure) {
-                       --client->loads;
-                       if (failure) promise->refuse(*failure);
-                     });
+void plan_save_preset(CommandCall& call, PresetStore& presets, const FileAccess& files) {
+  Planner& planner = call.planner;
+  const std::filesystem::path file = preset_file(call, files, call.arguments[0]);
+  const std::string given = call.arguments.size() > 1 ? text_argument(call.arguments[1], "PATTERN") : "/";
+  std::vector<Target> targets = planner.find_targets(given);
+  if (targets.empty()) targets = planner.find_targets(given + "//*");
+  if (Preset::capture(targets).sections.empty()) throw planner.unknown_address(given);
+  planner.reserve_file_job();
+  planner.wait_for_file_jobs();  // so that a file which is still loading is saved too
+  call.then([&presets, &address = call.command.address, sync_token = planner.client()->sync_token(), file,
+             targets = std::move(targets)](const ClientPtr& client) {
+    ++client->pending_file_jobs;
+    presets.save(file, Preset::capture(targets),
+                 [client, done = std::make_shared<PendingDone>(client, address, sync_token)](
+                     const std::optional<Refusal>& failure) {
+                   --client->pending_file_jobs;
+                   if (failure) done->fail(*failure);
+                 });
   });
-  planner.wait_for_loads();
 }
 
-void plan_preset_load(Planner& planner, Arguments arguments) {
-  const double seconds = arguments.size() > 1 ? std::clamp(number_argument(arguments[1], "SECONDS"), 0.0,
-                                                           limits::kMaxGlideSeconds)
-                                              : 0;
-  const auto preset = planner.hub().presets.fetch(preset_file(planner, arguments[0]));
-  for (const Preset::Part& part : preset->parts) plan_part(planner, part, seconds);
-  planner.add({.promise = "/preset/load"});
+void plan_load_preset(CommandCall& call, PresetStore& presets, const AddressTree& tree,
+                      const MediaLibrary& media, const FileAccess& files) {
+  const double seconds = call.arguments.size() > 1 ? glide_argument(call.arguments[1]) : 0;
+  plan_preset(call.planner, tree, media, *presets.load(preset_file(call, files, call.arguments[0])), seconds);
+  call.planner.add({ReportDone{call.command.address}});
 }
 
-void plan_morph(Planner& planner, Arguments arguments) {
-  PresetStore& shelf = planner.hub().presets;
-  const auto amount = static_cast<float>(std::clamp(number_argument(arguments[2], "AMOUNT"), 0.0, 1.0));
-  const auto from = shelf.fetch(preset_file(planner, arguments[0]));
-  const Preset blend = Preset::between(*from, *shelf.fetch(preset_file(planner, arguments[1])), amount);
-  for (const Preset::Part& part : blend.parts) plan_part(planner, part, kMorphSeconds);
+void plan_morph(CommandCall& call, PresetStore& presets, const AddressTree& tree, const MediaLibrary& media,
+                const FileAccess& files) {
+  const auto amount = static_cast<float>(std::clamp(number_argument(call.arguments[2], "AMOUNT"), 0.0, 1.0));
+  const auto from = presets.load(preset_file(call, files, call.arguments[0]));
+  const auto to = presets.load(preset_file(call, files, call.arguments[1]));
+  plan_preset(call.planner, tree, media, Preset::interpolate(*from, *to, amount), kMorphGlideSeconds);
 }
 
-void plan_preset_list(Planner& planner, Arguments /*arguments*/) {
-  planner.add_effect([client = planner.client(), folder = preset_file(planner, "any").parent_path()] {
-    for (const std::string& name : PresetStore::names_in(folder))
-      client->send(osc::Writer("/preset/name").text(name));
-    client->send(osc::Writer("/done").text("/preset/list"));
+void plan_list_presets(CommandCall& call, const FileAccess& files) {
+  call.reply_list([folder = preset_file(call, files, "any").parent_path()] {
+    std::vector<CommandCall::Row> rows;
+    for (const std::string& name : PresetStore::names_in(folder)) rows.push_back({name});
+    return rows;
   });
 }
 
 }  // namespace
 
-std::vector<ServerCommand> preset_commands() {
+std::vector<ServerCommand> preset_commands(PresetStore& presets, const AddressTree& tree,
+                                           const MediaLibrary& media, const FileAccess& files) {
   // clang-format off
   return {
-      {"/preset/save", "NAME [PATTERN]", "Saves every parameter, or those that the pattern or branch matches, under `--state-dir`.", plan_preset_save},
-      {"/preset/load", "NAME [SECONDS]", "Glides to a preset, and makes any of its instruments that are missing.", plan_preset_load},
-      {"/preset/morph", "A B AMOUNT", "Sets what lies between two presets, from A at 0 to B at 1.", plan_morph},
-      {"/preset/list", "", "Replies `/preset/name NAME` for each, then `/done`.", plan_preset_list},
+      {"/preset/save", "NAME [PATTERN]", "", with(plan_save_preset, presets, files),
+       "Saves every parameter, or those that the pattern or branch matches, under `--state-dir`."},
+      {"/preset/load", "NAME [SECONDS]", "", with(plan_load_preset, presets, tree, media, files),
+       "Glides to a preset, and makes any of its instruments that are missing.",
+       {CommandMapping::Kind::kTrigger, "its presets"}},
+      {"/preset/morph", "A B AMOUNT", "", with(plan_morph, presets, tree, media, files),
+       "Sets what lies between two presets, from A at 0 to B at 1.",
+       {CommandMapping::Kind::kFader, "its presets"}},
+      {"/preset/list", "", "/preset/name", with(plan_list_presets, files),
+       "Replies `/preset/name NAME` for each, then `/done`."},
   };
   // clang-format on
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/limits.h"
 #include "base/refusal.h"
 #include "base/text.h"
 #include "protocol/error.h"
@@ -17,7 +18,7 @@ std::string describe_argument(const osc::Argument& argument) {
   return fmt::format("of OSC type '{}'", std::get<osc::Opaque>(argument).tag);
 }
 
-float check_field(const Field& field, const osc::Argument& argument, bool whole) {
+float check_field(const Field& field, const osc::Argument& argument, Counts counts) {
   if (argument == kUnchanged) return NAN;
   const auto* word = std::get_if<std::string>(&argument);
   if (field.type == FieldType::kChoice && word != nullptr) {
@@ -27,7 +28,9 @@ float check_field(const Field& field, const osc::Argument& argument, bool whole)
   }
   double value =
       number_argument(argument, field.label == "VALUE" ? "the value" : std::string_view(field.label));
-  if (field.type != FieldType::kReal && (whole || field.type != FieldType::kCount)) value = std::round(value);
+  const bool keeps_fraction = field.type == FieldType::kReal ||
+                              (field.type == FieldType::kCount && counts == Counts::kMayBeFractional);
+  if (!keeps_fraction) value = std::round(value);
   return static_cast<float>(std::clamp<double>(value, field.min, field.max)) + 0.0F;  // no negative zero
 }
 
@@ -55,16 +58,26 @@ std::string name_argument(const osc::Argument& argument, std::string_view what) 
                                                   : text_argument(argument, what);
 }
 
-void append_argument(osc::Writer& writer, const osc::Argument& argument) {
-  if (const auto* text = std::get_if<std::string>(&argument)) {
-    writer.text(*text);
-  } else {
-    writer.number(std::clamp(std::get<double>(argument), -3e38, 3e38));
+double glide_argument(const osc::Argument& argument) {
+  return std::clamp(number_argument(argument, "SECONDS"), 0.0, limits::kMaxGlideSeconds);
+}
+
+osc::Bytes write_message(std::string_view address, Arguments arguments) {
+  osc::Writer writer(address);
+  for (const osc::Argument& argument : arguments) {
+    if (const auto* text = std::get_if<std::string>(&argument)) {
+      writer.text(*text);
+    } else {
+      writer.number(std::clamp(std::get<double>(argument), -3e38, 3e38));  // within a float's range
+    }
   }
+  const osc::ByteView bytes = writer.bytes();
+  return {bytes.begin(), bytes.end()};
 }
 
 std::string file_argument(const Entry& entry, const osc::Argument& argument) {
-  // Where the default is a bare name, the built-ins are choices, and so have indices too.
+  // A parameter whose default is written without `builtin:` offers its built-ins as a list of choices. Like
+  // any other choice, one of those may be given by its index.
   if (entry.default_file.empty() || entry.default_file.starts_with("builtin:") ||
       !std::holds_alternative<double>(argument)) {
     return text_argument(argument, "FILE");
@@ -92,7 +105,7 @@ bool is_pressed(Arguments arguments) {
   return arguments.empty() || number_argument(arguments[0], "a button's value") != 0;
 }
 
-std::vector<float> check_values(const Entry& entry, Arguments arguments, bool whole) {
+std::vector<float> check_values(const Entry& entry, Arguments arguments, Counts counts) {
   const size_t given = arguments.size();
   if (entry.is_list()) {
     if (given > entry.list_capacity) {
@@ -104,8 +117,7 @@ std::vector<float> check_values(const Entry& entry, Arguments arguments, bool wh
                   entry.fields.size() == 1 ? "one value" : entry.signature(), given, given == 1 ? "" : "s");
   }
   std::vector<float> values(given);
-  for (size_t i = 0; i < given; ++i)
-    values[i] = check_field(entry.fields[entry.is_list() ? 0 : i], arguments[i], whole);
+  for (size_t i = 0; i < given; ++i) values[i] = check_field(entry.field_at(i), arguments[i], counts);
   return values;
 }
 

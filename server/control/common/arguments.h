@@ -13,28 +13,34 @@ namespace weft {
 
 using Arguments = std::span<const osc::Argument>;
 
-/// In place of one of a parameter's values: leave it as it is. No packet can say this.
+/// Stands for one of a parameter's values, and leaves that as it is. Only the server's own messages can hold
+/// it.
 inline const osc::Argument kUnchanged = osc::Opaque{0};
 
-/// For a reply. It must be text or a number.
-void append_argument(osc::Writer& writer, const osc::Argument& argument);
+/// Encodes a reply. Each argument must be text or a number.
+osc::Bytes write_message(std::string_view address, Arguments arguments);
 
 // All of these throw Refusal. `what` names the argument for the user.
 
-/// Finite.
+/// Refuses NaN and infinity.
 double number_argument(const osc::Argument& argument, std::string_view what);
+/// The SECONDS of a glide, clamped to their limits.
+double glide_argument(const osc::Argument& argument);
 const std::string& text_argument(const osc::Argument& argument, std::string_view what);
-/// Text, or a number as Pd and Max send what looks like one.
+/// Text, or a number turned into text: Pd and Max send a name such as `7` as a number.
 std::string name_argument(const osc::Argument& argument, std::string_view what);
 /// A file's name, or a built-in's name or index.
 std::string file_argument(const Entry& entry, const osc::Argument& argument);
 osc::Pattern make_pattern(std::string_view text);
 
-/// For what takes no arguments: true for none, or for one non-zero number; false for a button's 0.
+/// For an action or a command that takes no arguments. A button sends 1 when it is pressed and 0 when it is
+/// released, so this is true for no argument or a non-zero number, and false for 0.
 bool is_pressed(Arguments arguments);
 
+/// A count that was stopped in the middle of a glide has a fraction, and a journal must keep that.
+enum class Counts { kRounded, kMayBeFractional };
+
 /// The values for a parameter or an action, rounded and clamped as its fields say.
-/// A count that is under way in a glide is not `whole`.
-std::vector<float> check_values(const Entry& entry, Arguments arguments, bool whole = true);
+std::vector<float> check_values(const Entry& entry, Arguments arguments, Counts counts = Counts::kRounded);
 
 }  // namespace weft

@@ -12,7 +12,7 @@ struct AudioStatus {
   uint64_t xruns = 0;
 };
 
-/// What the control layer needs from the program around it.
+/// Whatever runs the engine, a sound device or an offline render, as the control layer sees it.
 class AudioHost {
  public:
   virtual ~AudioHost() = default;
@@ -21,7 +21,7 @@ class AudioHost {
 
   /// Ends any recording, then starts one into `file` unless that is empty. Throws Refusal.
   virtual void record(const std::filesystem::path& file) = 0;
-  /// Empty when not recording.
+  /// The file being recorded, or an empty path.
   [[nodiscard]] virtual std::filesystem::path recording() const = 0;
 };
 

@@ -6,7 +6,7 @@
 
 namespace weft {
 
-/// The control layer reads no clock: it is told the time, so that tests can run it at any speed.
+/// One reading of both of the system's clocks.
 struct Now {
   double seconds = 0;  ///< steady, from any origin
   osc::TimeTag wall;
@@ -20,6 +20,29 @@ struct Now {
     return {std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(),
             wall_clock()};
   }
+};
+
+/// The time as the control layer was last told it. The layer never reads a clock itself, so that tests and
+/// offline renders can run it at any speed.
+class ControlClock {
+ public:
+  explicit ControlClock(Now start) : start_(start), now_(start) {}
+
+  void set(Now now) { now_ = now; }
+
+  [[nodiscard]] Now now() const { return now_; }
+  /// Steady time, for leases and rate limits.
+  [[nodiscard]] double seconds() const { return now_.seconds; }
+  [[nodiscard]] double uptime_seconds() const { return now_.seconds - start_.seconds; }
+  /// "Schedule seconds" are wall time since the server started. They order timetags, which wrap in 2036.
+  /// The default, an immediate timetag, gives the present.
+  [[nodiscard]] double schedule_seconds(osc::TimeTag time = {}) const {
+    return (time.immediate() ? now_.wall : time).seconds_since(start_.wall);
+  }
+
+ private:
+  Now start_;
+  Now now_;
 };
 
 }  // namespace weft

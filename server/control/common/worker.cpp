@@ -18,28 +18,28 @@ Worker::~Worker() {
 }
 
 void Worker::submit(std::function<void()> work, Completion then) {
-  ++busy_;
+  ++pending_;
   const std::lock_guard lock(mutex_);
   tasks_.push_back({std::move(work), std::move(then), std::nullopt});
   changed_.notify_all();
 }
 
 void Worker::poll() {
-  while (busy_ > 0) {
+  while (pending_ > 0) {
     std::unique_lock lock(mutex_);
-    if (done_ == 0) return;
+    if (finished_ == 0) return;
     const Task task = std::move(tasks_.front());
     tasks_.pop_front();
-    --done_;
+    --finished_;
     lock.unlock();
-    --busy_;
+    --pending_;
     task.then(task.failure);
   }
 }
 
 void Worker::wait() {
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [&] { return busy_ == 0 || done_ > 0; });
+  changed_.wait(lock, [&] { return pending_ == 0 || finished_ > 0; });
 }
 
 void Worker::run() {
@@ -48,9 +48,9 @@ void Worker::run() {
   setpriority(PRIO_PROCESS, static_cast<id_t>(gettid()), kNiceness);
   std::unique_lock lock(mutex_);
   while (true) {
-    changed_.wait(lock, [&] { return stopping_ || done_ < tasks_.size(); });
+    changed_.wait(lock, [&] { return stopping_ || finished_ < tasks_.size(); });
     if (stopping_) return;
-    Task& task = tasks_[done_];
+    Task& task = tasks_[finished_];
     lock.unlock();
     try {
       task.work();
@@ -60,7 +60,7 @@ void Worker::run() {
       task.failure = Refusal(Fault::kLimit, "the work failed: {}", error.what());
     }
     lock.lock();
-    ++done_;
+    ++finished_;
     changed_.notify_all();
   }
 }

@@ -11,14 +11,15 @@
 
 namespace weft {
 
-/// A thread of low priority that does slow work in order. Every call is for the control thread.
+/// A low-priority thread that does slow tasks, one at a time and in order. Every call is for the control
+/// thread.
 class Worker {
  public:
   /// Is given what the work threw, if anything.
   using Completion = std::function<void(const std::optional<Refusal>&)>;
 
   Worker();
-  /// Waits for the work in hand, and drops the rest.
+  /// Waits for the running task, and drops the rest.
   ~Worker();
 
   /// `then` is called by `poll`. Both are destroyed there too, so they may own control-thread objects.
@@ -26,8 +27,8 @@ class Worker {
   void poll();
 
   /// Tasks whose completion has not been called.
-  [[nodiscard]] size_t busy() const { return busy_; }
-  /// Returns once `poll` has something to do, or at once if nothing is in hand.
+  [[nodiscard]] size_t pending() const { return pending_; }
+  /// Returns once `poll` has something to do, or at once if no task is pending.
   void wait();
 
  private:
@@ -39,11 +40,11 @@ class Worker {
 
   void run();
 
-  size_t busy_ = 0;
+  size_t pending_ = 0;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<Task> tasks_;  ///< only the control thread adds and removes; a deque keeps the others in place
-  size_t done_ = 0;         ///< at the front
+  size_t finished_ = 0;     ///< how many at the front of `tasks_`
   bool stopping_ = false;
   std::thread thread_;
 };

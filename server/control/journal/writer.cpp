@@ -4,15 +4,17 @@
 
 #include <utility>
 
+#include "control/journal/journal.h"
+
 namespace weft {
 namespace {
 
 constexpr double kFlushSeconds = 0.2;
 /// While nothing happens, the time is noted this often, so that a killed server's journal has its length.
-constexpr double kMarkSeconds = 1;
+constexpr double kTimeLineSeconds = 1;
 constexpr size_t kMaxUnwrittenBytes = 64 << 20;
 
-std::string journal_text(std::string_view text) {
+std::string journal_quoted(std::string_view text) {
   std::string quoted = "\"";
   for (const char c : text) {
     if (c == '"' || c == '\\') quoted += '\\';
@@ -22,12 +24,13 @@ std::string journal_text(std::string_view text) {
 }
 
 std::string journal_file(const MediaSource& source) {
+  // A file that is only in memory has no path that would outlast the server.
   if (source.held)
-    return fmt::format("{} \"\" {}", journal_text(source.name),
-                       journal_text(source.stamp));  // no path outlives the server
+    return fmt::format("{} \"\" {}", journal_quoted(source.name), journal_quoted(source.stamp));
   const std::string path =
       source.entry.empty() ? source.path.string() : source.path.string() + ':' + source.entry;
-  return fmt::format("{} {} {}", journal_text(source.name), journal_text(path), journal_text(source.stamp));
+  return fmt::format("{} {} {}", journal_quoted(source.name), journal_quoted(path),
+                     journal_quoted(source.stamp));
 }
 
 Refusal journal_failure(const std::filesystem::path& path) {
@@ -43,63 +46,67 @@ JournalWriter::JournalWriter(const std::filesystem::path& path, const Engine& en
   FILE* file = std::fopen(path.c_str(), "we");
   if (file == nullptr) throw journal_failure(path);
   file_.reset(file, std::fclose);
-  unwritten_ = fmt::format("0 {} {}\n0 /rate {}\n0 /layout {}\n", kJournalMark, kJournalFormat,
-                           engine.sample_rate(), journal_text(layout));
+  unwritten_ = fmt::format("0 {} {}\n0 /rate {}\n0 /layout {}\n", Journal::kMark, Journal::kFormat,
+                           engine.sample_rate(), journal_quoted(layout));
 }
 
-const std::string& JournalWriter::label_of(Node& node, int64_t frame) {
-  if (node.type == nullptr) return node.name;
-  if (node.journal_label.empty()) {
-    // One that is fading out may still be written to when another has taken its name.
-    const int number = ++namesakes_[node.name];
-    node.journal_label = number == 1 ? node.name : fmt::format("{}~{}", node.name, number);
-    unwritten_ += fmt::format("{} /new {} {} {}\n", frame, node.type->name, journal_text(node.journal_label),
-                              node.first_seed);
+const std::string& JournalWriter::journal_name_of(Node& node, int64_t frame) {
+  if (!node.is_instrument()) return node.name;
+  if (node.journal_name.empty()) {
+    // An instrument that is fading out can still get commands after another has taken its name.
+    const int number = ++uses_of_name_[node.name];
+    node.journal_name = number == 1 ? node.name : fmt::format("{}~{}", node.name, number);
+    unwritten_ += fmt::format("{} /new {} {} {}\n", frame, node.type->name, journal_quoted(node.journal_name),
+                              node.initial_seed);
   }
-  return node.journal_label;
+  return node.journal_name;
 }
 
 void JournalWriter::record(const Step& step, int64_t frame) {
-  using Kind = Command::Kind;
-  const std::string& label = label_of(*step.node, frame);
-  const auto line = [&](const char* what, const std::string& rest) {
-    unwritten_ +=
-        fmt::format("{} {} /{}{}{}{}\n", frame, what, label,
-                    step.entry != nullptr ? "/" + step.entry->name : "", rest.empty() ? "" : " ", rest);
+  const std::string branch = "/" + journal_name_of(*step.node(), frame);
+  const std::string address = step.target() != nullptr ? branch + "/" + step.target()->entry->name : branch;
+  const auto line = [&](const char* verb, const std::string& rest = {}) {
+    unwritten_ += fmt::format("{} {} {}{}{}\n", frame, verb, address, rest.empty() ? "" : " ", rest);
   };
   const auto numbers = [](std::span<const float> values) { return fmt::to_string(fmt::join(values, " ")); };
-  if (step.kind == Kind::kStart || step.kind == Kind::kStop)
-    return line(step.kind == Kind::kStart ? "/start" : "/stop", "");
-  if (step.kind == Kind::kWrite)
-    return line("/set", fmt::format("{} {}", step.glide_frames, numbers(step.values)));
-  if (step.kind == Kind::kAct) return line("/act", numbers(step.values));
-  if (step.kind == Kind::kCapture)
-    return line("/capture", step.heir ? journal_text(step.heir->node->name) : "");
-  if (step.source) return line("/file", journal_file(*step.source));
-
-  // A product is noted by what it was derived from, which may since have changed.
-  for (const int index : step.entry->inputs) {
-    const Entry& input = step.node->table[index];
-    const std::string value = input.is_file() ? journal_file(step.derivation->files.at(index))
-                                              : numbers(step.derivation->values.all(param_of(input)));
-    unwritten_ += fmt::format("{} /from /{}/{} {}\n", frame, label, input.name, value);
-  }
-  line("/product", "");
+  // Its inputs may have changed again since it was derived, so they are written down with it.
+  const auto derived_asset_lines = [&](const InstallDerivedAsset& install) {
+    for (const int index : install.target.entry->inputs) {
+      const Entry& input = install.target.node->table[index];
+      const std::string value = input.is_file() ? journal_file(install.derivation->files.at(index))
+                                                : numbers(install.derivation->values.all(param_of(input)));
+      unwritten_ += fmt::format("{} /from {}/{} {}\n", frame, branch, input.name, value);
+    }
+    line("/product");
+  };
+  std::visit(
+      Overloaded{
+          [&](const WriteValues& write) {
+            line("/set", fmt::format("{} {}", write.glide_frames, numbers(write.values)));
+          },
+          [&](const LoadFile& load) { line("/file", journal_file(*load.source)); }, derived_asset_lines,
+          [&](const RunAction& action) { line("/act", numbers(action.arguments)); },
+          [&](const ExportFrame& exported) {
+            line("/capture", exported.destination ? journal_quoted(exported.destination->node->name) : "");
+          },
+          [&](const StartInstrument& /*start*/) { line("/start"); },
+          [&](const StopInstrument& /*stop*/) { line("/stop"); }, [](const auto& /*changes no sound*/) {}},
+      step.operation);
 }
 
 void JournalWriter::record(const Transaction& transaction) {
   if (!file_ || transaction.cancelled) return;
   for (const Step& step : transaction.steps) {
-    if (step.kind && step.node) record(step, transaction.applied_frame);
+    if (step.is_for_engine() && step.node() != nullptr) record(step, transaction.applied_frame);
   }
 }
 
-void JournalWriter::record_ration(int64_t frame, int grains) {
+void JournalWriter::record_overload_limit(int64_t frame, int grains) {
   if (file_) unwritten_ += fmt::format("{} /shed {}\n", frame, grains);
 }
 
 void JournalWriter::flush() {
-  if (!file_ || unwritten_.empty() || worker_.busy() > 0) return;
+  if (!file_ || unwritten_.empty() || worker_.pending() > 0) return;
   worker_.submit(
       [file = file_, path = path_, text = std::exchange(unwritten_, {})] {
         if (std::fwrite(text.data(), 1, text.size(), file.get()) != text.size() ||
@@ -121,8 +128,8 @@ std::optional<Refusal> JournalWriter::poll(double now_seconds) {
   }
   if (file_ && now_seconds >= flush_due_seconds_) {
     flush_due_seconds_ = now_seconds + kFlushSeconds;
-    if (static_cast<double>(engine_.frame() - marked_frame_) >= kMarkSeconds * engine_.sample_rate()) {
-      unwritten_ += fmt::format("{} /time\n", marked_frame_ = engine_.frame());
+    if (static_cast<double>(engine_.frame() - last_time_frame_) >= kTimeLineSeconds * engine_.sample_rate()) {
+      unwritten_ += fmt::format("{} /time\n", last_time_frame_ = engine_.frame());
     }
     flush();
   }

@@ -21,13 +21,13 @@ class OptionList {
   explicit OptionList(Arguments arguments) {
     const auto names_option = [](const osc::Argument& argument) {
       const auto* word = std::get_if<std::string>(&argument);
-      return word != nullptr && std::ranges::count(Mapping::options(), lower_case(*word)) > 0;
+      return word != nullptr && std::ranges::count(Mapping::option_names(), lower_case(*word)) > 0;
     };
     while (!arguments.empty()) {
       const std::string name = lower_case(text_argument(arguments[0], "an option's name"));
       if (!names_option(arguments[0])) {
         throw Refusal(Fault::kValue, "there is no option '{}'; the nearest is '{}'", printable(name, 40),
-                      nearest_word(name, Mapping::options()));
+                      nearest_word(name, Mapping::option_names()));
       }
       if (arguments.size() < 2) throw Refusal(Fault::kType, "'{}' needs a value", name);
       // The first value may be any word. After it, only `with` takes words.
@@ -65,23 +65,23 @@ class OptionList {
     return static_cast<int>(found - choices.begin());
   }
 
-  /// Place `wire` of `take` or `put`, which go on counting after their last value.
-  [[nodiscard]] size_t place(const std::string& name, size_t wire) const {
+  /// What `take` or `put` gives for `route`, counted from 0. Past their last value they count on by one.
+  [[nodiscard]] size_t place(const std::string& name, size_t route) const {
     const Arguments given = all(name);
-    if (given.empty()) return wire;
-    const size_t last = std::min(wire, given.size() - 1);
+    if (given.empty()) return route;
+    const size_t last = std::min(route, given.size() - 1);
     const double place = std::round(number_argument(given[last], name));
     if (place < 1 || place > 1e6)
       throw Refusal(Fault::kValue, "'{}' counts from 1, so it cannot be {:g}", name, place);
-    return static_cast<size_t>(place) - 1 + wire - last;
+    return static_cast<size_t>(place) - 1 + route - last;
   }
 
-  /// Pair `wire` of `in` or `out`, whose last pair serves the rest.
-  [[nodiscard]] std::optional<Mapping::Range> range(const std::string& name, size_t wire) const {
+  /// The range that `in` or `out` gives for `route`. Their last pair also serves all further routes.
+  [[nodiscard]] std::optional<Mapping::Range> range(const std::string& name, size_t route) const {
     const Arguments given = all(name);
     if (given.size() % 2 != 0) throw Refusal(Fault::kType, "'{}' takes pairs of LO HI", name);
     if (given.empty()) return std::nullopt;
-    const size_t first = std::min(2 * wire, given.size() - 2);
+    const size_t first = std::min(2 * route, given.size() - 2);
     const auto end = [&](size_t i) { return std::clamp(number_argument(given[i], name), -1e12, 1e12); };
     return Mapping::Range{end(first), end(first + 1)};
   }
@@ -94,7 +94,8 @@ void check_size(Arguments arguments) {
   size_t bytes = 0;
   for (const osc::Argument& argument : arguments) {
     const auto* word = std::get_if<std::string>(&argument);
-    if (word != nullptr) bytes += toml_quoted(*word).size() + 2;  // which refuses what could not be saved
+    if (word != nullptr)
+      bytes += toml_quoted(*word).size() + 2;  // also refuses what a saved state could not hold
     if (word == nullptr) number_argument(argument, "a mapping's value");
   }
   if (arguments.size() <= kMaxMappingArguments && bytes <= kMaxMappingTextBytes) return;
@@ -102,14 +103,14 @@ void check_size(Arguments arguments) {
                 kMaxMappingTextBytes);
 }
 
-void read_wires(const OptionList& options, Mapping& mapping) {
+void read_routes(const OptionList& options, Mapping& mapping) {
   const size_t count = std::max({options.all("take").size(), options.all("put").size(), size_t{1}});
   for (size_t i = 0; i < count; ++i) {
-    const Mapping::Wire& wire = mapping.wires.emplace_back(
-        Mapping::Wire{options.place("take", i), options.place("put", i),
-                      options.range("in", i).value_or(Mapping::Range{}), options.range("out", i)});
-    if (wire.in.low == wire.in.high) throw Refusal(Fault::kValue, "'in' needs two different ends");
-    if (mapping.exponential && wire.out && wire.out->low * wire.out->high <= 0) {
+    const Mapping::Route& route = mapping.routes.emplace_back(
+        Mapping::Route{options.place("take", i), options.place("put", i),
+                       options.range("in", i).value_or(Mapping::Range{}), options.range("out", i)});
+    if (route.in.low == route.in.high) throw Refusal(Fault::kValue, "'in' needs two different ends");
+    if (mapping.exponential && route.out && route.out->low * route.out->high <= 0) {
       throw Refusal(Fault::kValue, "an exponential curve needs both ends of 'out' on one side of 0");
     }
   }
@@ -117,7 +118,7 @@ void read_wires(const OptionList& options, Mapping& mapping) {
 
 }  // namespace
 
-const std::vector<std::string>& Mapping::options() {
+const std::vector<std::string>& Mapping::option_names() {
   static const std::vector<std::string> names = {"take",   "put",   "in",   "out",   "curve",
                                                  "smooth", "when",  "with", "every", "trigger",
                                                  "reduce", "shape", "rate", "phase"};
@@ -138,7 +139,7 @@ Mapping Mapping::parse(Arguments arguments) {
   } else if (!mapping.source.starts_with('/')) {
     throw Refusal(Fault::kValue, "SOURCE must be an address or lfo, not '{}'", printable(mapping.source, 64));
   } else if (osc::is_pattern(mapping.source)) {
-    mapping.pattern = make_pattern(mapping.source);
+    mapping.source_pattern = make_pattern(mapping.source);
   }
 
   const OptionList options(arguments.subspan(3));
@@ -147,7 +148,7 @@ Mapping Mapping::parse(Arguments arguments) {
   } else {
     mapping.exponential = options.choice("curve", {"linear", "exponential"}) == 1;
   }
-  read_wires(options, mapping);
+  read_routes(options, mapping);
   mapping.when = options.one("when");
   mapping.with.assign(options.all("with").begin(), options.all("with").end());
   mapping.smooth_seconds = options.number("smooth", 0, 600000).value_or(0) / 1000;
@@ -165,8 +166,8 @@ Mapping Mapping::parse(Arguments arguments) {
 std::string Mapping::toml() const {
   std::string text = fmt::format("\n[mapping.{}]\nsource = {}\ntarget = {}\n", name, toml_quoted(source),
                                  toml_quoted(target));
-  const OptionList given(Arguments(definition).subspan(3));
-  for (const std::string& option : options()) {
+  const OptionList given(Arguments(arguments).subspan(3));
+  for (const std::string& option : option_names()) {
     std::vector<std::string> words;
     for (const osc::Argument& argument : given.all(option)) {
       const auto* word = std::get_if<std::string>(&argument);
@@ -177,18 +178,18 @@ std::string Mapping::toml() const {
   return text;
 }
 
-double Mapping::share_of(const Wire& wire, double value) {
-  return std::clamp((value - wire.in.low) / (wire.in.high - wire.in.low), 0.0, 1.0);
+double Mapping::Route::position_of(double value) const {
+  return std::clamp((value - in.low) / (in.high - in.low), 0.0, 1.0);
 }
 
-double Mapping::value_at(double share, Range out) const {
-  if (!exponential || out.high == 0) return mix(out.low, out.high, std::pow(share, power));
-  // A target's own range may start at 0, which no ratio reaches.
+double Mapping::value_at(double position, Range out) const {
+  if (!exponential || out.high == 0) return mix(out.low, out.high, std::pow(position, power));
+  // A target's own range may start at 0, where an exponential curve cannot. Start 60 dB below its top.
   const double low = out.low * out.high > 0 ? out.low : out.high / 1000;
-  return low * std::pow(out.high / low, share);
+  return low * std::pow(out.high / low, position);
 }
 
-double Mapping::wave_at(double seconds) const {
+double Mapping::lfo_at(double seconds) const {
   double whole = 0;
   const double turn = std::modf(seconds * rate_hz + phase, &whole);
   const auto level = [&](double cycle) {

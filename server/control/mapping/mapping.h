@@ -4,12 +4,13 @@
 #include <string>
 #include <vector>
 
-#include "control/clients/performer.h"
 #include "control/common/arguments.h"
 
 namespace weft {
 
-/// How values from a source become arguments of a target. docs/mappings.md has the options.
+/// The definition of a mapping: how values from a source become the arguments of a target. Each value goes
+/// from the source's range to a "position" between 0 and 1, and from there along a curve to the target's
+/// range. docs/mappings.md has the options.
 struct Mapping {
   enum class Source { kMessage, kStream, kLfo };
   enum class Reduce { kNone, kMean, kMin, kMax, kSpread, kCount };
@@ -19,52 +20,47 @@ struct Mapping {
     double low = 0;
     double high = 1;
   };
-  /// One value's way, with places counted from 0.
-  struct Wire {
+  /// Connects one of the source's values to one of the target's arguments. Both count from 0.
+  struct Route {
     size_t take = 0;
     size_t put = 0;
     Range in;
-    std::optional<Range> out;  ///< else the target's own
+    std::optional<Range> out;  ///< by default the target's whole range
+
+    [[nodiscard]] double position_of(double value) const;
   };
 
   /// From the arguments of `/mapping/add`. Throws Refusal.
   static Mapping parse(Arguments arguments);
-  /// The options' names, for which a scene's keys are checked.
-  static const std::vector<std::string>& options();
+  static const std::vector<std::string>& option_names();
 
-  /// As a scene gives it.
+  /// As a table of a scene.
   [[nodiscard]] std::string toml() const;
-  /// From 0 to 1 across the wire's `in`.
-  static double share_of(const Wire& wire, double value);
-  [[nodiscard]] double value_at(double share, Range out) const;
-  /// The LFO, from 0 to 1.
-  [[nodiscard]] double wave_at(double seconds) const;
+  /// The value at `position` along the mapping's curve.
+  [[nodiscard]] double value_at(double position, Range out) const;
+  /// The LFO's level, from 0 to 1.
+  [[nodiscard]] double lfo_at(double seconds) const;
+  /// Whether its source is read at regular ticks, and does not arrive as messages.
+  [[nodiscard]] bool is_polled() const { return kind != Source::kMessage; }
 
-  std::vector<osc::Argument> definition;  ///< what `parse` was given
+  std::vector<osc::Argument> arguments;  ///< what `parse` was given
   std::string name;
-  Source kind = Source::kMessage;
+  Source kind = Source::kMessage;  ///< `parse` cannot tell a stream from a message; see MappingChecks
   std::string source;
+  std::optional<osc::Pattern> source_pattern;  ///< if the source is a pattern
   std::string target;
-  std::vector<Wire> wires;
-  std::optional<osc::Argument> when;
-  std::vector<osc::Argument> with;
+  std::vector<Route> routes;
+  std::optional<osc::Argument> when;  ///< only messages with this first argument count
+  std::vector<osc::Argument> with;    ///< the target's arguments, where no route gives them
   double power = 1;
   bool exponential = false;
   double smooth_seconds = 0;
-  double every_seconds = 0;
-  std::optional<double> trigger;
+  double every_seconds = 0;       ///< the shortest time between two writes
+  std::optional<double> trigger;  ///< the position at which it fires
   Reduce reduce = Reduce::kNone;
   Shape shape = Shape::kSine;
   double rate_hz = 0.1;
   double phase = 0;
-
-  // While it runs
-  PerformerPtr maker;
-  std::optional<osc::Pattern> pattern;  ///< of a source that is one
-  std::vector<double> shares;           ///< the last that each wire gave
-  double heard_seconds = 0;
-  double fired_seconds = -HUGE_VAL;
-  bool armed = true;
 };
 
 }  // namespace weft

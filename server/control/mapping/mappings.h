@@ -1,66 +1,69 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <unordered_map>
 
-#include "control/clients/client.h"
-#include "control/mapping/learner.h"
-#include "control/mapping/mapping.h"
+#include "control/mapping/active_mapping.h"
+#include "control/mapping/mapping_learner.h"
 #include "control/mapping/tuio_decoder.h"
-#include "control/tree/node.h"
+#include "control/publishing/stream_reader.h"
 
 namespace weft {
 
-class Planner;
-struct Hub;
-
-/// The mappings in force. What a mapping writes is never the source of another, so a loop can only close
-/// through a stream, and then goes round once a tick.
-class Mappings {
+/// The mappings in force. It feeds each with its source's values: messages as they are planned, and LFOs and
+/// streams at each tick.
+///
+/// What a mapping writes is never the source of another. So a feedback loop can close only through a stream,
+/// and then goes round once a tick.
+class Mappings : public MessageInterceptor {
  public:
-  /// LFOs and streams are read this often, on the sample clock.
-  static constexpr double kTickSeconds = 0.02;
+  Mappings(const Engine& engine, const AddressTree& tree, StreamReader& streams, const CommandTable& commands,
+           const PlanningContext& planning, const ClientContext& client_context);
 
-  explicit Mappings(Hub& hub);
-
-  /// Settles whether the source is a stream. Throws Refusal if the mapping cannot work, or its maker may
-  /// not make it.
-  void check(Mapping& mapping, Planner& planner) const;
-  /// Replaces any of the same name. Throws Refusal if there is no room.
-  void add(Mapping mapping);
+  /// Throws Refusal if a mapping called `name` would be one too many.
+  void check_room(const std::string& name) const;
+  /// Replaces any of the same name. `mapping` comes from MappingChecks. Throws as `check_room` does.
+  void add(Mapping mapping, PerformerPtr owner);
   void remove(const std::string& name);
-  [[nodiscard]] const std::map<std::string, Mapping>& all() const { return mappings_; }
-  /// Throws Refusal if `mapping` drives what somebody else than the planner's client has claimed.
-  static void check_claims(const Mapping& mapping, Planner& planner);
+  [[nodiscard]] const std::map<std::string, ActiveMapping>& all() const { return mappings_; }
   MappingLearner& learner() { return learner_; }
 
-  /// Whether anything here takes messages to `address`, or to another in its branch.
-  [[nodiscard]] bool listens_near(const std::string& address) const;
-  /// Plans what `message` drives. Returns whether it is any mapping's source. Throws Refusal.
-  bool hear(Planner& planner, const osc::Message& message);
+  bool intercept(Planner& planner, const osc::Message& message) override;
+  [[nodiscard]] bool listens_near(const std::string& address) const override;
 
-  /// The frame at which `poll` next has work, or INT64_MAX.
-  [[nodiscard]] int64_t next_tick_frame() const { return ticking_ ? next_tick_frame_ : INT64_MAX; }
+  /// The frame of the next tick, or INT64_MAX if no mapping needs one.
+  [[nodiscard]] int64_t next_tick_frame() const { return any_polled_ ? next_tick_frame_ : INT64_MAX; }
   void poll();
 
  private:
-  void check_room(const std::string& name) const;
-  void index();
-  void tick(Mapping& mapping);
-  void follow_stream(const Target& stream, std::span<const float> frame);
-  /// `inputs` has a value for each wire, or none for a bare message.
-  void drive(Planner& planner, Mapping& mapping, const std::vector<double>& inputs);
-  void drive_target(Planner& planner, const Mapping& mapping, const Target& target);
-  /// Runs `plan` for `client` outside any packet. What is refused is dropped.
-  void plan_aside(const ClientPtr& client, const std::function<void(Planner&)>& plan);
+  void rebuild_index();
+  /// In the order of their names.
+  [[nodiscard]] std::vector<ActiveMapping*> with_source(const std::string& address) const;
+  [[nodiscard]] double engine_seconds() const {
+    return static_cast<double>(engine_.frame()) / engine_.sample_rate();
+  }
+  void tick(ActiveMapping& mapping);
+  void take_stream_frame(const Target& stream, std::span<const float> frame);
+  /// For a source that no client sends. A refusal has nobody to go to, and is dropped.
+  void drive_polled(ActiveMapping& mapping, const std::vector<double>& inputs);
 
-  Hub& hub_;
-  ClientPtr nobody_;
-  std::map<std::string, Mapping> mappings_;
-  std::unordered_multimap<std::string, Mapping*> by_source_;
-  std::vector<Mapping*> by_pattern_;
-  std::map<std::string, int, std::less<>> branches_;  ///< of the sources
-  bool ticking_ = false;
+  const Engine& engine_;
+  const AddressTree& tree_;
+  StreamReader& streams_;
+  const CommandTable& commands_;
+  const PlanningContext& planning_;
+  const ControlClock& clock_;
+  ServerCounters& counters_;
+  ClientPtr internal_client_;
+  std::map<std::string, ActiveMapping> mappings_;
+
+  // The index of those whose source is a message
+  std::unordered_multimap<std::string, ActiveMapping*> by_address_;
+  std::vector<ActiveMapping*> by_pattern_;
+  std::set<std::string, std::less<>> source_branches_;
+
+  bool any_polled_ = false;
   int64_t next_tick_frame_ = 0;
   TuioDecoder tuio_;
   MappingLearner learner_;

@@ -7,22 +7,22 @@
 
 namespace weft {
 
-osc::Message TuioDecoder::report(const Touch& touch, bool down) const {
+osc::Message TuioDecoder::touch_message(const Touch& touch, bool down) const {
   return {"/tuio/touch",
           {static_cast<double>(&touch - touches_.data() + 1), touch.x, touch.y, down ? 1.0 : 0.0}};
 }
 
-std::vector<osc::Message> TuioDecoder::hear(const ClientPtr& client, const osc::Message& message,
-                                            double now_seconds) {
+std::vector<osc::Message> TuioDecoder::decode(const ClientPtr& client, const osc::Message& message,
+                                              double now_seconds) {
   const std::vector<osc::Argument>& arguments = message.arguments;
   const std::string command = arguments.empty() ? "" : text_argument(arguments[0], "a TUIO command");
-  std::vector<osc::Message> reports;
+  std::vector<osc::Message> messages;
   if (command == "alive") {
     for (Touch& touch : touches_) {
       if (touch.client != client) continue;
-      touch.heard_seconds = now_seconds;
+      touch.last_seen_seconds = now_seconds;
       if (std::ranges::count(arguments, osc::Argument(touch.session)) > 0) continue;
-      reports.push_back(report(touch, false));
+      messages.push_back(touch_message(touch, false));
       touch.client.reset();
     }
   } else if (command == "set") {
@@ -34,16 +34,16 @@ std::vector<osc::Message> TuioDecoder::hear(const ClientPtr& client, const osc::
     });
     if (slot == touches_.end())
       slot = std::ranges::find_if(touches_, [](const Touch& touch) { return !touch.client; });
-    if (slot != touches_.end()) reports.push_back(report(*slot = moved, true));
+    if (slot != touches_.end()) messages.push_back(touch_message(*slot = moved, true));
   }
-  return reports;
+  return messages;
 }
 
-std::vector<TuioDecoder::Lift> TuioDecoder::lift_silent(double now_seconds) {
+std::vector<TuioDecoder::Lift> TuioDecoder::lift_timed_out(double now_seconds) {
   std::vector<Lift> lifts;
   for (Touch& touch : touches_) {
-    if (touch.client && now_seconds > touch.heard_seconds + kSilenceSeconds)
-      lifts.push_back({std::exchange(touch.client, nullptr), report(touch, false)});
+    if (touch.client && now_seconds > touch.last_seen_seconds + kTimeoutSeconds)
+      lifts.push_back({std::exchange(touch.client, nullptr), touch_message(touch, false)});
   }
   return lifts;
 }

@@ -7,13 +7,14 @@
 
 namespace weft {
 
-/// Turns TUIO 1.1's cursors, which name touches by ever-growing sessions and never say that one has lifted,
-/// into messages that can be mapped: `/tuio/touch SLOT X Y DOWN`, with the lowest free slot from 1.
+/// Turns TUIO 1.1's cursors into messages that can be mapped: `/tuio/touch SLOT X Y DOWN`. TUIO gives each
+/// touch a new ID, and shows a lift only by leaving that ID out of `alive`. Here a touch takes the lowest
+/// free slot, from 1, and a lift is a message with DOWN 0.
 class TuioDecoder {
  public:
-  static constexpr std::string_view kCursors = "/tuio/2Dcur";
+  static constexpr std::string_view kCursorAddress = "/tuio/2Dcur";
   /// Trackers repeat `alive` every second while nothing moves.
-  static constexpr double kSilenceSeconds = 1.5;
+  static constexpr double kTimeoutSeconds = 1.5;
 
   struct Lift {
     ClientPtr client;
@@ -21,9 +22,9 @@ class TuioDecoder {
   };
 
   /// Throws Refusal.
-  std::vector<osc::Message> hear(const ClientPtr& client, const osc::Message& message, double now_seconds);
-  /// The touches whose tracker has gone silent.
-  std::vector<Lift> lift_silent(double now_seconds);
+  std::vector<osc::Message> decode(const ClientPtr& client, const osc::Message& message, double now_seconds);
+  /// Lifts the touches whose tracker has gone silent.
+  std::vector<Lift> lift_timed_out(double now_seconds);
 
  private:
   struct Touch {
@@ -31,10 +32,10 @@ class TuioDecoder {
     double session = 0;
     double x = 0;
     double y = 0;
-    double heard_seconds = 0;
+    double last_seen_seconds = 0;
   };
 
-  [[nodiscard]] osc::Message report(const Touch& touch, bool down) const;
+  [[nodiscard]] osc::Message touch_message(const Touch& touch, bool down) const;
 
   std::array<Touch, 32> touches_;
 };

@@ -2,7 +2,6 @@
 
 #include "base/staged_file.h"
 #include "base/text.h"
-#include "control/hub.h"
 #include "control/oscquery/oscquery.h"
 
 namespace weft {
@@ -10,7 +9,7 @@ namespace {
 
 constexpr size_t kMaxWaitingRequests = 128;
 
-/// Under a name that no other file there has: somebody may be playing the other.
+/// Returns the file's name. It never replaces an earlier upload, which somebody may be playing.
 std::string store_upload(const std::filesystem::path& state_folder, const std::filesystem::path& name,
                          const std::string& bytes) {
   std::error_code error;
@@ -47,7 +46,7 @@ void HttpResources::get(const std::string& path, const std::string& query, const
   if (path.ends_with(".png")) return send_picture(path, respond);
   WebReply reply;
   try {
-    const std::optional<std::string> json = query_json(hub_, path, query);
+    const std::optional<std::string> json = query_json(tree_, commands_, engine_.frame(), path, query);
     reply = json ? WebReply{json->empty() ? 204 : 200, "application/json", *json}
                  : WebReply::refusal(404, "there is no address " + printable(path, 200));
   } catch (const Refusal& refusal) {
@@ -57,7 +56,7 @@ void HttpResources::get(const std::string& path, const std::string& query, const
 }
 
 void HttpResources::respond_later(std::function<WebReply()> work, const Respond& respond) {
-  if (worker_.busy() >= kMaxWaitingRequests)
+  if (worker_.pending() >= kMaxWaitingRequests)
     return respond(WebReply::refusal(503, "too many requests are waiting"));
   const auto reply = std::make_shared<WebReply>();
   worker_.submit([work = std::move(work), reply] { *reply = work(); },
@@ -67,21 +66,20 @@ void HttpResources::respond_later(std::function<WebReply()> work, const Respond&
 }
 
 void HttpResources::send_picture(const std::string& path, const Respond& respond) {
-  const NodePtr node = hub_.directory.find_node(branch_of(path), hub_.pipeline.seconds_of({}));
+  const NodePtr node = tree_.find_node(branch_of(path), clock_.schedule_seconds());
   std::vector<std::string> paths;
-  for (size_t i = 0; node && node->type != nullptr && i < node->type->table.pictures.size(); ++i) {
+  for (size_t i = 0; node && node->is_instrument() && i < node->type->table.pictures.size(); ++i) {
     const InstrumentTable::View& view = node->type->table.pictures[i];
     if (paths.emplace_back(fmt::format("/{}/{}.png", node->name, view.name)) != path) continue;
     const auto draw = [this, &view, respond](const Target& target, std::span<const float> frame) {
-      target.node->values.advance_to(hub_.engine.frame());
+      target.node->values.advance_to(engine_.frame());
       respond_later(
           [&view, values = target.node->values, kept = std::vector(frame.begin(), frame.end())] {
             return WebReply{200, "image/png", view.draw(values, kept).png()};
           },
           respond);
     };
-    return view.stream ? hub_.publisher.look({node, &node->table[view.stream->index]}, draw)
-                       : draw({node}, {});
+    return view.stream ? streams_.request({node, &node->table[view.stream->index]}, draw) : draw({node}, {});
   }
   respond(WebReply::refusal(404, fmt::format("there is no picture {}{}{}", printable(path, 200),
                                              paths.empty() ? "" : "; try ", join(paths, " or "))));
@@ -107,7 +105,7 @@ void HttpResources::check_upload(const std::string& name) {
 
 void HttpResources::upload(const std::string& name, std::string bytes, const Respond& respond) {
   respond_later(
-      [&media = hub_.media, folder = hub_.options.state_folder, name,
+      [&media = media_, folder = state_folder_, name,
        body = std::make_shared<std::string>(std::move(bytes))] {
         if (body->empty()) throw Refusal(Fault::kValue, "'{}' is empty", name);
         const std::string file =

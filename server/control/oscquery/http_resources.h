@@ -4,10 +4,11 @@
 #include <string>
 
 #include "control/common/worker.h"
+#include "control/planning/command_table.h"
+#include "control/publishing/stream_reader.h"
+#include "control/tree/address_tree.h"
 
 namespace weft {
-
-struct Hub;
 
 struct WebReply {
   int status = 200;
@@ -22,11 +23,21 @@ struct WebReply {
 /// What HTTP serves of the address space: OSCQuery, pictures and uploads. It knows no sockets.
 class HttpResources {
  public:
-  /// Is called once, at once or from `poll`.
+  /// Is called once: before the request's own call returns, or from a later `poll`.
   using Respond = std::function<void(WebReply)>;
   static constexpr std::string_view kUploads = "/server/upload/";
 
-  explicit HttpResources(Hub& hub) : hub_(hub) {}
+  /// `state_folder` may be empty, and uploads are then kept in memory.
+  HttpResources(const Engine& engine, const AddressTree& tree, const CommandTable& commands,
+                StreamReader& streams, MediaLibrary& media, std::filesystem::path state_folder,
+                const ControlClock& clock)
+      : engine_(engine),
+        tree_(tree),
+        commands_(commands),
+        streams_(streams),
+        media_(media),
+        state_folder_(std::move(state_folder)),
+        clock_(clock) {}
 
   /// `path` and `query` have been decoded.
   void get(const std::string& path, const std::string& query, const Respond& respond);
@@ -35,13 +46,19 @@ class HttpResources {
   void upload(const std::string& name, std::string bytes, const Respond& respond);
 
   void poll() { worker_.poll(); }
-  [[nodiscard]] bool busy() const { return worker_.busy() > 0; }
+  [[nodiscard]] bool busy() const { return worker_.pending() > 0; }
 
  private:
   void send_picture(const std::string& path, const Respond& respond);
   void respond_later(std::function<WebReply()> work, const Respond& respond);
 
-  Hub& hub_;
+  const Engine& engine_;
+  const AddressTree& tree_;
+  const CommandTable& commands_;
+  StreamReader& streams_;
+  MediaLibrary& media_;
+  std::filesystem::path state_folder_;
+  const ControlClock& clock_;
   Worker worker_;
 };
 

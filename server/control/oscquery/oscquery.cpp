@@ -3,9 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/text.h"
-#include "control/commands/commands.h"
-#include "control/commands/reference.h"
-#include "instruments/catalogue.h"
+#include "control/tree/entry_text.h"
 
 namespace weft {
 namespace {
@@ -37,12 +35,12 @@ Tree tree_unit(const std::string& unit) {
 
 Tree tree_range(const Field& field) {
   if (field.type == FieldType::kChoice) return {{"VALS", field.choices}};
-  if (field.type == FieldType::kFile) return Tree::object();
+  if (field.is_name()) return Tree::object();
   const bool whole = field.type != FieldType::kReal;
   return {{"MIN", tree_number(field.min, whole)}, {"MAX", tree_number(field.max, whole)}};
 }
 
-/// What a page needs that OSCQuery has no attribute for.
+/// The `WEFT` attribute: what a page needs that OSCQuery has no attribute for.
 Tree tree_extras(const Entry& entry) {
   Tree extras = {{"kind", kind_name(entry.kind)}, {"labels", Tree::array()}, {"units", Tree::array()}};
   for (const Field& field : entry.fields) {
@@ -52,6 +50,7 @@ Tree tree_extras(const Entry& entry) {
   if (entry.is_list()) extras["list"] = entry.list_capacity;
   if (entry.kind == Entry::Kind::kAction) extras["required"] = entry.required;
   if (entry.fields.size() == 1 && entry.fields[0].type == FieldType::kToggle) extras["toggle"] = true;
+  if (entry.takes_instrument()) extras["instrument"] = true;
   if (!entry.is_file()) return extras;
   extras["file"] = entry.fields[0].format->noun;
   extras["builtins"] = Tree::array();
@@ -75,10 +74,10 @@ void describe_entry(Tree& method, const Node& node, const Entry& entry) {
   method["ACCESS"] = parameter ? kReadAndWrite : kWrite;
   method["TYPE"] = entry.is_list() ? std::string(count, 'f') : (count == 0 ? "N" : type_tags(entry));
   for (size_t i = 0; i < count; ++i) {
-    const Field& field = entry.fields[entry.is_list() ? 0 : i];
+    const Field& field = entry.field_at(i);
     method["RANGE"].push_back(tree_range(field));
     method["UNIT"].push_back(tree_unit(field.unit));
-    method["CLIPMODE"].push_back(field.type == FieldType::kFile ? "none" : "both");
+    method["CLIPMODE"].push_back(field.is_name() ? "none" : "both");
     if (parameter && entry.is_file()) {
       method["VALUE"].push_back(node.files.at(entry.index).name);
     } else if (i < values.size()) {
@@ -91,18 +90,18 @@ void describe_entry(Tree& method, const Node& node, const Entry& entry) {
 
 void describe_command(Tree& method, const ServerCommand& command) {
   std::string types;
-  const std::string required = command.usage.substr(0, command.usage.find('['));
-  for (const std::string_view word : split(required))
+  for (const std::string_view word : command.required_arguments())
     types += word == "SECONDS" || word == "AMOUNT" || word == "VALUE..." ? 'f' : 's';
   method["ACCESS"] = kWrite;
   method["TYPE"] = command.usage == "[FILE]" ? "s" : (types.empty() ? "N" : types);
-  method["DESCRIPTION"] = command.usage.empty() ? command.text : command.usage + ": " + command.text;
-  if (command.address != "/server/new") return;
-  method["RANGE"] = {{{"VALS", Tree::array()}}, Tree::object()};
-  for (const InstrumentType& type : catalogue()) method["RANGE"][0]["VALS"].push_back(type.name);
+  method["DESCRIPTION"] =
+      command.usage.empty() ? command.description : command.usage + ": " + command.description;
+  if (command.first_argument_choices.empty()) return;
+  for (size_t i = 0; i < types.size(); ++i) method["RANGE"].push_back(Tree::object());
+  method["RANGE"][0]["VALS"] = command.first_argument_choices;
 }
 
-/// Grows only the part of the tree that is at or below one path.
+/// Builds only the part of the tree that is at or below one path.
 class TreeBuilder {
  public:
   explicit TreeBuilder(std::string path) : stem_(std::move(path)) {}
@@ -129,22 +128,22 @@ class TreeBuilder {
 
 }  // namespace
 
-std::optional<std::string> query_json(Hub& hub, const std::string& path, const std::string& attribute) {
+std::optional<std::string> query_json(const AddressTree& addresses, const CommandTable& commands,
+                                      int64_t frame, const std::string& path, const std::string& attribute) {
   TreeBuilder tree(path.substr(0, path.find_last_not_of('/') + 1));
-  for (const NodePtr& node : hub.directory.nodes()) {
+  for (const NodePtr& node : addresses.nodes()) {
     if (!node->started || (path != "/" && branch_of(path) != node->name)) continue;
-    node->values.advance_to(hub.engine.frame());
-    if (Tree* branch = node->type != nullptr ? tree.node_at("/" + node->name) : nullptr) {
+    node->values.advance_to(frame);
+    if (Tree* branch = node->is_instrument() ? tree.node_at("/" + node->name) : nullptr) {
       (*branch)["DESCRIPTION"] = node->type->description;
       (*branch)["WEFT"] = {{"kind", "instrument"}, {"type", node->type->name}};
     }
     for (const Entry& entry : node->table.entries()) {
-      if (Tree* method =
-              entry.kind != Entry::Kind::kDerivedAsset ? tree.node_at(node->address(entry)) : nullptr)
+      if (Tree* method = entry.has_address() ? tree.node_at(node->address(entry)) : nullptr)
         describe_entry(*method, *node, entry);
     }
   }
-  for (const ServerCommand& command : server_commands()) {
+  for (const ServerCommand& command : commands.all()) {
     if (Tree* method = tree.node_at(command.address)) describe_command(*method, command);
   }
   if (tree.root.is_null()) return std::nullopt;

@@ -3,13 +3,16 @@
 #include <optional>
 #include <string>
 
-namespace weft {
+#include "control/planning/command_table.h"
+#include "control/tree/address_tree.h"
 
-struct Hub;
+namespace weft {
 
 /// OSCQuery's JSON for the node at `path` and all below it, or with `attribute`, for just that. Nothing if
 /// there is no such node, and an empty text if it lacks the attribute. Throws Refusal for an unknown one.
-std::optional<std::string> query_json(Hub& hub, const std::string& path, const std::string& attribute);
+/// Gliding values are given as at `frame`.
+std::optional<std::string> query_json(const AddressTree& addresses, const CommandTable& commands,
+                                      int64_t frame, const std::string& path, const std::string& attribute);
 
 std::string host_info_json(const std::string& name, int osc_port);
 

@@ -1,55 +1,38 @@
 #pragma once
 
-#include <filesystem>
 #include <map>
 
-#include "control/common/worker.h"
-#include "control/tree/address_tree.h"
+#include "control/tree/node.h"
 
 namespace weft {
 
-/// The values of parameters, instrument by instrument. Its file is a scene.
+/// The values of parameters, instrument by instrument. Its file has the format of a scene.
 struct Preset {
+  /// A parameter has either numbers or a file's name.
   struct Value {
     std::vector<float> numbers;
     std::string file;
     bool operator==(const Value&) const = default;
   };
-  struct Part {
+  /// One instrument, or `/out`.
+  struct Section {
     std::string name;
     const InstrumentType* type;   ///< null for `/out`
-    std::map<int, Value> values;  ///< by entry
+    std::map<int, Value> values;  ///< by entry index
   };
-  std::vector<Part> parts;
+  std::vector<Section> sections;
 
   /// Throws Refusal that names the line. `name` is for errors.
   static Preset parse(std::string_view text, const std::string& name);
-  /// Of the parameters among `targets`. A glide counts as having arrived.
-  static Preset of(const std::vector<Target>& targets);
-  /// `b` where `amount` is 1. What cannot glide changes half-way, and what only one has stays as it has it.
-  static Preset between(const Preset& a, const Preset& b, float amount);
+  /// The final values of the parameters among `targets`.
+  static Preset capture(const std::vector<Target>& targets);
+  /// `a` where `amount` is 0, and `b` where it is 1. Values that cannot glide switch half-way, and a value
+  /// that only one of the two has is kept as it is.
+  static Preset interpolate(const Preset& a, const Preset& b, float amount);
   [[nodiscard]] std::string toml() const;
 
-  /// Where `entry` of `node` is, or is gliding to.
-  static Value destination(const Node& node, const Entry& entry);
-};
-
-/// The presets in a folder. Those that have been read are kept, so that a fader can morph.
-class PresetStore {
- public:
-  /// Throws Refusal.
-  std::shared_ptr<const Preset> fetch(const std::filesystem::path& file);
-  /// Writes on `worker`. Meanwhile `fetch` has it already.
-  void save(const std::filesystem::path& file, Preset preset, Worker& worker, Worker::Completion then);
-  static std::vector<std::string> names_in(const std::filesystem::path& folder);
-
- private:
-  struct Kept {
-    std::shared_ptr<const Preset> preset;
-    std::filesystem::file_time_type written;
-    int unwritten = 0;
-  };
-  std::map<std::filesystem::path, Kept> kept_;
+  /// A parameter's value, or if it is gliding, the value that it will reach.
+  static Value final_value(const Node& node, const Entry& entry);
 };
 
 }  // namespace weft

@@ -8,11 +8,9 @@
 namespace weft {
 
 void Publisher::check_room(const Client& client, const osc::Pattern& pattern) const {
-  if (subscriptions(client) < limits::kMaxSubscriptions) return;
-  const std::vector<Rule>& rules = subscribers_.at(&client).rules;
-  if (std::any_of(rules.begin(), rules.end(),
-                  [&](const Rule& rule) { return rule.pattern.text() == pattern.text(); }))
-    return;
+  if (subscription_count(client) < limits::kMaxSubscriptions) return;
+  const auto is_same = [&](const Rule& rule) { return rule.pattern.text() == pattern.text(); };
+  if (std::ranges::any_of(subscribers_.at(&client).rules, is_same)) return;
   throw Refusal(Fault::kLimit, "you have {} subscriptions, which is the limit; use a pattern",
                 limits::kMaxSubscriptions);
 }
@@ -23,46 +21,43 @@ void Publisher::subscribe(const ClientPtr& client, const osc::Pattern& pattern, 
   subscriber.client = client;
   std::erase_if(subscriber.rules, [&](const Rule& rule) { return rule.pattern.text() == pattern.text(); });
   subscriber.rules.push_back({pattern, hz});
-  for (const NodePtr& node : directory_.nodes()) {
+  for (const NodePtr& node : tree_.nodes()) {
     if (!node->started) continue;
-    for (const Target& target : match_below(node, pattern)) watch(subscriber, target, hz);
+    for (const Target& target : match_below(node, pattern)) follow(subscriber, target, hz);
   }
 }
 
-void Publisher::unsubscribe(const ClientPtr& client, const osc::Pattern& pattern) {
-  const auto found = subscribers_.find(client.get());
+void Publisher::unsubscribe(const Client& client, const osc::Pattern& pattern) {
+  const auto found = subscribers_.find(&client);
   if (found == subscribers_.end()) return;
   Subscriber& subscriber = found->second;
-  const size_t ended = std::erase_if(subscriber.rules, [&](const Rule& rule) {
+  const size_t rules_ended = std::erase_if(subscriber.rules, [&](const Rule& rule) {
     return rule.pattern.text() == pattern.text() || pattern.matches(rule.pattern.text());
   });
-  const size_t unwatched =
+  const size_t addresses_ended =
       std::erase_if(subscriber.parameters,
                     [&](const auto& item) { return pattern.matches(item.second.address()); }) +
       std::erase_if(subscriber.streams,
-                    [&](const auto& item) { return pattern.matches(item.second.first.address()); });
-  // It cut a hole in a wider subscription, which must stay for instruments that are made later.
-  if (ended == 0 && unwatched > 0 && subscriber.rules.size() < limits::kMaxSubscriptions) {
+                    [&](const auto& item) { return pattern.matches(item.second.target.address()); });
+  // The pattern is only a part of a wider subscription. Exclude that part for later instruments too.
+  if (rules_ended == 0 && addresses_ended > 0 && subscriber.rules.size() < limits::kMaxSubscriptions)
     subscriber.rules.push_back({pattern, 0});
-  }
-  if (std::none_of(subscriber.rules.begin(), subscriber.rules.end(),
-                   [](const Rule& rule) { return rule.hz > 0; })) {
+  if (std::ranges::none_of(subscriber.rules, [](const Rule& rule) { return rule.hz > 0; }))
     subscribers_.erase(found);
-  }
 }
 
-size_t Publisher::subscriptions(const Client& client) const {
+size_t Publisher::subscription_count(const Client& client) const {
   const auto found = subscribers_.find(&client);
   return found == subscribers_.end() ? 0 : found->second.rules.size();
 }
 
-void Publisher::watch(Subscriber& subscriber, const Target& target, double hz) {
+void Publisher::follow(Subscriber& subscriber, const Target& target, double hz) {
   if (target.entry->kind == Entry::Kind::kStream) {
-    // Clients repeat a subscription to keep it alive, which must not disturb its rhythm.
-    Watch& watch = subscriber.streams.try_emplace(key_of(target), target, Watch{0, 0}).first->second.second;
-    if (watch.period_seconds != 1 / hz) watch = {1 / hz, commons_.now.seconds};
+    // Clients repeat a subscription to keep it alive, which must not disturb the spacing of its frames.
+    StreamTimer& timer = subscriber.streams[target.key()];
+    if (timer.period_seconds != 1 / hz) timer = {target, 1 / hz, clock_.seconds()};
   } else if (target.entry->kind == Entry::Kind::kParameter) {
-    subscriber.parameters.emplace(key_of(target), target);
+    subscriber.parameters.emplace(target.key(), target);
     send_value(*subscriber.client, target);
   }
 }
@@ -74,13 +69,13 @@ void Publisher::add_node(const NodePtr& node) {
       for (const Target& target : match_below(node, rule.pattern)) rates[target.entry->index] = rule.hz;
     }
     for (const auto& [index, hz] : rates) {
-      if (hz > 0) watch(subscriber, {node, &node->table[index]}, hz);
+      if (hz > 0) follow(subscriber, {node, &node->table[index]}, hz);
     }
   }
 }
 
 void Publisher::remove_node(const Node& node) {
-  const auto below = [&](const auto& item) { return item.first.first == &node; };
+  const auto below = [&](const auto& item) { return item.first.node == &node; };
   for (auto& [client, subscriber] : subscribers_) {
     std::erase_if(subscriber.parameters, below);
     std::erase_if(subscriber.streams, below);
@@ -88,19 +83,10 @@ void Publisher::remove_node(const Node& node) {
   std::erase_if(gliding_, below);
 }
 
-void Publisher::answer(const ClientPtr& client, const Target& target) {
-  if (target.entry->kind == Entry::Kind::kStream) return order_frame(target, {client, client->ticket()});
+void Publisher::answer_query(const ClientPtr& client, const Target& target) {
+  if (target.entry->kind == Entry::Kind::kStream)
+    return streams_.request_for_client(target, {client, client->sync_token()});
   send_value(*client, target);
-}
-
-void Publisher::peek(const Target& target, Peeker peeker) {
-  order_frame(target, {});
-  feeds_[key_of(target)].peeker = std::move(peeker);
-}
-
-void Publisher::look(const Target& target, Peeker looker) {
-  order_frame(target, {});
-  feeds_[key_of(target)].lookers.push_back(std::move(looker));
 }
 
 void Publisher::send_value(Client& client, const Target& target) {
@@ -112,7 +98,7 @@ void Publisher::send_value(Client& client, const Target& target) {
   node.values.advance_to(engine_.frame());
   const std::span<const float> values = node.values.all(param_of(entry));
   for (size_t i = 0; i < values.size(); ++i) {
-    const Field& field = entry.fields[entry.is_list() ? 0 : i];
+    const Field& field = entry.field_at(i);
     if (field.type == FieldType::kChoice) {
       reply.text(field.choices[static_cast<size_t>(values[i])]);
     } else if (field.type == FieldType::kReal) {
@@ -128,98 +114,74 @@ void Publisher::send_value(Client& client, const Target& target) {
                     [&](osc::ByteView chunk) { client.send(chunk); });
 }
 
-void Publisher::announce(const Target& target, const Client* author) {
+void Publisher::publish_change(const Target& target, const Client* sender) {
   if (target.node->values.moving(*target.entry)) {
-    gliding_.emplace(key_of(target), target);
+    gliding_.emplace(target.key(), target);
   } else {
-    gliding_.erase(key_of(target));
-    tell_subscribers(target, author);
+    gliding_.erase(target.key());
+    send_to_subscribers(target, sender);
   }
 }
 
-void Publisher::tell_subscribers(const Target& target, const Client* except) {
-  for (auto& [client, subscriber] : subscribers_) {
-    if (client == except) continue;
-    const auto tell = [&, &watched = subscriber.parameters, &to = *subscriber.client](int index) {
-      const auto found = watched.find({target.node.get(), index});
-      if (found != watched.end()) send_value(to, found->second);
+void Publisher::send_to_subscribers(const Target& target, const Client* except) {
+  for (auto& item : subscribers_) {
+    if (item.first == except) continue;
+    const Subscriber& subscriber = item.second;
+    const auto send_if_followed = [&](int entry_index) {
+      const auto found = subscriber.parameters.find({target.node.get(), entry_index});
+      if (found != subscriber.parameters.end()) send_value(*subscriber.client, found->second);
     };
-    tell(target.entry->index);
-    for (const int index : target.entry->overlaps) tell(index);
+    send_if_followed(target.entry->index);
+    for (const int index : target.entry->overlaps) send_if_followed(index);
   }
 }
 
-void Publisher::report_glides() {
-  glides_due_seconds_ = commons_.now.seconds + 1 / kDefaultRateHz;
+void Publisher::publish_glides() {
+  glides_due_seconds_ = clock_.seconds() + 1 / kDefaultRateHz;
   std::erase_if(gliding_, [&](const auto& item) {
     const Target& target = item.second;
     target.node->values.advance_to(engine_.frame());
     const bool arrived = !target.node->values.moving(*target.entry);
-    tell_subscribers(target, nullptr);
+    send_to_subscribers(target, nullptr);
     return arrived;
   });
 }
 
-void Publisher::order_frame(const Target& target, Recipient recipient) {
-  Feed& feed = feeds_[key_of(target)];
-  if (feed.unit == nullptr) {
-    feed.target = target;
-    feed.unit = target.node->unit.get();
-    feed.stream = {target.entry->index};
-    feed.values.resize(target.entry->max_floats());
-  }
-  const bool waits = std::any_of(feed.waiting.begin(), feed.waiting.end(), [&](const Recipient& other) {
-    return other.client == recipient.client && (other.ticket == recipient.ticket || !recipient.ticket);
-  });
-  if (!waits) feed.waiting.push_back(std::move(recipient));
-}
-
-void Publisher::deliver(Feed& feed) {
-  std::vector<Recipient> recipients = std::exchange(feed.being_served, {});
-  if (std::erase_if(recipients, [](const Recipient& recipient) { return !recipient.client; }) > 0) {
-    if (const Peeker peeker = std::exchange(feed.peeker, nullptr)) peeker(feed.target, feed.values);
-    for (const Peeker& looker : std::exchange(feed.lookers, {})) looker(feed.target, feed.values);
-  }
-  std::erase_if(recipients, [&](const Recipient& recipient) {
+void Publisher::send_frame(const Target& stream, const Snapshot& frame,
+                           std::vector<FrameRecipient> recipients) {
+  // A query is always answered. A subscriber may have left since the request, or be falling behind.
+  std::erase_if(recipients, [&](const FrameRecipient& recipient) {
+    if (recipient.is_query()) return false;
     const auto subscriber = subscribers_.find(recipient.client.get());
-    const bool subscribed =
-        subscriber != subscribers_.end() && subscriber->second.streams.contains(key_of(feed.target));
-    if (recipient.ticket) return false;
-    if (subscribed && recipient.client->peer().congested()) ++commons_.dropped;
-    return !subscribed || recipient.client->peer().congested();
+    if (subscriber == subscribers_.end() || !subscriber->second.streams.contains(stream.key())) return true;
+    const bool congested = recipient.client->peer().congested();
+    if (congested) ++counters_.dropped;
+    return congested;
   });
   if (recipients.empty()) return;
-  osc::write_chunks(feed.target.address(), feed.step, feed.values, feed.target.entry->fields.size(),
+  osc::write_chunks(stream.address(), frame.step, frame.values, stream.entry->fields.size(),
                     [&](osc::ByteView chunk) {
-                      for (const Recipient& recipient : recipients) recipient.client->send(chunk);
+                      for (const FrameRecipient& recipient : recipients) recipient.client->send(chunk);
                     });
 }
 
 double Publisher::poll() {
-  const double now = commons_.now.seconds;
-  while (Snapshot* snapshot = engine_.take_snapshot()) deliver(static_cast<Feed&>(*snapshot));
-  if (now >= glides_due_seconds_) report_glides();
+  const double now = clock_.seconds();
+  streams_.receive_frames(std::bind_front(&Publisher::send_frame, this));
+  if (now >= glides_due_seconds_) publish_glides();
 
   double next = gliding_.empty() ? HUGE_VAL : glides_due_seconds_;
   for (auto& [client, subscriber] : subscribers_) {
-    for (auto& [key, stream] : subscriber.streams) {
-      Watch& watch = stream.second;
-      if (watch.due_seconds <= now) {
-        order_frame(stream.first, {subscriber.client, nullptr});
-        watch.due_seconds = std::max(watch.due_seconds + watch.period_seconds, now);
+    for (auto& [key, timer] : subscriber.streams) {
+      if (timer.due_seconds <= now) {
+        streams_.request_for_client(timer.target, {subscriber.client, nullptr});
+        timer.due_seconds = std::max(timer.due_seconds + timer.period_seconds, now);
       }
-      next = std::min(next, watch.due_seconds);
+      next = std::min(next, timer.due_seconds);
     }
   }
-  for (auto& [key, feed] : feeds_) {
-    if (feed.being_served.empty() && !feed.waiting.empty() && engine_.post(&feed))
-      feed.being_served.swap(feed.waiting);
-    if (!feed.being_served.empty()) next = now;
-  }
-  std::erase_if(feeds_, [](const auto& item) {
-    return item.second.target.node->removed && item.second.being_served.empty();
-  });
-  return next - now;
+  const bool frames_coming = streams_.post_requests();
+  return frames_coming ? 0 : next - now;
 }
 
 }  // namespace weft

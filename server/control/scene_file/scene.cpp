@@ -127,7 +127,8 @@ class SceneReader {
   void read_layout(const toml::node& node) {
     const std::string name =
         node.is_floating_point() ? fmt::format("{}", node.value_or(0.0)) : toml_text("layout", node);  // 5.1
-    // So that a slip is reported with its line. A file may be in a folder that only the command line names.
+    // Check a built-in layout now, so that a mistake is reported with its line. A file cannot be checked yet:
+    // it may be in a folder that only the command line names.
     if (!is_layout_file(name) && lower_case(name) != "binaural") make_layout(name);
     std::error_code error;
     scene_.settings.layout = is_layout_file(name) && std::filesystem::exists(folder_ / name, error)
@@ -149,17 +150,16 @@ class SceneReader {
 
   void read_mapping_files(const toml::node& node) {
     for (const std::string& name : texts("mappings", node))
-      scene_.mapping_lines.push_back({{"/mapping/load", {name}}, place()});
+      scene_.later_lines.push_back({{"/mapping/load", {name}}, place()});
   }
 
   void read_messages(const toml::node& node) {
     for (const std::string& text : texts("send", node)) {
       try {
         for (osc::ScoreEvent& event : osc::parse_text_score("0 " + text))
-          scene_.mapping_lines.push_back({std::move(event.messages[0]), place()});
+          scene_.later_lines.push_back({std::move(event.messages[0]), place()});
       } catch (const osc::FormatError&) {
-        throw Refusal(Fault::kValue, "'{}' is no message such as \"/fern/gesture spring\"",
-                      printable(text, 60));
+        throw Refusal(Fault::kValue, "'{}' is no message such as \"/out/gain -6\"", printable(text, 60));
       }
     }
   }
@@ -169,7 +169,7 @@ class SceneReader {
       throw Refusal(Fault::kValue, "each mapping is a table of its own: write [mapping.NAME]");
     Scene::Line line{{"/mapping/add", {name, "", ""}}, place()};
     std::vector<osc::Argument>& arguments = line.message.arguments;
-    std::vector<std::string> known = Mapping::options();
+    std::vector<std::string> known = Mapping::option_names();
     known.insert(known.end(), {"source", "target"});
     for (const auto& [given, value] : in_file_order(*node.as_table())) {
       const std::string key = lower_case(given);
@@ -185,7 +185,7 @@ class SceneReader {
     visit(node);
     if (arguments[1] == osc::Argument("") || arguments[2] == osc::Argument(""))
       throw Refusal(Fault::kValue, "a mapping needs a `source` and a `target`");
-    scene_.mapping_lines.push_back(std::move(line));
+    scene_.later_lines.push_back(std::move(line));
   }
 
   void read_target(const toml::table& table) {
@@ -207,7 +207,7 @@ class SceneReader {
     visit(table);
     if (target.pattern.empty() || target.port == 0)
       throw Refusal(Fault::kValue, "a stream needs a `pattern` and a `port`");
-    scene_.targets.push_back(std::move(target));
+    scene_.stream_targets.push_back(std::move(target));
   }
 
   void read_instrument(const std::string& name, const toml::table& table) {
@@ -227,7 +227,7 @@ class SceneReader {
       if (type_name) throw;
       throw Refusal(Fault::kValue, "[{}] needs a `type` key, as {}", name, refusal.what());
     }
-    scene_.lines.push_back({{"/server/new", {type->name, name}}, heading});
+    scene_.instrument_lines.push_back({{"/server/new", {type->name, name}}, heading});
     read_keys(name, type->table, table);
   }
 
@@ -254,7 +254,7 @@ class SceneReader {
         throw Refusal(Fault::kValue, "`{}` is given twice", key);
       }
     }
-    for (auto& [order, line] : lines) scene_.lines.push_back(std::move(line));
+    for (auto& [order, line] : lines) scene_.instrument_lines.push_back(std::move(line));
   }
 
   static const Entry& settable_entry(const Table& table, const std::string& key) {
@@ -293,8 +293,8 @@ class SceneReader {
 
 }  // namespace
 
-bool Scene::names_input() const {
-  return std::any_of(lines.begin(), lines.end(), [](const Line& line) {
+bool Scene::uses_live_input() const {
+  return std::ranges::any_of(instrument_lines, [](const Line& line) {
     const std::vector<osc::Argument>& arguments = line.message.arguments;
     const auto* word = arguments.size() == 1 ? std::get_if<std::string>(arguments.data()) : nullptr;
     return word != nullptr && (lower_case(*word) == kLiveInputName || lower_case(*word) == "builtin:input");
@@ -316,13 +316,6 @@ Scene load_scene(const std::filesystem::path& path) {
   Scene scene = parse_scene(read_text_file(path), path.string(), folder);
   scene.settings.media.insert(scene.settings.media.begin(), folder);
   return scene;
-}
-
-Scene builtin_scene() {
-  constexpr std::string_view kText =
-#include "builtin_scene.inc"
-      ;
-  return parse_scene(kText, "the built-in scene", {});
 }
 
 }  // namespace weft

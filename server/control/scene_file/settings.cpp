@@ -1,18 +1,6 @@
-#include "base/limits.h"
-#include "control/scene_file/scene.h"
+#include "control/scene_file/settings.h"
 
 namespace weft {
-
-namespace setting_ranges {
-const SettingRange kPort{0, 65535};
-const SettingRange kRate{limits::kMinSampleRate, limits::kMaxSampleRate};
-const SettingRange kBlock{1, limits::kMaxBlockFrames};
-const SettingRange kThreads{1, 64};
-const SettingRange kSeed{0, 0x1p53};
-const SettingRange kMediaMemory{1, 1 << 20};
-const SettingRange kLease{0.1, 86400};
-const SettingRange kInputChannel{1, limits::kMaxChannels};
-}  // namespace setting_ranges
 
 void Settings::fill_from(const Settings& other) {
   const auto fill = [&](auto... members) {

@@ -8,16 +8,16 @@ namespace weft {
 namespace {
 
 constexpr double kWindowSeconds = 2;
-constexpr size_t kFewestSlopes = 5;
+constexpr size_t kMinSlopes = 5;
 constexpr size_t kMaxSlopes = 61;
 /// An offset above this is no drift, but lost buffers, a suspend, or a step of the system clock.
 constexpr double kStepSeconds = 0.02;
 /// How long callbacks must stay that late before it counts as a step, and not as a stall.
-constexpr double kStepPatienceSeconds = 0.5;
+constexpr double kStepConfirmSeconds = 0.5;
 /// An offset within the tolerance is left alone. The rest is slewed away with this time constant.
 constexpr double kToleranceSeconds = 0.001;
 constexpr double kSlewSeconds = 120;
-/// After this many windows with no bundle, no interval is at stake, and the map may jump.
+/// After this many windows with no bundle, there is no rhythm to disturb, and the map may jump.
 constexpr int kIdleWindows = 15;
 
 }  // namespace
@@ -53,7 +53,7 @@ void ClockMap::observe(int64_t frame, osc::TimeTag time) {
   const Observation observation{frame, time};
   const double late = lateness(observation);
   if (late < kStepSeconds) last_on_time_ = time;
-  if (!running_ || late < -kStepSeconds || time.seconds_since(last_on_time_) > kStepPatienceSeconds) {
+  if (!running_ || late < -kStepSeconds || time.seconds_since(last_on_time_) > kStepConfirmSeconds) {
     return restart_from(observation);
   }
   if (late < lateness(earliest_)) earliest_ = observation;
@@ -72,7 +72,7 @@ void ClockMap::end_window(osc::TimeTag time) {
   }
   if (!has_last_ || apart > kWindowSeconds / 2) last_earliest_ = earliest_;
   has_last_ = true;
-  if (slopes_.size() >= kFewestSlopes) {
+  if (slopes_.size() >= kMinSlopes) {
     std::vector<double> sorted(slopes_.begin(), slopes_.end());
     std::sort(sorted.begin(), sorted.end());
     drift_ = sorted[sorted.size() / 2];

@@ -9,9 +9,10 @@ namespace weft {
 
 /// Maps wall time to sample frames, following the drift between the device's clock and the system's.
 ///
-/// Callbacks come late by varying amounts but never early, so each window's earliest one marks the true
-/// line. Drift is the median slope between windows, which an underrun's step cannot bend. What offset
-/// remains is taken out so slowly that intervals between bundles stay exact.
+/// The device's callbacks come late by varying amounts but never early. So in each window of two seconds, the
+/// least late one is the best measure of where the two clocks stand. Drift is the median of the slopes
+/// between windows, so the jump of an underrun does not affect it. Any remaining offset is corrected so
+/// slowly that intervals between bundles stay exact.
 class ClockMap {
  public:
   explicit ClockMap(double sample_rate) : sample_rate_(sample_rate) {}

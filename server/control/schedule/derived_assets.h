@@ -9,26 +9,28 @@
 
 namespace weft {
 
-/// Keeps each instrument's products, such as a texture map, in step with the parameters that they derive
-/// from. The old product plays on until the new one is ready, and newer inputs cancel older work.
+/// Recomputes each derived asset, such as a texture map, on a worker when the parameters that it depends on
+/// change. The old asset plays on until the new one is ready, and newer inputs cancel older work.
 class DerivedAssets {
  public:
-  /// `post` takes the transactions that swap products in.
-  DerivedAssets(double sample_rate, int threads, Commons& commons, std::function<void(TransactionPtr)> post)
-      : sample_rate_(sample_rate), threads_(threads), commons_(commons), post_(std::move(post)) {}
+  /// `submit` takes the transactions that install the results.
+  DerivedAssets(double sample_rate, int threads, const ControlClock& clock,
+                std::function<void(TransactionPtr)> submit)
+      : sample_rate_(sample_rate), threads_(threads), clock_(clock), submit_(std::move(submit)) {}
   ~DerivedAssets();
 
-  /// Whether any product derives from `entry`.
+  /// Whether any derived asset of `table` depends on `entry`.
   static bool depend_on(const Table& table, const Entry& entry);
 
-  /// `input` has been written, or with null, the instrument is new. `promise` is held until the products
-  /// that this changes are in force.
-  void refresh(const NodePtr& node, const Entry* input, const PendingDonePtr& promise);
+  /// Marks the assets that depend on `input` as out of date, or all of the node's if `input` is null.
+  /// `done`, which may be null, is held until their replacements are in force.
+  void invalidate(const NodePtr& node, const Entry* input, const PendingDonePtr& done);
   void remove_node(const Node& node);
 
   void poll();
-  Worker& worker() { return worker_; }
-  [[nodiscard]] size_t busy() const { return worker_.busy() + (stale_ ? 1 : 0); }
+  /// Blocks until `poll` has a result to take, unless no job is running.
+  void wait() { worker_.wait(); }
+  [[nodiscard]] size_t pending_jobs() const { return worker_.pending() + (any_stale_ ? 1 : 0); }
 
  private:
   struct Inputs {
@@ -37,27 +39,25 @@ class DerivedAssets {
     bool operator==(const Inputs&) const = default;
   };
 
-  struct Product {
+  struct State {
     Target target;
     bool stale = false;
     std::optional<Inputs> inputs;  ///< of the newest job
     std::shared_ptr<Job> job;      ///< null once that is done
-    double report_due_seconds = 0;
-    std::deque<PendingDonePtr> promises;
+    double progress_due_seconds = 0;
+    std::deque<PendingDonePtr> pending_dones;
   };
 
-  using Key = std::pair<const Node*, int>;
-
-  void start(const Key& key, Product& product);
-  void finish(const Key& key, const AssetPtr& asset, const std::shared_ptr<const Derivation>& derivation,
-              const std::optional<Refusal>& failure);
+  void start_job(State& state);
+  void finish_job(State& state, const AssetPtr& asset, const std::shared_ptr<const Derivation>& derivation,
+                  const std::optional<Refusal>& failure);
 
   double sample_rate_;
   int threads_;
-  Commons& commons_;
-  std::function<void(TransactionPtr)> post_;
-  std::map<Key, Product> products_;
-  bool stale_ = false;
+  const ControlClock& clock_;
+  std::function<void(TransactionPtr)> submit_;
+  std::map<TargetKey, State> states_;
+  bool any_stale_ = false;
   Worker worker_;
 };
 

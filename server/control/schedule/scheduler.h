@@ -4,80 +4,79 @@
 #include <map>
 #include <unordered_map>
 
-#include "control/common/worker.h"
 #include "control/schedule/clock_map.h"
+#include "control/schedule/file_jobs.h"
 #include "control/schedule/state_mirror.h"
 #include "control/tree/claims.h"
 
 namespace weft {
 
-/// Carries checked transactions to the engine: through the schedule if they have a timetag, and through
-/// the loader if they name files.
+/// Takes checked transactions to the engine and back. On the way they wait for their files to load, and for
+/// their timetag to come near.
 ///
-/// A timed transaction gets its frame only shortly before it is due, from the freshest map of the clocks,
-/// so that drift cannot add up while it waits.
+/// A timed transaction gets its frame only shortly before it is due, from the newest ClockMap, so that drift
+/// between the clocks cannot add up while it waits.
 class Scheduler {
  public:
-  Scheduler(Engine& engine, MediaLibrary& media, AddressTree& directory, StateMirror& ledger,
-            const Claims& claims, Commons& commons);
+  Scheduler(Engine& engine, AddressTree& tree, const Claims& claims, FileJobs& files, StateMirror& mirror,
+            const ControlClock& clock, ServerCounters& counters);
 
-  /// Is shown each transaction that the engine has applied, in that order.
-  std::function<void(const Transaction&)> witness;
+  /// If set, is shown each transaction that the engine returns, in the order in which it applied them.
+  std::function<void(const Transaction&)> on_returned;
 
-  /// `time` on the schedule's axis, which is seconds of wall time since the start.
-  [[nodiscard]] double seconds_of(osc::TimeTag time) const {
-    return (time.immediate() ? commons_.now.wall : time).seconds_since(origin_);
-  }
-
-  /// Throws Refusal if there is no room for these, which are one client's.
+  /// Throws Refusal if `transactions`, which are one client's, would take it past a limit.
   void check_room(std::span<const TransactionPtr> transactions) const;
   void submit(TransactionPtr transaction);
+  /// For a transaction that will not be submitted: undoes the changes of name that planning it made.
+  void discard(const Transaction& transaction) { mirror_.undo(transaction); }
   /// Drops every timed transaction that the engine does not have yet.
   void clear_schedule();
 
+  /// The device asked for `frame` at `time`.
   void observe_clock(int64_t frame, osc::TimeTag time);
-  [[nodiscard]] const ClockMap& clock() const { return clock_; }
+  [[nodiscard]] double clock_drift() const { return clock_map_.drift(); }
 
   void poll();
-  /// Whether a transaction is on its way to the engine or back.
-  [[nodiscard]] bool busy() const { return !lent_.empty() || !backlog_.empty() || loader_.busy() > 0; }
-  /// The same, less those that wait in the engine for their frame.
-  [[nodiscard]] bool settling() const;
-  [[nodiscard]] size_t scheduled() const { return schedule_.size() + awaiting_load_.size(); }
-  Worker& loader() { return loader_; }
+  /// Whether a transaction is loading, or on its way to the engine or back.
+  [[nodiscard]] bool busy() const { return !in_flight_.empty() || files_.busy(); }
+  /// The same, not counting timed ones that wait in the engine for their frame.
+  [[nodiscard]] bool has_immediate_work() const;
+  /// Timed transactions that the engine does not have yet.
+  [[nodiscard]] size_t scheduled_count() const { return schedule_.size() + awaiting_load_.size(); }
 
  private:
-  /// Starts the loads, or does them if they are instant.
-  void load(TransactionPtr transaction);
+  // In the order in which a transaction meets them
+  void start_load(TransactionPtr transaction);
   void finish_load(TransactionPtr transaction);
-  void release_due();
+  void advance_schedule();
   void post(TransactionPtr transaction);
-  /// A claim may have been made while a step waited, and what a step implies is known only now.
-  [[nodiscard]] bool meets_claim(const Transaction& transaction, const Step& step) const;
+  /// Drops the steps that can no longer apply, and adds those that the others imply.
+  void finalise_steps(Transaction& transaction) const;
+  /// Tells the client if so. Planning has checked claims too, but one may have been made since.
+  [[nodiscard]] bool blocked_by_claim(const Transaction& transaction, const Step& step) const;
   void flush_backlog();
-  void take_back(TransactionPtr transaction);
-  /// Passes on the engine's objections, and saves what it captured.
-  void report_results(Transaction& transaction);
-  void save(const Transaction& transaction, Step& step);
+  void handle_returned(TransactionPtr transaction);
+  /// Passes on the engine's refusals, and exports the frames that it captured.
+  void handle_results(Transaction& transaction);
   void abandon(TransactionPtr transaction);
 
   Engine& engine_;
-  MediaLibrary& media_;
-  AddressTree& directory_;
-  StateMirror& ledger_;
+  AddressTree& tree_;
   const Claims& claims_;
-  Commons& commons_;
-  osc::TimeTag origin_;
-  ClockMap clock_;
+  FileJobs& files_;
+  StateMirror& mirror_;
+  const ControlClock& clock_;
+  ServerCounters& counters_;
+  ClockMap clock_map_;
   int64_t observed_frame_ = 0;
-  double callback_seconds_ = 0;  ///< the most audio that the device has asked for at a time
+  double longest_callback_seconds_ = 0;
 
+  // By schedule seconds
   std::multimap<double, TransactionPtr> awaiting_load_;
   std::multimap<double, TransactionPtr> schedule_;
   uint64_t schedule_epoch_ = 0;
-  std::deque<Batch*> backlog_;  ///< lent, but the engine has no room for them yet
-  std::unordered_map<const Batch*, TransactionPtr> lent_;
-  Worker loader_;
+  std::unordered_map<const Batch*, TransactionPtr> in_flight_;
+  std::deque<Batch*> backlog_;  ///< those of `in_flight_` for which the engine's queue has no room yet
 };
 
 }  // namespace weft

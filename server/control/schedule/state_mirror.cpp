@@ -3,122 +3,142 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/assert.h"
+
 namespace weft {
 namespace {
 
-bool writes_value(const Step& step) {
-  return step.kind == Command::Kind::kWrite || step.kind == Command::Kind::kAsset;
+bool writes_value(const Step& step) { return step.is<WriteValues, LoadFile, InstallDerivedAsset>(); }
+
+/// One count for each of the target's values. A list or an asset is written whole, and so has only one.
+std::span<uint32_t> unconfirmed_writes_of(const Target& target) {
+  return std::span(target.node->unconfirmed_writes)
+      .subspan(target.entry->slot, std::max<size_t>(target.entry->fields.size(), 1));
 }
 
-/// A list and an asset are written whole, so their first slot stands for them.
-std::span<uint32_t> in_flight_counts(const Step& step) {
-  return std::span(step.node->writes_in_flight)
-      .subspan(step.entry->slot, std::max<size_t>(step.entry->fields.size(), 1));
+/// Null for the server's own work.
+PendingDonePtr add_pending_done(Transaction& transaction, std::string address) {
+  if (!transaction.client) return nullptr;
+  return transaction.pending_dones.emplace_back(
+      std::make_shared<PendingDone>(transaction.client, std::move(address), transaction.sync_token));
 }
 
 }  // namespace
 
-PendingDonePtr StateMirror::promise(Transaction& transaction, std::string address) {
-  if (!transaction.client) return nullptr;
-  return transaction.promises.emplace_back(
-      std::make_shared<PendingDone>(transaction.client, std::move(address), transaction.ticket));
-}
-
-void StateMirror::enter(Transaction& transaction, int64_t frame) {
+void StateMirror::apply(Transaction& transaction, int64_t frame) {
+  const bool from_network = transaction.client && !transaction.client->local();
   for (Step& step : transaction.steps) {
-    if (step.kind && step.kind != Command::Kind::kAct && transaction.client && !transaction.client->local())
-      ++commons_.revision;
-    if (writes_value(step)) {
-      enter_write(transaction, step, frame);
-    } else if (step.kind == Command::Kind::kStart && !step.node->removed) {
-      step.node->started = true;
-      step.node->born = -HUGE_VAL;
-      publisher_.add_node(step.node);
-      on_node(*step.node, true);
-      products_.refresh(step.node, nullptr, promise(transaction, "/server/new"));
-    } else if (step.kind == Command::Kind::kStop) {
-      remove(step.node);
-    }
-    if (step.effect) step.effect();
-    if (!step.promise.empty()) promise(transaction, step.promise);
+    if (from_network && step.is_for_engine() && !step.is<RunAction>()) ++counters_.revision;
+    if (writes_value(step)) apply_write(transaction, step, frame);
+    std::visit(
+        Overloaded{[&](const LoadFile& load) {
+                     if (!load.notice.empty())
+                       warn(transaction.client.get(), load.target.address(), load.notice);
+                   },
+                   [&](const StartInstrument& start) { add_node(transaction, start.node); },
+                   [&](const StopInstrument& stop) { remove_node(stop.node); },
+                   [&](const Query& query) { publisher_.answer_query(transaction.client, query.target); },
+                   [&](const Callback& callback) { callback.run(); },
+                   [&](const ReportDone& done) { add_pending_done(transaction, done.address); },
+                   [](const auto& /*needs nothing more*/) {}},
+        std::as_const(step.operation));
   }
 }
 
-void StateMirror::enter_write(Transaction& transaction, Step& step, int64_t frame) {
-  Node& node = *step.node;
-  const Entry& entry = *step.entry;
-  const std::span<uint32_t> in_flight = in_flight_counts(step);
+void StateMirror::apply_write(Transaction& transaction, Step& step, int64_t frame) {
+  const Target& target = *step.target();
+  Node& node = *target.node;
+  const Entry& entry = *target.entry;
+  const std::span<uint32_t> unconfirmed = unconfirmed_writes_of(target);
   if (!transaction.timed()) {
-    for (uint32_t& count : in_flight) ++count;
+    for (uint32_t& count : unconfirmed) ++count;
   }
   if (node.removed) return;
-  if (entry.kind == Entry::Kind::kDerivedAsset) return node.values.write_asset(entry, step.asset);
-  if (entry.is_file() || DerivedAssets::depend_on(node.table, entry)) {
-    products_.refresh(step.node, &entry, promise(transaction, node.address(entry)));
-  }
+  if (step.is<InstallDerivedAsset>()) return node.values.write_asset(entry, *step.asset());
+  if (entry.is_file() || DerivedAssets::depend_on(node.table, entry))
+    derived_assets_.invalidate(target.node, &entry, add_pending_done(transaction, target.address()));
 
   node.values.advance_to(frame);
-  if (transaction.timed()) {
-    if (std::all_of(in_flight.begin(), in_flight.end(), [](uint32_t count) { return count > 0; })) return;
-    for (size_t i = 0; i < in_flight.size(); ++i) {
-      if (in_flight[i] > 0) step.values[i] = node.values(param_of(entry), static_cast<int>(i));
-    }
-  }
-  if (entry.is_file()) {
-    node.values.write_asset(entry, step.asset);
-    node.files[entry.index] = *step.source;
+  const auto superseded = [&](uint32_t count) { return transaction.timed() && count > 0; };
+  if (std::ranges::all_of(unconfirmed, superseded)) return;
+  if (const auto* load = step.as<LoadFile>()) {
+    node.values.write_asset(entry, load->asset);
+    node.files[entry.index] = *load->source;
   } else {
-    node.values.write(entry, step.values, step.glide_frames);
-    if (step.glide_frames > 0) node.gliders[entry.index] = step.patron ? step.patron : transaction.performer;
+    WriteValues& write = *step.as<WriteValues>();
+    for (size_t i = 0; i < unconfirmed.size(); ++i) {
+      if (superseded(unconfirmed[i])) write.values[i] = node.values(param_of(entry), static_cast<int>(i));
+    }
+    node.values.write(entry, write.values, write.glide_frames);
+    if (write.glide_frames > 0)
+      node.glide_owners[entry.index] = step.mapping_owner ? step.mapping_owner : transaction.performer;
   }
-  publisher_.announce({step.node, &entry}, step.unasked ? nullptr : transaction.client.get());
-  changed_[&node] = {step.node, transaction.client};
+  publisher_.publish_change(target, step.echo_to_sender ? nullptr : transaction.client.get());
+  changed_[&node] = {target.node, transaction.client};
 }
 
 void StateMirror::confirm(const Transaction& transaction) {
+  WEFT_ASSERT(!transaction.timed());
   for (const Step& step : transaction.steps) {
     if (!writes_value(step)) continue;
-    for (uint32_t& count : in_flight_counts(step)) --count;
+    for (uint32_t& count : unconfirmed_writes_of(*step.target())) {
+      WEFT_ASSERT(count > 0);
+      --count;
+    }
   }
 }
 
 std::vector<NodePtr> StateMirror::undo(const Transaction& transaction) {
-  std::vector<NodePtr> orphans;
+  std::vector<NodePtr> displaced;
   for (size_t i = transaction.steps.size(); i-- > 0;) {
     const Step& step = transaction.steps[i];
-    if (step.kind == Command::Kind::kStart) remove(step.node);
-    if (step.kind != Command::Kind::kStop) continue;
-    // If its name has been given away in the meantime, it has to go after all.
-    const std::vector<NodePtr>& nodes = directory_.nodes();
-    const auto heir = std::find_if(nodes.begin(), nodes.end(), [&](const NodePtr& other) {
-      return other != step.node && other->name == step.node->name && other->born >= step.node->dies;
+    if (const auto* start = step.as<StartInstrument>()) remove_node(start->node);
+    const auto* stop = step.as<StopInstrument>();
+    if (stop == nullptr) continue;
+    const bool name_taken = std::ranges::any_of(tree_.nodes(), [&](const NodePtr& other) {
+      return other != stop->node && other->name == stop->node->name &&
+             other->start_seconds >= stop->node->end_seconds;
     });
-    if (heir == nodes.end()) {
-      step.node->dies = step.died_before;
+    if (name_taken) {
+      displaced.push_back(stop->node);
     } else {
-      orphans.push_back(step.node);
+      stop->node->end_seconds = stop->previous_end_seconds;
     }
   }
-  return orphans;
+  return displaced;
 }
 
-void StateMirror::remove(const NodePtr& node) {
-  if (node->started && !node->removed) on_node(*node, false);
+void StateMirror::add_node(Transaction& transaction, const NodePtr& node) {
+  if (node->removed) return;
+  node->started = true;
+  node->start_seconds = -HUGE_VAL;
+  publisher_.add_node(node);
+  on_node_(*node, true);
+  derived_assets_.invalidate(node, nullptr, add_pending_done(transaction, "/server/new"));
+}
+
+void StateMirror::remove_node(const NodePtr& node) {
+  if (node->started && !node->removed) on_node_(*node, false);
   publisher_.remove_node(*node);
-  products_.remove_node(*node);
+  derived_assets_.remove_node(*node);
   changed_.erase(node.get());
-  directory_.remove(node);
+  tree_.remove(node);
 }
 
-void StateMirror::give_advice() {
+void StateMirror::warn(Client* client, const std::string& address, const std::string& text) {
+  log_.warn(fmt::format("{}: {}", address, text));
+  if (client != nullptr) client->send_notice(address, text);
+}
+
+void StateMirror::send_warnings() {
   for (const auto& [key, change] : std::exchange(changed_, {})) {
     Node& node = *change.node;
-    std::optional<Values> destination;
-    if (node.values.any_moving()) destination.emplace(node.values).arrive();
-    const std::string warning = node.table.warning(destination ? *destination : node.values);
-    if (std::exchange(node.warning, warning) == warning || warning.empty()) continue;
-    commons_.warn(fmt::format("/{}: {}", node.name, warning));
-    if (change.client) change.client->tell_notice("/" + node.name, warning);
+    // Judge a glide by where it ends.
+    std::optional<Values> glided;
+    if (node.values.any_moving()) glided.emplace(node.values).finish_ramps();
+    const std::string warning = node.table.warning(glided ? *glided : node.values);
+    if (std::exchange(node.last_warning, warning) != warning && !warning.empty())
+      warn(change.client.get(), "/" + node.name, warning);
   }
 }
 

@@ -9,46 +9,56 @@
 
 namespace weft {
 
-/// Keeps the control thread's picture in step with the engine: the mirrors, the names, and all that
-/// follows from a change.
+/// Applies each transaction to the control thread's copy of the engine's state (the tree's nodes and their
+/// values), and sets off what follows from a change: messages to subscribers, and derived assets.
 ///
-/// An immediate transaction is entered when it is posted, so that its sender reads what it wrote. A timed
-/// one is entered when the engine gives it back, less any slot that an immediate write, still in flight
-/// and so later in the engine's order, is about to replace.
+/// An immediate transaction is applied here when it is posted to the engine, so that its sender can read back
+/// what it wrote. A timed one is applied when the engine returns it. If an immediate write to the same value
+/// is still in flight then, the engine will apply that one later, so the mirror keeps the immediate value.
 class StateMirror {
  public:
-  StateMirror(AddressTree& directory, Publisher& publisher, DerivedAssets& products, Commons& commons)
-      : directory_(directory), publisher_(publisher), products_(products), commons_(commons) {}
+  /// Is called for each instrument that is added or removed.
+  using NodeListener = std::function<void(const Node&, bool added)>;
 
-  /// Is told of each instrument that comes or goes.
-  std::function<void(const Node&, bool added)> on_node;
+  StateMirror(AddressTree& tree, Publisher& publisher, DerivedAssets& derived_assets,
+              ServerCounters& counters, LimitedLog& log, NodeListener on_node)
+      : tree_(tree),
+        publisher_(publisher),
+        derived_assets_(derived_assets),
+        counters_(counters),
+        log_(log),
+        on_node_(std::move(on_node)) {}
 
-  /// `frame` is where it applies.
-  void enter(Transaction& transaction, int64_t frame);
+  /// `frame` is where it takes effect. This also performs the steps that are for the control thread.
+  void apply(Transaction& transaction, int64_t frame);
   /// The engine has applied an immediate transaction.
   static void confirm(const Transaction& transaction);
-  /// It will never apply: takes back the names that it made and freed. Returns the instruments that
-  /// cannot have their names back.
+  /// The transaction will never apply: removes the instruments that it made, and restores those that it
+  /// freed. Returns those that cannot be restored, because another has taken the name; they must be stopped.
   std::vector<NodePtr> undo(const Transaction& transaction);
 
-  /// Tells whoever last changed an instrument when its table has new advice.
-  void give_advice();
+  /// For each node that has changed: if its table has a new warning about the values, sends that to the
+  /// client that changed it last.
+  void send_warnings();
 
  private:
-  struct Advice {
+  struct LastChange {
     NodePtr node;
     ClientPtr client;
   };
 
-  void enter_write(Transaction& transaction, Step& step, int64_t frame);
-  static PendingDonePtr promise(Transaction& transaction, std::string address);
-  void remove(const NodePtr& node);
+  void apply_write(Transaction& transaction, Step& step, int64_t frame);
+  void add_node(Transaction& transaction, const NodePtr& node);
+  void remove_node(const NodePtr& node);
+  void warn(Client* client, const std::string& address, const std::string& text);
 
-  AddressTree& directory_;
+  AddressTree& tree_;
   Publisher& publisher_;
-  DerivedAssets& products_;
-  Commons& commons_;
-  std::map<const Node*, Advice> changed_;
+  DerivedAssets& derived_assets_;
+  ServerCounters& counters_;
+  LimitedLog& log_;
+  NodeListener on_node_;
+  std::map<const Node*, LastChange> changed_;
 };
 
 }  // namespace weft

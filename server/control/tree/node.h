@@ -1,71 +1,95 @@
 #pragma once
 
 #include <cmath>
+#include <compare>
 #include <map>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "control/clients/performer.h"
-#include "engine/unit.h"
+#include "engine/strip.h"
 #include "instruments/instrument.h"
 #include "media/library.h"
 #include "protocol/message.h"
 
 namespace weft {
 
-/// A name in the address space, `/out` or an instrument, as the control thread knows it.
+struct Claim;
+
+/// A top-level name in the address space, `/out` or an instrument, as the control thread knows it.
 struct Node {
-  Node(std::string own_name, const Table& own_table)
-      : name(std::move(own_name)),
-        table(own_table),
-        values(own_table),
-        writes_in_flight(own_table.slot_count()) {}
+  Node(std::string node_name, const Table& node_table)
+      : name(std::move(node_name)),
+        table(node_table),
+        values(node_table),
+        unconfirmed_writes(node_table.slot_count()) {}
 
   [[nodiscard]] std::string address(const Entry& entry) const { return "/" + name + "/" + entry.name; }
-  /// `seconds` is on the schedule's axis.
-  [[nodiscard]] bool alive_at(double seconds) const { return born <= seconds && seconds < dies; }
+  [[nodiscard]] bool is_instrument() const { return type != nullptr; }
+  /// Its sound has stopped being finite, and the engine has muted it.
+  [[nodiscard]] bool failed() const { return is_instrument() && static_cast<const Strip&>(*unit).failed(); }
+  [[nodiscard]] bool exists_at(double schedule_seconds) const {
+    return start_seconds <= schedule_seconds && schedule_seconds < end_seconds;
+  }
 
   std::string name;
   const Table& table;
   const InstrumentType* type = nullptr;  ///< null for `/out`
-  std::shared_ptr<Unit> unit;            ///< the audio thread's: only to be named in commands
+  /// Its counterpart in the engine. Only the audio thread may call it; others just name it in commands.
+  std::shared_ptr<Unit> unit;
 
-  /// A mirror of the unit's values, without smoothing, so that queries need no trip through audio.
+  // A timed bundle can make or free an instrument in the future, and each message is checked against the
+  // names that exist at its own time. These are schedule seconds (see ControlClock).
+  double start_seconds = -HUGE_VAL;
+  double end_seconds = HUGE_VAL;
+  bool started = false;  ///< it has been added to the mix
+  bool removed = false;  ///< it has left the tree
+
+  // Kept by StateMirror
+  /// A copy of the unit's values, without smoothing, so that a query need not wait for the audio thread.
   Values values;
-  std::map<int, MediaSource> files;  ///< by entry
-  /// Per slot: immediate writes that the mirror has, and the engine has not yet confirmed.
-  std::vector<uint32_t> writes_in_flight;
+  std::map<int, MediaSource> files;  ///< by entry index
+  /// For each slot: immediate writes that are in `values`, but that the engine has not yet confirmed.
+  std::vector<uint32_t> unconfirmed_writes;
+  std::map<int, std::weak_ptr<const Performer>> glide_owners;  ///< who last set each entry gliding
+  std::string last_warning;                                    ///< see Table::warning
 
-  // A timetag can make or free an instrument later. Messages are checked against the names of their own time.
-  double born = -HUGE_VAL;
-  double dies = HUGE_VAL;
-  bool started = false;
-  bool removed = false;
-  std::string warning;  ///< the last that its table gave
-  int loads = 0;        ///< files on their way to it, and actions that wait for them
+  // Kept by Scheduler
+  int pending_loads = 0;  ///< files being loaded for it, and actions that wait for them
 
-  /// For Claims: an entry's claim, or if none, the last that was tried.
-  struct Guard {
-    std::shared_ptr<const Claim> claim;
-    uint64_t looked_to = 0;
+  // Kept by Claims
+  struct CachedClaim {
+    std::shared_ptr<const Claim> claim;  ///< null if none matched
+    uint64_t last_serial_checked = 0;
   };
-  std::vector<Guard> guards;
-  std::map<int, std::weak_ptr<const Performer>> gliders;       ///< who last set each entry gliding
-  std::map<int, std::vector<osc::Argument>> mapped_arguments;  ///< what mappings last gave each entry
+  std::vector<CachedClaim> cached_claims;  ///< by entry index
 
-  float first_seed = 0;
-  std::string journal_label;
+  // Kept by mappings
+  std::map<int, std::vector<osc::Argument>> last_mapped_arguments;  ///< by entry index
+
+  // For the journal
+  float initial_seed = 0;
+  std::string journal_name;
 };
 
 using NodePtr = std::shared_ptr<Node>;
 
-/// An address that exists.
+/// Identifies a Target in a map.
+struct TargetKey {
+  const Node* node;
+  int entry_index;
+
+  auto operator<=>(const TargetKey&) const = default;
+};
+
+/// An address that exists: one entry of one node's table.
 struct Target {
   NodePtr node;
   const Entry* entry;
 
   [[nodiscard]] std::string address() const { return node->address(*entry); }
+  [[nodiscard]] TargetKey key() const { return {node.get(), entry->index}; }
 };
 
 }  // namespace weft

@@ -11,12 +11,12 @@ namespace weft {
 template <typename T>
 class ReleasePool {
  public:
-  void keep(const std::shared_ptr<T>& item) {
+  void retain(const std::shared_ptr<T>& item) {
     if (std::find(items_.begin(), items_.end(), item) == items_.end()) items_.push_back(item);
   }
 
   /// Frees what nobody else refers to.
-  void sweep() {
+  void release_unused() {
     std::erase_if(items_, [](const std::shared_ptr<T>& item) { return item.use_count() == 1; });
   }
 
