@@ -4,6 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "base/assert.h"
+
 namespace weft::osc {
 
 using Bytes = std::vector<uint8_t>;
@@ -11,6 +13,7 @@ using ByteView = std::span<const uint8_t>;
 
 /// The big-endian word at the start of `bytes`, which must hold four bytes.
 inline uint32_t read_word(ByteView bytes) {
+  WEFT_ASSERT(bytes.size() >= 4);
   return uint32_t{bytes[0]} << 24 | uint32_t{bytes[1]} << 16 | uint32_t{bytes[2]} << 8 | bytes[3];
 }
 

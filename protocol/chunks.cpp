@@ -3,16 +3,21 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/assert.h"
+
 namespace weft::osc {
 
 void write_chunks(std::string_view address, uint64_t step, std::span<const float> values,
                   size_t record_floats, const std::function<void(ByteView)>& send) {
-  // ",iii" with at most four bytes of padding, and three integers; a float costs a tag and four bytes.
+  // The header is the address, the tags ",iii" with up to four bytes of padding, and three integers. Each
+  // float then takes five bytes: its tag and its value.
   const size_t header_bytes = padded_size(address.size()) + 8 + 12;
+  WEFT_ASSERT(record_floats > 0 && header_bytes + 5 * record_floats <= kMaxDatagramBytes);
   const size_t chunk_floats = (kMaxDatagramBytes - header_bytes) / 5 / record_floats * record_floats;
   Writer writer;
   size_t offset = 0;
   do {
+    // The frame number wraps at 2^24, so that a client that has only 32-bit floats holds it exactly.
     writer.restart(address).integer(static_cast<int32_t>(step % (1 << 24)));
     writer.integer(static_cast<int32_t>(offset)).integer(static_cast<int32_t>(values.size()));
     const size_t end = std::min(offset + chunk_floats, values.size());

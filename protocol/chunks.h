@@ -9,7 +9,8 @@
 
 namespace weft::osc {
 
-/// Fits an Ethernet frame and the smallest receive buffer among common clients.
+/// The largest datagram that a stream sends. It fits one Ethernet frame, and the smallest receive buffer
+/// among common clients.
 constexpr size_t kMaxDatagramBytes = 1400;
 
 /// Sends a frame as messages `ADDRESS FRAME OFFSET TOTAL VALUE...` of at most kMaxDatagramBytes, each
@@ -17,7 +18,7 @@ constexpr size_t kMaxDatagramBytes = 1400;
 void write_chunks(std::string_view address, uint64_t step, std::span<const float> values,
                   size_t record_floats, const std::function<void(ByteView)>& send);
 
-/// Puts the chunks of one address back together. A frame with a missing chunk is dropped whole.
+/// Reassembles the frames of one stream from their chunks. A frame with a missing chunk is dropped whole.
 class FrameAssembler {
  public:
   /// Returns true when `chunk` completes a frame.

@@ -11,7 +11,8 @@ enum class Framing { kUnknown, kSlip, kLengthPrefix };
 /// Appends `packet` to a byte stream. SLIP is written with an END on both sides.
 void append_framed(Bytes& stream, ByteView packet, Framing framing);
 
-/// Cuts a byte stream into packets. The stream's first byte picks the framing: END, '/' or '#' mean SLIP.
+/// Splits a TCP byte stream into packets. If the stream's first byte is SLIP's END, '/' or '#', it is read as
+/// SLIP; otherwise each packet has a length prefix.
 class Deframer {
  public:
   /// Calls `deliver` for each packet that `bytes` completes. Throws FormatError for a packet above
@@ -19,6 +20,7 @@ class Deframer {
   void feed(ByteView bytes, const std::function<void(ByteView)>& deliver);
 
   [[nodiscard]] Framing framing() const { return framing_; }
+  /// Whether part of a packet has arrived and the rest has not.
   [[nodiscard]] bool mid_packet() const { return !pending_.empty(); }
 
  private:

@@ -23,7 +23,8 @@ std::string_view take_string(ByteView& rest, const char* what) {
   return text;
 }
 
-/// liblo reads a blob's size before it checks that one is there, and its errors name no cause.
+/// Checks that the payload is exactly as long as the tags require. liblo cannot be left to do it: it reads a
+/// blob's size without checking that one is there, and its errors name no cause.
 void check_lengths(std::string_view tags, ByteView rest) {
   for (const char tag : tags) {
     size_t size = 0;
@@ -44,31 +45,31 @@ void check_lengths(std::string_view tags, ByteView rest) {
   if (!rest.empty()) throw FormatError(fmt::format("{} stray bytes follow the arguments", rest.size()));
 }
 
-/// liblo aligns 64-bit values to four bytes only.
+/// Copies the value out, because liblo aligns 64-bit values to only four bytes.
 template <typename T>
-double number_at(const void* place) {
+double number_at(const void* data) {
   T value;
-  std::memcpy(&value, place, sizeof value);
+  std::memcpy(&value, data, sizeof value);
   return static_cast<double>(value);
 }
 
-Argument to_argument(char tag, const void* place) {
+Argument to_argument(char tag, const void* data) {
   switch (tag) {
     case 'i':
-      return number_at<int32_t>(place);
+      return number_at<int32_t>(data);
     case 'h':
-      return number_at<int64_t>(place);
+      return number_at<int64_t>(data);
     case 'f':
-      return number_at<float>(place);
+      return number_at<float>(data);
     case 'd':
-      return number_at<double>(place);
+      return number_at<double>(data);
     case 'T':
       return 1.0;
     case 'F':
       return 0.0;
     case 's':
     case 'S':
-      return std::string(static_cast<const char*>(place));
+      return std::string(static_cast<const char*>(data));
     default:
       return Opaque{tag};
   }
@@ -86,16 +87,17 @@ Message decode_message(ByteView bytes) {
   if (!given_tags.starts_with(',')) throw FormatError("the arguments have no type tag string");
   std::string tags(given_tags);
   std::erase_if(tags, [](char tag) { return tag == '[' || tag == ']'; });
-  std::replace(tags.begin(), tags.end(), 'r', 'm');  // liblo knows no colours; MIDI has the same size
+  std::replace(tags.begin(), tags.end(), 'r', 'm');  // liblo lacks the colour type; MIDI is the same size
   check_lengths(std::string_view(tags).substr(1), rest);
 
-  Bytes plain;
-  plain.reserve(bytes.size() + 4);
-  append_string(plain, "/");
-  append_string(plain, tags);
-  plain.insert(plain.end(), rest.begin(), rest.end());
+  // Give liblo a copy with the simplified tags.
+  Bytes normalised;
+  normalised.reserve(bytes.size() + 4);
+  append_string(normalised, "/");
+  append_string(normalised, tags);
+  normalised.insert(normalised.end(), rest.begin(), rest.end());
   const std::unique_ptr<void, void (*)(lo_message)> decoded(
-      lo_message_deserialise(plain.data(), plain.size(), nullptr), lo_message_free);
+      lo_message_deserialise(normalised.data(), normalised.size(), nullptr), lo_message_free);
   if (!decoded) throw FormatError("an argument has non-zero padding or is too large");
 
   lo_arg** values = lo_message_get_argv(decoded.get());

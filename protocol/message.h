@@ -34,11 +34,12 @@ class Writer {
   Writer() = default;
   explicit Writer(std::string_view address) : address_(address) {}
 
+  /// Discards the arguments, and begins a new message.
   Writer& restart(std::string_view address);
   Writer& integer(int32_t value);
   Writer& real(float value);
   Writer& text(std::string_view value);
-  /// An integer where a client's 32-bit float would hold it exactly, else a float.
+  /// Writes a whole number below 2^24 as an integer, and anything else as a float.
   Writer& number(double value);
 
   /// The encoded message, valid until the next change.
@@ -51,6 +52,7 @@ class Writer {
   Bytes encoded_;
 };
 
+/// Appends `text` as an OSC string: terminated, and padded to four bytes.
 void append_string(Bytes& bytes, std::string_view text);
 
 }  // namespace weft::osc

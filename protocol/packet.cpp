@@ -15,9 +15,9 @@ constexpr size_t kBundleHeaderBytes = 16;
 void collect_moments(ByteView bytes, TimeTag time, int depth, std::vector<Moment>& moments) {
   if (bytes.empty() || bytes[0] != '#') {
     Message message = decode_message(bytes);
-    const auto same = std::find_if(moments.rbegin(), moments.rend(),
-                                   [&](const Moment& moment) { return moment.time == time; });
-    Moment& moment = same != moments.rend() ? *same : moments.emplace_back(Moment{time, {}});
+    const auto same_time = std::find_if(moments.rbegin(), moments.rend(),
+                                        [&](const Moment& moment) { return moment.time == time; });
+    Moment& moment = same_time != moments.rend() ? *same_time : moments.emplace_back(Moment{time, {}});
     moment.messages.push_back(std::move(message));
     return;
   }
@@ -26,8 +26,9 @@ void collect_moments(ByteView bytes, TimeTag time, int depth, std::vector<Moment
   if (depth == kMaxBundleDepth) {
     throw FormatError(fmt::format("bundles are nested more than {} deep", kMaxBundleDepth));
   }
-  const TimeTag own{uint64_t{read_word(bytes.subspan(8))} << 32 | read_word(bytes.subspan(12))};
-  if (!own.immediate() && (time.immediate() || own.seconds_since(time) > 0)) time = own;
+  const TimeTag bundle_time{uint64_t{read_word(bytes.subspan(8))} << 32 | read_word(bytes.subspan(12))};
+  if (!bundle_time.immediate() && (time.immediate() || bundle_time.seconds_since(time) > 0))
+    time = bundle_time;
 
   ByteView rest = bytes.subspan(kBundleHeaderBytes);
   for (int element = 1; !rest.empty(); ++element) {

@@ -16,8 +16,9 @@ struct Moment {
   std::vector<Message> messages;
 };
 
-/// Decodes a message or a bundle whole, or throws FormatError. The moments come in order of time.
-/// An inner bundle that is immediate, or earlier than the one around it, takes the outer time.
+/// Decodes a message or a bundle, and groups its messages by time, earliest first. Throws FormatError if any
+/// part is malformed. An inner bundle that is immediate, or earlier than the one around it, takes the outer
+/// time.
 std::vector<Moment> decode_packet(ByteView bytes);
 
 }  // namespace weft::osc

@@ -12,10 +12,10 @@ namespace {
 constexpr std::string_view kWildcards = "*?[{";
 
 /// Takes a group such as `[a-z]` off the front of `rest`, and returns what is inside.
-std::string_view take_group(std::string_view& rest, char closer) {
-  const size_t end = rest.find(closer);
+std::string_view take_group(std::string_view& rest, char closing_bracket) {
+  const size_t end = rest.find(closing_bracket);
   if (end == std::string_view::npos) {
-    throw FormatError(fmt::format("the pattern has a '{}' with no '{}'", rest[0], closer));
+    throw FormatError(fmt::format("the pattern has a '{}' with no '{}'", rest[0], closing_bracket));
   }
   const std::string_view inside = rest.substr(1, end - 1);
   rest.remove_prefix(end + 1);
@@ -63,7 +63,7 @@ Pattern::Pattern(std::string_view text) : text_(text) {
   using Kind = Token::Kind;
   while (!text.empty()) {
     if (text.starts_with("//")) {
-      tokens_.push_back({Kind::kParts});
+      tokens_.push_back({Kind::kAnySegments});
       text.remove_prefix(std::min(text.find_first_not_of('/'), text.size()));
     } else if (text[0] == '*' || text[0] == '?') {
       tokens_.push_back({text[0] == '*' ? Kind::kStar : Kind::kCharacter, {}, character_set("!")});
@@ -71,10 +71,10 @@ Pattern::Pattern(std::string_view text) : text_(text) {
     } else if (text[0] == '[') {
       tokens_.push_back({Kind::kCharacter, {}, character_set(take_group(text, ']'))});
     } else if (text[0] == '{') {
-      tokens_.push_back({Kind::kWords, alternatives(take_group(text, '}'))});
+      tokens_.push_back({Kind::kAlternatives, alternatives(take_group(text, '}'))});
     } else {
       const size_t length = std::min({text.find_first_of(kWildcards), text.find("//"), text.size()});
-      tokens_.push_back({Kind::kWords, {std::string(text.substr(0, length))}});
+      tokens_.push_back({Kind::kAlternatives, {std::string(text.substr(0, length))}});
       text.remove_prefix(length);
     }
   }
@@ -85,21 +85,21 @@ bool Pattern::matches(std::string_view address) const {
   std::bitset<kMaxMatchedAddressLength + 1> reached = 1;
   for (const Token& token : tokens_) {
     decltype(reached) next;
-    bool running = false;  // whether a `*` or `//` that began earlier covers this place
-    for (size_t place = 0; place <= address.size(); ++place) {
-      const std::string_view rest = address.substr(place);
+    bool in_wildcard = false;  // whether an earlier `*` or `//` extends to this position
+    for (size_t position = 0; position <= address.size(); ++position) {
+      const std::string_view rest = address.substr(position);
       const bool slash = rest.starts_with('/');
       if (token.kind == Token::Kind::kStar) {
-        running = running || reached[place];
-        next[place] = running;
-        running = running && !slash;
-      } else if (token.kind == Token::Kind::kParts) {
-        running = running || (reached[place] && slash);
-        if (running && slash) next.set(place + 1);
-      } else if (reached[place]) {
-        if (!rest.empty() && token.characters[static_cast<uint8_t>(rest[0])]) next.set(place + 1);
+        in_wildcard = in_wildcard || reached[position];
+        next[position] = in_wildcard;
+        in_wildcard = in_wildcard && !slash;
+      } else if (token.kind == Token::Kind::kAnySegments) {
+        in_wildcard = in_wildcard || (reached[position] && slash);
+        if (in_wildcard && slash) next.set(position + 1);
+      } else if (reached[position]) {
+        if (!rest.empty() && token.characters[static_cast<uint8_t>(rest[0])]) next.set(position + 1);
         for (const std::string& word : token.words) {
-          if (rest.starts_with(word)) next.set(place + word.size());
+          if (rest.starts_with(word)) next.set(position + word.size());
         }
       }
     }

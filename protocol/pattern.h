@@ -13,9 +13,9 @@ constexpr size_t kMaxMatchedAddressLength = 127;
 /// Whether `address` has any of `* ? [ { //`.
 bool is_pattern(std::string_view address);
 
-/// An OSC 1.1 address pattern. `*`, `?` and `[]` stay inside one part; `//` spans any number of parts.
-/// Matching tracks the set of places reached in the address and never backtracks, so its time is
-/// linear in the pattern's length.
+/// An OSC 1.1 address pattern. `*`, `?` and `[]` match within one segment of the address; `//` spans any
+/// number of segments. Matching tracks the set of positions reached in the address and never backtracks, so
+/// its time is linear in the pattern's length.
 class Pattern {
  public:
   /// Throws FormatError.
@@ -27,7 +27,7 @@ class Pattern {
 
  private:
   struct Token {
-    enum class Kind { kWords, kCharacter, kStar, kParts };
+    enum class Kind { kAlternatives, kCharacter, kStar, kAnySegments };
     Kind kind;
     std::vector<std::string> words;
     std::bitset<256> characters;

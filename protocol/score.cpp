@@ -63,7 +63,7 @@ ScoreEvent to_event(std::vector<Argument> words, std::string place) {
   return {seconds, {Message{*address, {words.begin() + 2, words.end()}}}, std::move(place)};
 }
 
-/// sclang opens every score with `/g_new`, and by custom closes it with `/c_set 0 0` to mark its length.
+/// sclang starts every score with `/g_new`, and by convention ends it with `/c_set 0 0` to mark its length.
 bool is_meant_for_scsynth(const Message& message) {
   return message.address == "/g_new" || message == Message{"/c_set", {0.0, 0.0}};
 }

@@ -21,7 +21,7 @@ using Score = std::vector<ScoreEvent>;
 /// Reads lines of `SECONDS ADDRESS ARG...`. Throws FormatError that names the line.
 Score parse_text_score(std::string_view text);
 
-/// Whether `bytes` open like SuperCollider's score format: bundles, each after its length.
+/// Whether `bytes` start like a SuperCollider score: a series of bundles, each prefixed by its length.
 bool is_binary_score(ByteView bytes);
 
 /// Throws FormatError that names the bundle.

@@ -15,7 +15,7 @@ struct TimeTag {
   /// OSC defines 1 as "at once". Some senders write 0 for the same.
   [[nodiscard]] bool immediate() const { return ticks <= 1; }
 
-  /// Right for any two times within 68 years of each other, also across the wrap.
+  /// Correct for any two times within 68 years of each other, even across the wrap.
   [[nodiscard]] double seconds_since(TimeTag earlier) const {
     return static_cast<double>(static_cast<int64_t>(ticks - earlier.ticks)) / kTicksPerSecond;
   }

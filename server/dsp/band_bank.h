@@ -9,17 +9,19 @@
 
 namespace weft {
 
-/// The noise-band kernel: each band is white noise of its own through a two-pole band-pass, scaled so
-/// that its RMS is its amplitude whatever its width. Write the targets, then render.
+/// The noise-band kernel. Each band is independent white noise through a two-pole band-pass, scaled so that
+/// its RMS equals its amplitude at any width. Write the targets (`centre`, `width` and `amplitude`), then
+/// call `render`.
 class BandBank {
  public:
-  /// A band's noise is the top bits of state x kMultiplier + kIncrement (mod 2^32).
+  /// Each band's noise comes from a linear congruential generator: state x kMultiplier + kIncrement (mod
+  /// 2^32).
   static constexpr uint32_t kMultiplier = 1664525;
   static constexpr uint32_t kIncrement = 1013904223;
   static constexpr float kHighestCentre = 0.48F;
-  static constexpr int kFewestShared = 768;  ///< among the crew
+  static constexpr int kMinParallelBands = 768;  ///< a smaller bank renders on one thread
 
-  /// Where each band stands between spans.
+  /// Each band's current values, carried from one span to the next.
   struct State {
     std::vector<float> centre, width, level;
     std::vector<float> band, low;  ///< the filter's two integrators
@@ -30,12 +32,12 @@ class BandBank {
 
   void seed(uint64_t seed);
 
-  /// Moves the first `count` bands `share` (0 to 1) of the way to their targets over `frames`, and adds
-  /// them to `out`. A silent band jumps to its new centre and width. Silent blocks cost next to nothing.
-  /// With `input`, all bands filter that instead of noise, and their amplitudes are their gains at the
+  /// Adds `frames` of the first `count` bands to `out`, while moving them `fraction` (0 to 1) of the way to
+  /// their targets. A silent band jumps to its new centre and width, and a block of silent bands is skipped.
+  /// If `input` is given, every band filters it instead of noise, and its amplitude is its gain at the
   /// centre.
-  void render(int count, float share, GroupFrames& out, int frames, const float* input = nullptr);
-  /// Empties the filters, and has every band start from silence.
+  void render(int count, float fraction, GroupFrames& out, int frames, const float* input = nullptr);
+  /// Resets the filters, so that every band starts from silence.
   void clear();
 
   [[nodiscard]] const State& state() const { return state_; }
@@ -46,7 +48,8 @@ class BandBank {
 
  private:
   State state_;
-  std::vector<GroupFrames> sums_{RenderThreadPool::kParts - 1};  ///< of the parts after the first
+  /// The output of each parallel part but the first.
+  std::vector<GroupFrames> part_outputs_{RenderThreadPool::kParts - 1};
 };
 
 }  // namespace weft

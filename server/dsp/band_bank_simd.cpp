@@ -1,5 +1,6 @@
 #include "dsp/band_bank.h"
 
+#include "base/assert.h"
 #include "base/random.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -16,13 +17,13 @@ namespace {
 using WordTag = hn::RebindToUnsigned<FloatTag>;
 constexpr WordTag kW;
 
-/// A vector of bands during one span: trapezoidal state-variable filters, which stay stable and quiet
-/// while their coefficients move.
+/// One vector of bands during a span. They are trapezoidal state-variable filters, which stay stable and free
+/// of clicks while their coefficients move.
 struct Filters {
   hn::Vec<WordTag> noise;
   Floats band, low;
-  Floats drive, keep, feed, slide;
-  Floats level, slope;
+  Floats input_gain, band_gain, low_feedback, low_gain;
+  Floats level, level_step;
 
   HWY_INLINE Floats next_noise() {
     noise = hn::Add(hn::Mul(noise, hn::Set(kW, BandBank::kMultiplier)), hn::Set(kW, BandBank::kIncrement));
@@ -30,52 +31,54 @@ struct Filters {
   }
 
   HWY_INLINE Floats add_frame(Floats in, Floats sum) {
-    const Floats driven = hn::MulAdd(in, drive, hn::Mul(keep, band));
-    const Floats out = hn::NegMulAdd(feed, low, driven);
+    const Floats driven = hn::MulAdd(in, input_gain, hn::Mul(band_gain, band));
+    const Floats out = hn::NegMulAdd(low_feedback, low, driven);
     band = hn::MulSub(splat(2), out, band);
-    low = hn::MulAdd(slide, out, low);
-    level = hn::Add(level, slope);
+    low = hn::MulAdd(low_gain, out, low);
+    level = hn::Add(level, level_step);
     return hn::MulAdd(level, out, sum);
   }
 };
 
-HWY_INLINE Floats approach(float* current, const float* target, Floats share) {
+/// Moves `current` by `fraction` of the way to `target`, and returns the new value.
+HWY_INLINE Floats approach(float* current, const float* target, Floats fraction) {
   const Floats from = hn::LoadU(kF, current);
   const Floats to = hn::LoadU(kF, target);
   const Floats moved =
-      hn::IfThenElse(hn::Eq(share, splat(1)), to, hn::MulAdd(hn::Sub(to, from), share, from));
+      hn::IfThenElse(hn::Eq(fraction, splat(1)), to, hn::MulAdd(hn::Sub(to, from), fraction, from));
   hn::StoreU(moved, kF, current);
   return moved;
 }
 
-HWY_INLINE Filters begin_span(const BandBank& bank, BandBank::State& state, int first, float share,
-                              int frames, bool noisy) {
+HWY_INLINE Filters begin_span(const BandBank& bank, BandBank::State& state, int first, float fraction,
+                              int frames, bool uses_noise) {
   const Floats level = hn::LoadU(kF, &state.level[first]);
-  const Floats target = approach(&state.level[first], &bank.amplitude[first], splat(share));
-  const Floats tuning_share = hn::IfThenElse(hn::Eq(level, hn::Zero(kF)), splat(1), splat(share));
+  const Floats target = approach(&state.level[first], &bank.amplitude[first], splat(fraction));
+  const Floats tuning_fraction = hn::IfThenElse(hn::Eq(level, hn::Zero(kF)), splat(1), splat(fraction));
   const Floats highest = splat(BandBank::kHighestCentre);
   const Floats lowest = splat(1e-7F);
   const Floats centre =
-      hn::Min(hn::Max(approach(&state.centre[first], &bank.centre[first], tuning_share), lowest), highest);
+      hn::Min(hn::Max(approach(&state.centre[first], &bank.centre[first], tuning_fraction), lowest), highest);
   const Floats width =
-      hn::Min(hn::Max(approach(&state.width[first], &bank.width[first], tuning_share), lowest), highest);
+      hn::Min(hn::Max(approach(&state.width[first], &bank.width[first], tuning_fraction), lowest), highest);
 
   // g = tan(pi centre). The damping k makes the width exact at any centre: g k = tan(pi width) (1 + g^2).
   const auto tan_pi = [](Floats x) HWY_ATTR { return hn::Div(sin_pi(x), sin_pi(hn::Sub(splat(0.5F), x))); };
   const Floats g = tan_pi(centre);
   const Floats undamped = hn::MulAdd(g, g, splat(1));
   const Floats gk = hn::Mul(tan_pi(width), undamped);
-  const Floats keep = hn::Div(splat(1), hn::Add(undamped, gk));
+  const Floats band_gain = hn::Div(splat(1), hn::Add(undamped, gk));
   // The filter passes g^2 keep / (g k) of its input's power, and uniform noise has a power of 1/3.
-  const Floats unity = hn::Mul(gk, keep);
-  const Floats drive = noisy ? hn::Mul(hn::Sqrt(hn::Mul(splat(3), unity)), splat(0x1p-31F)) : unity;
+  const Floats unity_gain = hn::Mul(gk, band_gain);
+  const Floats input_gain =
+      uses_noise ? hn::Mul(hn::Sqrt(hn::Mul(splat(3), unity_gain)), splat(0x1p-31F)) : unity_gain;
 
   return {hn::LoadU(kW, &state.noise[first]),
           hn::LoadU(kF, &state.band[first]),
           hn::LoadU(kF, &state.low[first]),
-          drive,
-          keep,
-          hn::Mul(g, keep),
+          input_gain,
+          band_gain,
+          hn::Mul(g, band_gain),
           hn::Add(g, g),
           level,
           hn::Mul(hn::Sub(target, level), splat(1.0F / static_cast<float>(frames)))};
@@ -97,15 +100,15 @@ HWY_INLINE bool is_silent(const BandBank& bank, const BandBank::State& state, in
 
 }  // namespace
 
-void band_kernel(const BandBank& bank, BandBank::State& state, int first, int end, float share,
+void band_kernel(const BandBank& bank, BandBank::State& state, int first, int end, float fraction,
                  GroupFrames& out, int frames, const float* input) {
   for (int block = first; block < end; block += kBankBlock) {
     if (is_silent(bank, state, block)) continue;
     // Two vectors at a time: four would not fit in the registers.
     for (int half = block; half < block + kBankBlock; half += 2 * kBankGroups) {
       for (int group = 0; group < kBankGroups; group += kLanes) {
-        Filters a = begin_span(bank, state, half + group, share, frames, input == nullptr);
-        Filters b = begin_span(bank, state, half + group + kBankGroups, share, frames, input == nullptr);
+        Filters a = begin_span(bank, state, half + group, fraction, frames, input == nullptr);
+        Filters b = begin_span(bank, state, half + group + kBankGroups, fraction, frames, input == nullptr);
         for (int i = 0; i < frames; ++i) {
           float* sums = &out.frames[i][group];
           const Floats sum =
@@ -145,16 +148,18 @@ void BandBank::clear() {
     std::fill(values->begin(), values->end(), 0);
 }
 
-void BandBank::render(int count, float share, GroupFrames& out, int frames, const float* input) {
-  const int parts = count < kFewestShared ? 1 : RenderThreadPool::kParts;
-  const int each = round_up_to_block((count + parts - 1) / parts);
+void BandBank::render(int count, float fraction, GroupFrames& out, int frames, const float* input) {
+  WEFT_ASSERT(count >= 0 && count <= std::ssize(centre));
+  WEFT_ASSERT(frames > 0 && frames <= kQuantumFrames);
+  const int parts = count < kMinParallelBands ? 1 : RenderThreadPool::kParts;
+  const int bands_per_part = round_up_to_block((count + parts - 1) / parts);
   RenderThreadPool::parallel_for(RenderThreadPool::Level::kKernel, parts, [&](int part) {
-    if (part > 0) sums_[part - 1].clear();
+    if (part > 0) part_outputs_[part - 1].clear();
     HWY_DYNAMIC_DISPATCH(band_kernel)
-    (*this, state_, part * each, std::min((part + 1) * each, count), share, part > 0 ? sums_[part - 1] : out,
-     frames, input);
+    (*this, state_, part * bands_per_part, std::min((part + 1) * bands_per_part, count), fraction,
+     part > 0 ? part_outputs_[part - 1] : out, frames, input);
   });
-  for (const GroupFrames& sum : std::span(sums_).first(parts - 1))
+  for (const GroupFrames& sum : std::span(part_outputs_).first(parts - 1))
     add_ramped(sum.frames[0].data(), out.frames[0].data(), kQuantumFrames * kBankGroups, 1, 1);
 }
 

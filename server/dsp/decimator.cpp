@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "base/assert.h"
 #include "base/units.h"
 #include "dsp/mixing.h"
 
@@ -37,12 +38,14 @@ Decimator::Decimator()
 }
 
 void Decimator::restart(int factor) {
+  WEFT_ASSERT(factor >= 1 && factor <= kHighestFactor && !filters_[factor].empty());
   factor_ = factor;
-  fresh_ = true;
+  needs_history_ = true;
 }
 
 void Decimator::read(float* out, int frames) {
-  if (std::exchange(fresh_, false)) std::fill(samples_.data(), input(), *input());
+  WEFT_ASSERT(frames <= kQuantumFrames);
+  if (std::exchange(needs_history_, false)) std::fill(samples_.data(), input(), *input());
   correlate(samples_.data(), factor_, taps(), {out, static_cast<size_t>(frames)});
   std::copy_n(samples_.begin() + frames * factor_, taps().size(), samples_.begin());
 }

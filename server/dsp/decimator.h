@@ -14,22 +14,23 @@ class Decimator {
 
   Decimator();
 
-  /// Starts afresh at `factor`, a power of two, as if the signal had always been what it first is.
+  /// Resets the filter for `factor`, a power of two. Its history is filled with the first input sample, so
+  /// the output starts without a step.
   void restart(int factor);
   [[nodiscard]] int factor() const { return factor_; }
 
-  /// Where to write the next `frames` x `factor` samples. There is room for a vector more.
+  /// The buffer for the next `frames` x `factor` input samples. A kernel may write one vector past them.
   float* input() { return &samples_[taps().size()]; }
-  /// At most a quantum.
+  /// Filters what was written to `input()` into `frames` output samples, at most a quantum.
   void read(float* out, int frames);
 
  private:
   [[nodiscard]] const std::vector<float>& taps() const { return filters_[factor_]; }
 
-  std::vector<std::vector<float>> filters_;  ///< by factor
+  std::vector<std::vector<float>> filters_;  ///< indexed by factor
   std::vector<float> samples_;
   int factor_ = 1;
-  bool fresh_ = true;
+  bool needs_history_ = true;
 };
 
 }  // namespace weft

@@ -12,12 +12,12 @@ using Complex = std::complex<float>;
 
 // std::norm and the product of std::complex take slow paths that guard against infinities.
 inline float power_of_bin(Complex bin) { return bin.real() * bin.real() + bin.imag() * bin.imag(); }
-inline Complex times(Complex a, Complex b) {
+inline Complex complex_product(Complex a, Complex b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
-/// The Fourier transform of `size` real samples, an even number, to size / 2 + 1 bins and back. There and
-/// back multiplies by `size`. Only the constructor allocates.
+/// The FFT of `size` real samples, an even number, to size / 2 + 1 bins, and its inverse. Neither is
+/// normalised, so a round trip multiplies by `size`. Only the constructor allocates.
 class RealFft {
  public:
   explicit RealFft(int size);
@@ -26,6 +26,7 @@ class RealFft {
   void inverse(std::span<const Complex> bins, std::span<float> samples);
 
  private:
+  size_t size_;
   std::unique_ptr<kiss_fftr_state, void (*)(void*)> forward_, inverse_;
 };
 

@@ -7,24 +7,24 @@
 
 namespace weft {
 
-/// A two-pole Butterworth filter whose corner may move while it plays. Two in a row make one side of a
-/// Linkwitz-Riley crossover. A corner is in cycles per frame, below 0.5.
+/// A two-pole Butterworth filter whose cutoff may change while it runs. Two in series make one side of a
+/// Linkwitz-Riley crossover. The cutoff is in cycles per frame, below 0.5.
 class Butterworth {
  public:
-  /// With a corner of 0 it passes everything.
-  void high_pass(float* samples, int frames, double corner) { run<true>(samples, frames, corner); }
-  void low_pass(float* samples, int frames, double corner) { run<false>(samples, frames, corner); }
+  /// With a cutoff of 0 it passes everything.
+  void high_pass(float* samples, int frames, double cutoff) { run<true>(samples, frames, cutoff); }
+  void low_pass(float* samples, int frames, double cutoff) { run<false>(samples, frames, cutoff); }
   /// Whether silence in would give silence out.
   [[nodiscard]] bool at_rest() const { return band_ == 0 && low_ == 0; }
 
  private:
-  template <bool kHigh>
-  void run(float* samples, int frames, double corner) {
-    if (kHigh && corner <= 0 && at_rest()) return;
+  template <bool kHighPass>
+  void run(float* samples, int frames, double cutoff) {
+    if (kHighPass && cutoff <= 0 && at_rest()) return;
     constexpr double kDamping = std::numbers::sqrt2;
-    // With no corner the integrators would hold their charge for ever, as an offset.
-    const double leak = corner > 0 ? 1 : 0.995;
-    const double g = std::tan(kPi * corner);
+    // At a cutoff of 0 the integrators would hold their values for ever, as a DC offset, so let them leak.
+    const double leak = cutoff > 0 ? 1 : 0.995;
+    const double g = std::tan(kPi * cutoff);
     const double scale = 1 / (1 + g * (g + kDamping));
     for (int i = 0; i < frames; ++i) {
       const double high = (samples[i] - (g + kDamping) * band_ - low_) * scale;
@@ -32,7 +32,7 @@ class Butterworth {
       const double low = g * band + low_;
       band_ = (g * high + band) * leak;
       low_ = (g * band + low) * leak;
-      samples[i] = static_cast<float>(kHigh ? high : low);
+      samples[i] = static_cast<float>(kHighPass ? high : low);
     }
     if (std::abs(band_) + std::abs(low_) < 1e-12) *this = {};
   }

@@ -1,4 +1,4 @@
-// The grain kernel's path for the bulk of a dense cloud. Included once per instruction set.
+// The grain kernel's fast path, which most grains of a dense cloud take. Included once per instruction set.
 #if defined(WEFT_DSP_GRAIN_BATCH_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef WEFT_DSP_GRAIN_BATCH_H_
 #undef WEFT_DSP_GRAIN_BATCH_H_
@@ -13,21 +13,21 @@
 HWY_BEFORE_NAMESPACE();
 namespace weft::HWY_NAMESPACE {
 
-/// Renders a whole quantum of gentle grains that have at most two taps and a ratio of at most 2. What each
-/// needs is worked out beforehand, the windows side by side, so that the loop which reads has no branch and
-/// waits for nothing.
+/// Renders a whole quantum of long Hann grains that have at most two taps and a ratio of at most 2. The
+/// windows of the whole batch are fitted first, one grain to a lane, so that the loop which reads the source
+/// has no branches.
 template <Interpolation kKind>
 class GrainBatch {
  public:
   HWY_INLINE explicit GrainBatch(Channel* bus) : bus_(bus) {}
 
-  /// It is rendered and moved on by the next `flush`.
+  /// Queues `grain`, which the next `flush` renders and advances.
   HWY_INLINE void add(Grain& grain) {
     grains_[size_] = &grain;
     ages_[size_] = grain.age_frames;
-    rises_[size_] = grain.rise;
+    rises_[size_] = grain.rise_per_frame;
     if (size_ < kLookAhead) prefetch_source(grain);
-    if (++size_ == kMax) flush();
+    if (++size_ == kCapacity) flush();
   }
 
   HWY_INLINE void flush() {
@@ -38,15 +38,16 @@ class GrainBatch {
   }
 
  private:
-  static constexpr int kMax = 64;
+  static constexpr int kCapacity = 64;
   static constexpr int kLookAhead = 3;
-  static constexpr int kAbreast = kLanes == 16 ? 4 : 2;
-  /// A position within a vector is added to this, which leaves its index and its fraction in fixed bits.
-  static constexpr float kOrigin = 2 * kVectorFloats;
-  static constexpr int32_t kOriginBits = std::bit_cast<int32_t>(kOrigin);
+  static constexpr int kUnroll = kLanes == 16 ? 4 : 2;
+  /// Adding this to a position within a vector fixes the float's exponent, so that the sample index and the
+  /// fraction can be read straight from the bits of its mantissa.
+  static constexpr float kBias = 2 * kVectorFloats;
+  static constexpr int32_t kBiasBits = std::bit_cast<int32_t>(kBias);
   static constexpr int kFractionBits = 18;
 
-  /// The cubic in the frame that meets each window at the quantum's ends and thirds.
+  /// For each grain, fits a cubic in the frame number through its window at 0, 1/3, 2/3 and 1 of the quantum.
   HWY_NOINLINE void fit_windows() {
     for (int i = size_; i % kLanes != 0; ++i) {
       ages_[i] = 0;
@@ -60,13 +61,13 @@ class GrainBatch {
         return window(hn::Sub(splat(0.5F), hn::Abs(hn::MulSub(hn::Add(age, splat(frame)), rise, splat(1)))));
       };
       const Floats start = at(0);
-      const Floats early = at(kThird);
-      const Floats late = at(2 * kThird);
+      const Floats at_one_third = at(kThird);
+      const Floats at_two_thirds = at(2 * kThird);
       // Newton's forward differences
-      const Floats first = hn::Sub(early, start);
-      const Floats middle = hn::Sub(late, early);
+      const Floats first = hn::Sub(at_one_third, start);
+      const Floats middle = hn::Sub(at_two_thirds, at_one_third);
       const Floats second = hn::Sub(middle, first);
-      const Floats third = hn::Sub(hn::Sub(hn::Sub(at(kQuantumFrames), late), middle), second);
+      const Floats third = hn::Sub(hn::Sub(hn::Sub(at(kQuantumFrames), at_two_thirds), middle), second);
       const Floats slope = hn::MulAdd(third, splat(1 / 3.0F), hn::NegMulAdd(second, splat(0.5F), first));
       hn::Store(start, kF, &cubics_[0][i]);
       hn::Store(hn::Mul(slope, splat(1 / kThird)), kF, &cubics_[1][i]);
@@ -75,21 +76,21 @@ class GrainBatch {
     }
   }
 
-  struct Reading {
+  struct SourceTaps {
     Neighbours samples;
     Floats t;
   };
 
-  static HWY_INLINE Reading read(const float* source, int64_t position, Floats ratio) {
+  static HWY_INLINE SourceTaps read(const float* source, int64_t position, Floats ratio) {
     const auto fraction = static_cast<int32_t>(static_cast<uint32_t>(position) >> (32 - kFractionBits));
-    const Floats first = hn::BitCast(kF, hn::Set(kI, kOriginBits | fraction));
-    const Ints place = hn::BitCast(kI, hn::MulAdd(hn::Iota(kF, 0), ratio, first));
-    Ints index = hn::ShiftRight<kFractionBits>(place);
-    // With 16 lanes, the shuffle ignores the origin's bits.
-    if constexpr (kLanes < 16) index = hn::Sub(index, hn::Set(kI, kOriginBits >> kFractionBits));
-    const Ints unindexed = hn::And(place, hn::Set(kI, kOriginBits | ((1 << kFractionBits) - 1)));
+    const Floats first = hn::BitCast(kF, hn::Set(kI, kBiasBits | fraction));
+    const Ints position_bits = hn::BitCast(kI, hn::MulAdd(hn::Iota(kF, 0), ratio, first));
+    Ints index = hn::ShiftRight<kFractionBits>(position_bits);
+    // With 16 lanes, the shuffle ignores the bits of the bias.
+    if constexpr (kLanes < 16) index = hn::Sub(index, hn::Set(kI, kBiasBits >> kFractionBits));
+    const Ints fraction_bits = hn::And(position_bits, hn::Set(kI, kBiasBits | ((1 << kFractionBits) - 1)));
     return {fetch<true>(source + (position >> 32), index),
-            hn::Sub(hn::BitCast(kF, unindexed), splat(kOrigin))};
+            hn::Sub(hn::BitCast(kF, fraction_bits), splat(kBias))};
   }
 
   HWY_NOINLINE void render() const {
@@ -105,30 +106,30 @@ class GrainBatch {
       const int64_t step = grain.step * kLanes;
       int64_t position = grain.position;
       grain.advance(kQuantumFrames);
-      // Stage by stage over several vectors, whose long chains of steps then overlap.
-      for (int frame = 0; frame < kQuantumFrames; frame += kAbreast * kLanes) {
-        std::array<Reading, kAbreast> readings;
-        std::array<Floats, kAbreast> signals;
-        for (int k = 0; k < kAbreast; ++k, position += step) readings[k] = read(source, position, ratio);
-        for (int k = 0; k < kAbreast; ++k)
-          signals[k] = interpolate<kKind>(readings[k].samples, readings[k].t);
-        for (int k = 0; k < kAbreast; ++k) {
+      // Run each stage over several vectors, so that their long dependency chains overlap.
+      for (int frame = 0; frame < kQuantumFrames; frame += kUnroll * kLanes) {
+        std::array<SourceTaps, kUnroll> source_taps;
+        std::array<Floats, kUnroll> signals;
+        for (int k = 0; k < kUnroll; ++k, position += step) source_taps[k] = read(source, position, ratio);
+        for (int k = 0; k < kUnroll; ++k)
+          signals[k] = interpolate<kKind>(source_taps[k].samples, source_taps[k].t);
+        for (int k = 0; k < kUnroll; ++k) {
           const Floats x = hn::Iota(kF, static_cast<float>(frame + k * kLanes));
           signals[k] =
               hn::Mul(signals[k],
                       hn::MulAdd(x, hn::MulAdd(x, hn::MulAdd(x, cubic[3], cubic[2]), cubic[1]), cubic[0]));
         }
         for (int tap = 0; tap < 2; ++tap) {
-          for (int k = 0; k < kAbreast; ++k) add_to(out[tap] + frame + k * kLanes, signals[k], gain[tap]);
+          for (int k = 0; k < kUnroll; ++k) add_to(out[tap] + frame + k * kLanes, signals[k], gain[tap]);
         }
       }
     }
   }
 
-  alignas(64) std::array<int32_t, kMax> ages_;
-  alignas(64) std::array<float, kMax> rises_;
-  alignas(64) std::array<std::array<float, kMax>, 4> cubics_;
-  std::array<Grain*, kMax> grains_;
+  alignas(64) std::array<int32_t, kCapacity> ages_;
+  alignas(64) std::array<float, kCapacity> rises_;
+  alignas(64) std::array<std::array<float, kCapacity>, 4> cubics_;
+  std::array<Grain*, kCapacity> grains_;
   Channel* bus_;
   int size_ = 0;
 };

@@ -1,4 +1,4 @@
-// Reading and windowing a vector of a grain. Included once per instruction set.
+// Interpolation and windowing for one vector of a grain's frames. Included once per instruction set.
 #if defined(WEFT_DSP_GRAIN_MATH_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef WEFT_DSP_GRAIN_MATH_H_
 #undef WEFT_DSP_GRAIN_MATH_H_
@@ -17,8 +17,8 @@ struct Neighbours {
   Floats before, here, next, after;
 };
 
-/// Lane `index` of the two vectors that start at `samples`.
-HWY_INLINE Floats pick(const float* samples, Ints index) {
+/// Returns samples[index] for each lane. Every index must be below 2 x kLanes.
+HWY_INLINE Floats shuffle_load(const float* samples, Ints index) {
 #if HWY_TARGET == HWY_SCALAR
   return hn::GatherIndex(kF, samples, index);
 #else
@@ -43,15 +43,16 @@ template <bool kContiguous>
 HWY_INLINE Neighbours fetch(const float* samples, Ints index) {
   if constexpr (kContiguous) {
     const Ints following = hn::Add(index, hn::Set(kI, 1));
-    return {pick(samples - 1, index), pick(samples - 1, following), pick(samples + 1, index),
-            pick(samples + 1, following)};
+    return {shuffle_load(samples - 1, index), shuffle_load(samples - 1, following),
+            shuffle_load(samples + 1, index), shuffle_load(samples + 1, following)};
   } else {
     return {hn::GatherIndex(kF, samples - 1, index), hn::GatherIndex(kF, samples, index),
             hn::GatherIndex(kF, samples + 1, index), hn::GatherIndex(kF, samples + 2, index)};
   }
 }
 
-/// Catmull-Rom, as the straight line plus a bend that vanishes at both ends.
+/// Linear or Catmull-Rom interpolation. The latter is written as the straight line plus a correction that is
+/// 0 at both ends.
 template <Interpolation kKind>
 HWY_INLINE Floats interpolate(const Neighbours& y, Floats t) {
   const Floats slope = hn::Sub(y.next, y.here);
@@ -76,7 +77,7 @@ HWY_INLINE void add_to(float* out, Floats signal, Floats gain) {
   hn::StoreU(hn::MulAdd(signal, gain, hn::LoadU(kF, out)), kF, out);
 }
 
-/// Thousands of grains read thousands of places, far more than the hardware's prefetcher follows.
+/// Thousands of grains read from thousands of addresses, far more than the hardware prefetcher can track.
 HWY_INLINE void prefetch_source(const Grain& grain) {
   const float* start = grain.source + (grain.position >> 32);
   for (int i = 0; i < 7 * kVectorFloats; i += kVectorFloats) __builtin_prefetch(start + i);

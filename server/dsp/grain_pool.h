@@ -13,58 +13,61 @@ class GrainPool {
  public:
   static constexpr int kNoOverloadLimit = 1 << 20;
 
-  /// `capacity` is the highest `limit` that `start` will be given. `ration` is a further limit, for overload,
-  /// which may change between spans: it thins the grains, since stealing would cost work.
+  /// `capacity` is the highest `voice_limit` that `start` will be given. `overload_limit` is a second limit,
+  /// which the engine may change between spans. At that limit new grains are dropped, because stealing a
+  /// voice would add the work of its fade.
   GrainPool(int capacity, int buses, double sample_rate, const int& overload_limit);
 
-  /// Starts `grain`, and keeps `owner`, whose memory it reads, until it ends. With `limit` grains
-  /// sounding, the oldest is faded out and counted. Returns the grain's slot, or -1 if there is no room
-  /// even so, which is counted too.
-  int start(const Grain& grain, const AssetPtr& owner, int limit);
+  /// Starts `grain`, and keeps `asset`, whose memory it reads, alive until it ends. If `voice_limit` grains
+  /// are already playing, the oldest is faded out. Returns the grain's slot, or -1 if the grain was dropped.
+  /// Both cases count in `stolen`.
+  int start(const Grain& grain, const AssetPtr& asset, int voice_limit);
 
   /// Adds the next `frames` of every grain to `bus`.
   void render(Channel* bus, int frames);
 
-  /// For a user who feeds each grain its source span by span: calls `render_slot(slot)` for each.
+  /// An alternative to `render`, for a caller that supplies each grain's source span by span: calls
+  /// `render_slot(slot)` for each grain, then frees the slots of those that have finished.
   template <typename Render>
   void render_each(const Render& render_slot) {
     for (Part& part : parts_) {
       for (size_t i = 0; i < part.used; ++i) render_slot(part.slots[i]);
     }
-    sweep();
+    find_and_release_finished();
   }
   Grain& grain(int slot) { return grains_[slot]; }
-  [[nodiscard]] const Asset* owner(int slot) const { return owners_[owner_of_[slot]].asset.get(); }
+  [[nodiscard]] const Asset* asset(int slot) const { return asset_refs_[asset_ref_of_[slot]].asset.get(); }
   [[nodiscard]] int slot_count() const { return static_cast<int>(grains_.size()); }
 
   void fade_out_all();
-  /// Drops every grain at once, for when nobody is listening.
+  /// Drops every grain with no fade, for when the instrument is muted.
   void clear();
 
   [[nodiscard]] int sounding() const { return sounding_; }
   [[nodiscard]] uint64_t stolen() const { return stolen_; }
 
  private:
-  /// A share of the slots, which one thread renders.
+  /// The slots that one thread renders.
   struct alignas(128) Part {
-    std::vector<uint16_t> slots;  ///< first those that are in use
+    std::vector<uint16_t> slots;  ///< those in use come first
     size_t used = 0;
-    size_t unfinished = 0;  ///< of those, at the front
+    size_t unfinished = 0;  ///< the slots in use that are still playing, which come first
     Bus bus;
   };
-  /// The grains that are not being faded out form a ring, in order of age, through one more link at the end.
-  /// Any other links to itself.
+  /// A node of a circular doubly linked list that holds the grains in order of age, less those being faded
+  /// out. The last element of `links_` is the list's sentinel. A slot that is not in the list links to
+  /// itself.
   struct Link {
     uint16_t older, newer;
   };
 
-  /// Grains share one reference, because counting a shared one is slow across cores.
-  struct Owner {
+  /// All grains of one asset share one AssetPtr, because its atomic reference count is slow across cores.
+  struct AssetRef {
     AssetPtr asset;
     int grains = 0;
   };
 
-  void sweep();
+  void find_and_release_finished();
   void release_finished();
   void unlink(uint16_t slot);
   void fade_oldest();
@@ -72,13 +75,13 @@ class GrainPool {
   const int& overload_limit_;
   int32_t fade_frames_;
   std::vector<Grain> grains_;
-  std::vector<Owner> owners_;
-  std::vector<uint16_t> owner_of_;  ///< by slot
-  uint16_t last_owner_ = 0;
+  std::vector<AssetRef> asset_refs_;
+  std::vector<uint16_t> asset_ref_of_;  ///< for each slot, an index into `asset_refs_`
+  uint16_t last_asset_ref_ = 0;
   std::vector<Link> links_;
   std::array<Part, RenderThreadPool::kParts> parts_;
   int sounding_ = 0;
-  int linked_ = 0;
+  int linked_count_ = 0;
   uint64_t stolen_ = 0;
 };
 

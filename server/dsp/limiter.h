@@ -4,27 +4,27 @@
 
 namespace weft {
 
-/// A peak limiter with one gain for all channels, so that nothing moves in space. It looks one quantum
-/// ahead, and below its ceiling it passes every sample unchanged.
+/// A peak limiter with one gain for all channels, so that the spatial image does not shift. It looks one
+/// quantum ahead, and below its ceiling it passes every sample unchanged.
 class Limiter {
  public:
   static constexpr float kCeiling = 0.891F;  // -1 dBFS
 
   Limiter(int channels, double sample_rate);
 
-  /// Takes a quantum in `bus`, and leaves there the one before it, limited if `enabled`.
+  /// Replaces the quantum in `bus` with the previous one, limited if `enabled`.
   void process(Bus& bus, bool enabled);
 
-  /// Whether the quantum that `process` last gave out was turned down.
+  /// Whether the last output of `process` had its gain reduced.
   [[nodiscard]] bool limiting() const { return limiting_; }
 
  private:
-  Bus held_;
-  float held_allows_ = 1;  ///< the highest gain that keeps `held_` under the ceiling
+  Bus delayed_;
+  float delayed_max_gain_ = 1;  ///< the highest gain that keeps `delayed_` under the ceiling
   float gain_ = 1;
-  float recovery_;
+  float release_factor_;
   int hold_quanta_;
-  int hold_left_ = 0;
+  int hold_quanta_left_ = 0;
   bool primed_ = false;
   bool limiting_ = false;
 };

@@ -6,7 +6,8 @@
 
 namespace weft {
 
-/// RMS and peak with a meter's ballistics, so that any number of readers may look at any rate.
+/// RMS and peak levels with a meter's ballistics. Reading resets nothing, so any number of readers may poll
+/// at any rate.
 class Meter {
  public:
   explicit Meter(double sample_rate)

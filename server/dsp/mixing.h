@@ -7,11 +7,12 @@
 
 namespace weft {
 
-/// Adds `frames` of `in` to `out`, with a gain that moves in a straight line and reaches `to` on the last.
-/// Both may be touched, unchanged, up to kVectorFloats beyond.
+/// Adds `frames` of `in` to `out`, with a gain that ramps linearly from `from` and reaches `to` on the last
+/// frame. Both buffers need kVectorFloats of padding, which is accessed but not changed.
 void add_ramped(const float* in, float* out, int frames, float from, float to);
 
-/// out[i] is `taps` times the samples from in[i x stride]. The number of taps is a multiple of 32.
+/// An FIR filter: out[i] is the dot product of `taps` with the samples that start at in[i x stride]. The
+/// number of taps must be a multiple of 32.
 void correlate(const float* in, int stride, std::span<const float> taps, std::span<float> out);
 
 struct Energy {
@@ -28,7 +29,7 @@ inline Energy measure_energy(const Channel& in, int frames) {
 /// The instruction set that the kernels chose on this processor, such as "AVX2". The first call makes
 /// the choice, so make it before the audio thread starts.
 std::string vector_instruction_set();
-/// Before that: keeps the kernels to "avx2" or "sse4", or narrower.
+/// Restricts the kernels to "avx2" or "sse4" and narrower sets. Call it before any kernel has run.
 void limit_vectors(std::string_view widest);
 
 }  // namespace weft

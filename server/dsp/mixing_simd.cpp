@@ -1,5 +1,7 @@
 #include "dsp/mixing.h"
 
+#include "base/assert.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/mixing_simd.cpp"
 #include <hwy/foreach_target.h>
@@ -63,6 +65,7 @@ HWY_EXPORT(correlate_kernel);
 HWY_EXPORT(target_name);
 
 void correlate(const float* in, int stride, std::span<const float> taps, std::span<float> out) {
+  WEFT_ASSERT(taps.size() % 32 == 0);
   HWY_DYNAMIC_DISPATCH(correlate_kernel)(in, stride, taps, out);
 }
 

@@ -1,5 +1,7 @@
 #include "dsp/partial_bank.h"
 
+#include "base/assert.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/partial_bank_simd.cpp"
 #include <hwy/foreach_target.h>
@@ -11,26 +13,27 @@ HWY_BEFORE_NAMESPACE();
 namespace weft::HWY_NAMESPACE {
 namespace {
 
-/// A vector of partials during one span, in Reinsch's form of the sine's recurrence: a multiply and an add a
-/// frame, and well conditioned at low pitch. Each span starts afresh from the exact phase, so errors do not
-/// add up.
+/// One vector of partials during a span, in Reinsch's form of the sine recurrence: it costs a multiply and an
+/// add per frame, and is well conditioned at low frequencies. Each span restarts from the exact phase, so
+/// errors do not accumulate.
 struct Oscillators {
-  Floats sine;  // sin(phase)
-  Floats rise;  // from the frame before
-  Floats pull;  // 4 sin^2(step / 2)
+  Floats sine;         // sin(phase)
+  Floats difference;   // the sine less its value one frame earlier
+  Floats coefficient;  // 4 sin^2(step / 2)
   Floats level;
-  Floats slope;
+  Floats level_step;
 
   HWY_INLINE Floats add_frame(Floats sum) {
-    level = hn::Add(level, slope);
+    level = hn::Add(level, level_step);
     sum = hn::MulAdd(level, sine, sum);
-    rise = hn::NegMulAdd(pull, sine, rise);
-    sine = hn::Add(sine, rise);
+    difference = hn::NegMulAdd(coefficient, sine, difference);
+    sine = hn::Add(sine, difference);
     return sum;
   }
 };
 
-/// Sets up the partials from `first` for `frames`, and stores where that span will leave them.
+/// Sets up one vector of partials, from `first`, for a span of `frames`, and stores their phases and levels
+/// at its end.
 HWY_INLINE Oscillators begin_span(PartialBank& bank, float* levels, int first, int frames) {
   const Floats end = splat(PartialBank::kFadeEnd);
   const Floats frequency = hn::Min(hn::LoadU(kF, &bank.frequency[first]), end);
@@ -45,27 +48,28 @@ HWY_INLINE Oscillators begin_span(PartialBank& bank, float* levels, int first, i
   const hn::RebindToUnsigned<FloatTag> wrapping;
   const auto start = hn::BitCast(wrapping, phase);
   const auto steps = hn::BitCast(wrapping, step);
-  const auto moved = hn::Add(start, hn::Mul(steps, hn::Set(wrapping, static_cast<uint32_t>(frames))));
-  hn::StoreU(hn::BitCast(kI, moved), kI, &bank.phase[first]);
-  const auto quarter_on = hn::Sub(hn::Add(start, hn::Set(wrapping, 1U << 30)), hn::ShiftRight<1>(steps));
+  const auto end_phase = hn::Add(start, hn::Mul(steps, hn::Set(wrapping, static_cast<uint32_t>(frames))));
+  hn::StoreU(hn::BitCast(kI, end_phase), kI, &bank.phase[first]);
+  // sin(p) - sin(p - s) = 2 sin(s / 2) cos(p - s / 2), and the cosine is a sine a quarter cycle later.
+  const auto cosine_phase = hn::Sub(hn::Add(start, hn::Set(wrapping, 1U << 30)), hn::ShiftRight<1>(steps));
 
   const Floats chord = hn::Mul(splat(2), sin_pi(frequency));
-  return {sin_phase(phase), hn::Mul(chord, sin_phase(hn::BitCast(kI, quarter_on))), hn::Mul(chord, chord),
+  return {sin_phase(phase), hn::Mul(chord, sin_phase(hn::BitCast(kI, cosine_phase))), hn::Mul(chord, chord),
           level, hn::Mul(hn::Sub(target, level), splat(1.0F / static_cast<float>(frames)))};
 }
 
 }  // namespace
 
-/// As many vectors at a time as there are indices. The more, the less their recurrences wait.
+/// Renders one vector for each index, interleaved, so that the latencies of their recurrences overlap.
 template <int... kIndex>
 HWY_INLINE void add_vectors(PartialBank& bank, float* levels, int first, GroupFrames& out, int frames,
                             std::integer_sequence<int, kIndex...> /*indices*/) {
   for (int group = 0; group < kBankGroups; group += kLanes) {
-    std::array<Oscillators, sizeof...(kIndex)> all = {
+    std::array<Oscillators, sizeof...(kIndex)> oscillators = {
         begin_span(bank, levels, first + group + kIndex * kBankGroups, frames)...};
     for (int i = 0; i < frames; ++i) {
       Floats sum = hn::Load(kF, &out.frames[i][group]);
-      ((sum = all[kIndex].add_frame(sum)), ...);
+      ((sum = oscillators[kIndex].add_frame(sum)), ...);
       hn::Store(sum, kF, &out.frames[i][group]);
     }
   }
@@ -96,6 +100,8 @@ PartialBank::PartialBank(int capacity)
       level_(frequency.size()) {}
 
 void PartialBank::render(int count, GroupFrames& out, int frames) {
+  WEFT_ASSERT(count >= 0 && count <= std::ssize(frequency));
+  WEFT_ASSERT(frames > 0 && frames <= kQuantumFrames);
   HWY_DYNAMIC_DISPATCH(partial_kernel)(*this, level_.data(), count, out, frames);
 }
 

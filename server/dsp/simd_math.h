@@ -28,7 +28,7 @@ constexpr int kLanes = static_cast<int>(hn::MaxLanes(kF));
 
 HWY_INLINE Floats splat(float value) { return hn::Set(kF, value); }
 
-/// sin(pi x) for |x| <= 1/2: a polynomial fit, right to a float's last bits, relatively too.
+/// sin(pi x) for |x| <= 1/2, by a polynomial whose relative error is in a float's last bits.
 HWY_INLINE Floats sin_pi(Floats x) {
   const Floats square = hn::Mul(x, x);
   Floats sum = hn::MulAdd(square, splat(-0.0070283724F), splat(0.0820503930F));
@@ -45,9 +45,9 @@ HWY_INLINE Floats sin_turns(Floats turns) {
   return sin_pi(hn::CopySignToAbs(hn::Min(halves, hn::Sub(splat(1), halves)), nearest));
 }
 
-/// The sine of a phase whose 2^32 steps make one turn.
+/// The sine of an integer phase, in which 2^32 is one cycle.
 HWY_INLINE Floats sin_phase(Ints phase) {
-  // Mirror the outer half of the turn into the inner, in integers, where it is exact.
+  // Reflect phases beyond a quarter cycle from 0 back into that range. In integers this is exact.
   const auto outer = hn::Lt(hn::Xor(phase, hn::ShiftLeft<1>(phase)), hn::Zero(kI));
   const Ints mirrored = hn::IfThenElse(outer, hn::Not(hn::Xor(phase, hn::Set(kI, INT32_MIN))), phase);
   return sin_pi(hn::Mul(hn::ConvertTo(kF, mirrored), splat(0x1p-31F)));

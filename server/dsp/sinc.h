@@ -4,20 +4,22 @@
 
 namespace weft {
 
-/// A low-pass for reading a signal faster than it was sampled: a sinc under a Nuttall window, 32 output
-/// frames long. It is flat to 0.3 of the output rate or more, and what it lets alias lands above 0.45 of it.
+/// The anti-aliasing filter for reading a signal faster than it was sampled: a sinc under a Nuttall window,
+/// 32 output frames long. It is flat to at least 0.3 of the output rate, and any aliases land above 0.45 of
+/// it.
 struct SincFilter {
-  static constexpr double kCutoff = 0.42;  ///< of the output rate, at a ratio of `stretch`
-  static constexpr int kHalfLength = 16;   ///< likewise, in output frames
+  static constexpr double kCutoff = 0.42;  ///< cycles per output frame, at `max_ratio`
+  static constexpr int kHalfLength = 16;   ///< output frames, at `max_ratio`
 
-  /// There is one for each quarter of an octave. The first call makes them all, and so is not for the audio
-  /// thread.
+  /// There is one filter for each quarter octave of ratio. The first call builds them all, so it must not
+  /// come from the audio thread.
   static const SincFilter& for_ratio(double ratio);
 
-  double stretch;  ///< the highest ratio that it serves
-  int taps;        ///< a multiple of 32, of which the middle one, rounded down, is at the place that is read
+  double max_ratio;  ///< the highest playback ratio that it serves
+  int taps;          ///< a multiple of 32; tap `taps` / 2 - 1 is at the whole part of the read position
   int phase_bits;
-  /// For each of 2^`phase_bits` + 1 even steps from one sample to the next, the weights of `taps` samples.
+  /// The polyphase table: a row of `taps` weights for each of 2^`phase_bits` + 1 evenly spaced fractional
+  /// positions, from 0 to 1 inclusive.
   std::vector<float> rows;
 };
 

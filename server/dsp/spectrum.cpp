@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/assert.h"
 #include "base/units.h"
 
 namespace weft {
@@ -13,6 +14,7 @@ SpectrumAnalyser::SpectrumAnalyser(int size)
 }
 
 std::span<const float> SpectrumAnalyser::analyse(std::span<const float> samples, size_t start) {
+  WEFT_ASSERT(samples.size() >= frame_.size());
   const size_t mask = frame_.size() - 1;
   for (size_t i = 0; i < frame_.size(); ++i) frame_[i] = samples[(start + i) & mask] * window_[i];
   fft_.forward(frame_, bins_);

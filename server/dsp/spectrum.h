@@ -13,8 +13,8 @@ class SpectrumAnalyser {
   /// `size` must be a power of two, 4 or more.
   explicit SpectrumAnalyser(int size);
 
-  /// The size / 2 bins from 0 Hz up, in which a sine on a bin reads as its amplitude. The frame starts
-  /// at `start` and wraps round `samples`, which holds `size`. Valid until the next call.
+  /// Returns size / 2 magnitudes from 0 Hz up, valid until the next call. A sine centred on a bin reads as
+  /// its amplitude. `samples` is a ring buffer of `size` samples whose oldest is at `start`.
   std::span<const float> analyse(std::span<const float> samples, size_t start = 0);
 
  private:

@@ -9,7 +9,7 @@
 
 namespace weft {
 
-/// Ticks at a rate that may change at any time, on whole frames, without drift.
+/// Ticks on whole frames, without drift, at a rate that may change at any time.
 class Metronome {
  public:
   explicit Metronome(double sample_rate) : sample_rate_(sample_rate) {}
@@ -35,7 +35,7 @@ class Metronome {
   }
 
  private:
-  /// Parameters are floats, so a period that is meant to be whole may be a hair over.
+  /// Parameters are floats, so a period that is meant to be a whole number of frames may be slightly longer.
   static constexpr double kSlackFrames = 0.01;
 
   double sample_rate_;
@@ -43,56 +43,61 @@ class Metronome {
   double phase_ = 0;
 };
 
-/// The most work that a model may do in a second, in its own units. Past it, the model steps more slowly.
+/// The most work that a model may do in a second, in the model's own units. A model that would exceed it
+/// steps more slowly.
 struct WorkBudget {
   double per_second;
-  const char* formula;  ///< "cells x rate"
+  const char* formula;  ///< how the work is counted, for the warning: "cells x rate"
 
-  [[nodiscard]] double rate(double wanted_hz, double work_per_step) const {
+  /// `wanted_hz`, or the highest step rate that the budget allows if that is lower.
+  [[nodiscard]] double limited_rate(double wanted_hz, double work_per_step) const {
     return std::min(wanted_hz, per_second / work_per_step);
   }
 
-  /// A step of little work is done when it falls due, with the newest parameters. One of more than half a
-  /// millisecond's budget is spread evenly over its period.
-  [[nodiscard]] bool spreads(double work_per_step) const { return work_per_step > per_second / 2000; }
+  /// Whether a step is large enough, over half a millisecond's budget, to be spread evenly over its period. A
+  /// smaller one is done when it falls due, and so uses the newest parameters.
+  [[nodiscard]] bool should_spread(double work_per_step) const { return work_per_step > per_second / 2000; }
 
-  /// Empty while the model keeps its rate.
+  /// Says that the model is slowed, or is empty if it is not.
   [[nodiscard]] std::string warning(double wanted_hz, double work_per_step) const;
 };
 
-/// Paces work that should be done at once, such as refilling a grid, so that no block has too much of it.
-class Allowance {
+/// A token bucket for one-off work, such as refilling a grid. It lets the work finish as soon as it can
+/// without overloading any one block.
+class WorkPacer {
  public:
-  Allowance(const WorkBudget& budget, double sample_rate)
-      : per_frame_(2 * budget.per_second / sample_rate), balance_(most()) {}
+  WorkPacer(const WorkBudget& budget, double sample_rate)
+      : per_frame_(2 * budget.per_second / sample_rate), credit_(max_credit()) {}
 
-  void earn(int frames) { balance_ = std::min(balance_ + per_frame_ * frames, most()); }
-  /// True, and debited, unless the allowance is used up.
-  bool spend(double work) {
-    if (balance_ <= 0) return false;
-    balance_ -= work;
+  /// Adds credit for `frames` of elapsed time, up to one quantum's worth.
+  void replenish(int frames) { credit_ = std::min(credit_ + per_frame_ * frames, max_credit()); }
+  /// Returns false if no credit is left. Otherwise it charges for `work`, which may overdraw the credit.
+  bool try_spend(double work) {
+    if (credit_ <= 0) return false;
+    credit_ -= work;
     return true;
   }
 
  private:
-  [[nodiscard]] double most() const { return per_frame_ * kQuantumFrames; }
+  [[nodiscard]] double max_credit() const { return per_frame_ * kQuantumFrames; }
 
   double per_frame_;
-  double balance_;
+  double credit_;
 };
 
-/// Counts off a change that takes a fixed number of frames, span by span.
-class Transition {
+/// Times a linear ramp of a fixed number of frames, span by span. The caller holds the value.
+class RampTimer {
  public:
   void start(double frames) { frames_left_ = static_cast<int>(frames); }
   [[nodiscard]] bool running() const { return frames_left_ > 0; }
 
-  /// The share of the way that still remains which the next `frames` cover: 1 once it is over.
-  float take(int frames) {
-    const float share =
+  /// Advances by `frames`, and returns the fraction of the remaining distance to cover in them: 1 at and
+  /// after the ramp's end.
+  float advance(int frames) {
+    const float fraction =
         frames < frames_left_ ? static_cast<float>(frames) / static_cast<float>(frames_left_) : 1;
     frames_left_ = std::max(frames_left_ - frames, 0);
-    return share;
+    return fraction;
   }
 
  private:

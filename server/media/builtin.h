@@ -10,7 +10,7 @@ namespace weft {
 std::vector<AssetFormat::Builtin> builtin_images();
 std::vector<AssetFormat::Builtin> builtin_sounds();
 
-/// A short piece, drawn as its own sonagram.
+/// `builtin:score`: a short piece of music, drawn as a sonagram.
 AssetPtr make_score_picture(double sample_rate);
 
 }  // namespace weft

@@ -13,8 +13,8 @@ constexpr int kPictureSide = 512;
 
 using Colour = std::array<float, 3>;
 
-Colour blend(const Colour& a, const Colour& b, float share) {
-  return {mix(a[0], b[0], share), mix(a[1], b[1], share), mix(a[2], b[2], share)};
+Colour blend(const Colour& a, const Colour& b, float fraction) {
+  return {mix(a[0], b[0], fraction), mix(a[1], b[1], fraction), mix(a[2], b[2], fraction)};
 }
 
 /// `paint(x, y)` gives R, G and B from 0 to 255.
@@ -33,40 +33,44 @@ AssetPtr paint_picture(Painter paint) {
   return std::make_shared<Image>(kPictureSide, kPictureSide, std::move(pixels));
 }
 
-/// One direction's threads: for each pixel across them, the thread, its dye and its round shading.
-struct Strand {
+/// One pixel of a cross-section through the warp or the weft: its thread, that thread's colour, and the
+/// shading that makes it look round.
+struct ThreadPixel {
   int thread;
-  Colour dye;
-  float roundness;
+  Colour thread_colour;
+  float shading;
 };
 
-std::vector<Strand> spin_threads(Random& random, std::span<const Colour> dyes) {
-  std::vector<Strand> strands;
-  Colour dye{};
-  for (int thread = 0; strands.size() < kPictureSide; ++thread) {
-    if (thread % 3 == 0) dye = dyes[random.below(static_cast<int>(dyes.size()))];
-    const float along = static_cast<float>(strands.size()) / kPictureSide;
+std::vector<ThreadPixel> make_threads(Random& random, std::span<const Colour> palette) {
+  std::vector<ThreadPixel> section;
+  Colour thread_colour{};
+  for (int thread = 0; section.size() < kPictureSide; ++thread) {
+    if (thread % 3 == 0) thread_colour = palette[random.below(static_cast<int>(palette.size()))];
+    const float along = static_cast<float>(section.size()) / kPictureSide;
     const int width = static_cast<int>(mix(44.0F, 14.0F, along)) + random.below(5);
     for (int i = 0; i < width; ++i) {
-      strands.push_back({thread, dye, static_cast<float>(std::pow(std::sin(kPi * (i + 0.5) / width), 2))});
+      section.push_back(
+          {thread, thread_colour, static_cast<float>(std::pow(std::sin(kPi * (i + 0.5) / width), 2))});
     }
   }
-  return strands;
+  return section;
 }
 
 /// A plain weave, coarse at the top left and fine at the bottom right, worn fuzzy in patches.
 AssetPtr make_weave(double /*sample_rate*/) {
   Random random(1);
-  const std::vector<Strand> warp = spin_threads(random, {{{60, 85, 170}, {225, 215, 190}, {70, 140, 150}}});
-  const std::vector<Strand> weft = spin_threads(random, {{{200, 80, 60}, {230, 180, 80}, {150, 70, 110}}});
+  const std::vector<ThreadPixel> warp =
+      make_threads(random, {{{60, 85, 170}, {225, 215, 190}, {70, 140, 150}}});
+  const std::vector<ThreadPixel> weft =
+      make_threads(random, {{{200, 80, 60}, {230, 180, 80}, {150, 70, 110}}});
   return paint_picture([&](int x, int y) {
-    const Strand& down = warp[x];
-    const Strand& across = weft[y];
+    const ThreadPixel& down = warp[x];
+    const ThreadPixel& across = weft[y];
     const bool warp_on_top = (down.thread + across.thread) % 2 == 0;
-    const Strand& over = warp_on_top ? down : across;
-    const Strand& under = warp_on_top ? across : down;
-    const Colour beneath = blend({40, 36, 44}, under.dye, 0.7F * under.roundness);
-    Colour colour = blend(beneath, over.dye, over.roundness * (0.7F + 0.3F * under.roundness));
+    const ThreadPixel& over = warp_on_top ? down : across;
+    const ThreadPixel& under = warp_on_top ? across : down;
+    const Colour beneath = blend({40, 36, 44}, under.thread_colour, 0.7F * under.shading);
+    Colour colour = blend(beneath, over.thread_colour, over.shading * (0.7F + 0.3F * under.shading));
     const float patch =
         std::sin(static_cast<float>(x) * 0.019F + 1) * std::sin(static_cast<float>(y) * 0.016F + 2);
     const float fuzz = (1.5F + 22 * std::max(patch, 0.0F) * patch * patch) * random.bipolar();
@@ -78,8 +82,8 @@ AssetPtr make_weave(double /*sample_rate*/) {
 AssetPtr make_island(double /*sample_rate*/) {
   Random random(2);
   return paint_picture([&](int x, int y) {
-    const auto inside = [](int place) {
-      return place >= (kPictureSide - 96) / 2 && place < (kPictureSide + 96) / 2;
+    const auto inside = [](int coordinate) {
+      return coordinate >= (kPictureSide - 96) / 2 && coordinate < (kPictureSide + 96) / 2;
     };
     const auto value = static_cast<float>(inside(x) && inside(y) ? random.below(256) : 128);
     return Colour{value, value, value};
@@ -117,7 +121,7 @@ AssetPtr make_noise_picture(double /*sample_rate*/) {
   return paint_picture([&](int /*x*/, int /*y*/) { return Colour{level(), level(), level()}; });
 }
 
-/// Five seconds of a wavering chord, laid out as any sound file is.
+/// Five seconds of a chord with tremolo, converted to an image as a sound file would be.
 AssetPtr make_chord(double /*sample_rate*/) {
   std::vector<float> samples(220500);
   for (size_t i = 0; i < samples.size(); ++i) {

@@ -12,8 +12,9 @@ namespace {
 constexpr int kScoreColumns = 768;
 constexpr int kScoreRows = 7 * 72 + 1;
 
-/// Adds up amplitudes, which become brightness by their cube root.
-class Staff {
+/// Accumulates amplitudes. A pixel's brightness is their cube root, which the sonagram's default `contrast`
+/// of 3 undoes.
+class ScoreCanvas {
  public:
   void add(int column, int row, double amplitude) {
     if (row < kScoreRows)
@@ -21,8 +22,8 @@ class Staff {
           static_cast<float>(amplitude);
   }
 
-  /// A struck note: a stroke, then harmonics that die away.
-  void strike(int column, int semitone, double strength) {
+  /// A broadband attack, then harmonics that decay.
+  void add_struck_note(int column, int semitone, double strength) {
     for (int row = 6 * semitone; row < kScoreRows; ++row) add(column, row, 0.035 * strength);
     for (int harmonic = 1; harmonic <= 5; ++harmonic) {
       const auto row = static_cast<int>(std::lround(6 * semitone + 72 * std::log2(harmonic)));
@@ -32,12 +33,13 @@ class Staff {
   }
 
   /// A note that swells and fades.
-  void bow(int column, int length, int semitone, double strength) {
+  void add_bowed_note(int column, int length, int semitone, double strength) {
     for (int i = 0; i < length; ++i)
       add(column + i, 6 * semitone, strength * std::pow(std::sin(kPi * i / length), 2));
   }
 
-  void breathe(int column, int length, int low_row, int height) {
+  /// A patch of noise that swells, fades and rises in pitch.
+  void add_noise_patch(int column, int length, int low_row, int height) {
     for (int i = 0; i < length; ++i) {
       for (int j = 0; j < height; ++j) {
         add(column + i, low_row + j + i / 4,
@@ -60,7 +62,7 @@ class Staff {
 }  // namespace
 
 AssetPtr make_score_picture(double /*sample_rate*/) {
-  Staff staff;
+  ScoreCanvas canvas;
   for (const auto& [column, semitone] : {std::pair{0, 36},
                                          {48, 43},
                                          {96, 46},
@@ -73,14 +75,15 @@ AssetPtr make_score_picture(double /*sample_rate*/) {
                                          {560, 48},
                                          {592, 43},
                                          {688, 34}}) {
-    staff.strike(column, semitone, column % 96 == 0 ? 0.9 : 0.6);
+    canvas.add_struck_note(column, semitone, column % 96 == 0 ? 0.9 : 0.6);
   }
   for (const auto& [column, root] : {std::pair{672, 12}, {288, 8}}) {
-    for (const int interval : {0, 7, 12, 19}) staff.bow(column, 576, root + interval, 0.3 - 0.01 * interval);
+    for (const int interval : {0, 7, 12, 19})
+      canvas.add_bowed_note(column, 576, root + interval, 0.3 - 0.01 * interval);
   }
-  staff.breathe(200, 190, 300, 110);
-  staff.breathe(590, 170, 240, 140);
-  return staff.picture();
+  canvas.add_noise_patch(200, 190, 300, 110);
+  canvas.add_noise_patch(590, 170, 240, 140);
+  return canvas.picture();
 }
 
 }  // namespace weft

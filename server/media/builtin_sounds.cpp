@@ -11,36 +11,37 @@ namespace weft {
 namespace {
 
 /// Adds a sine that rises in 4 ms and then loses a factor of e every `decay_seconds`.
-void add_ringing(std::span<float> out, double sample_rate, double hz, double amplitude,
-                 double decay_seconds) {
+void add_decaying_sine(std::span<float> out, double sample_rate, double hz, double amplitude,
+                       double decay_seconds) {
   if (hz > 0.45 * sample_rate) return;
-  // Eight phasors take turns, so that none waits for the last.
-  constexpr size_t kAbreast = 8;
-  const std::complex<double> turn =
+  // Eight interleaved phasors each compute every eighth sample, which hides the latency of the recurrence.
+  constexpr size_t kInterleaved = 8;
+  const std::complex<double> rotation =
       std::polar(std::exp(-1 / (decay_seconds * sample_rate)), 2 * kPi * hz / sample_rate);
-  std::array<double, kAbreast> real{};
-  std::array<double, kAbreast> imaginary{};
-  std::complex<double> leap = 1;
-  for (size_t k = 0; k < kAbreast; ++k, leap *= turn) {
-    real[k] = amplitude * leap.real();
-    imaginary[k] = amplitude * leap.imag();
+  std::array<double, kInterleaved> real{};
+  std::array<double, kInterleaved> imaginary{};
+  std::complex<double> stride_rotation = 1;
+  for (size_t k = 0; k < kInterleaved; ++k, stride_rotation *= rotation) {
+    real[k] = amplitude * stride_rotation.real();
+    imaginary[k] = amplitude * stride_rotation.imag();
   }
   const auto frames = std::min(out.size(), static_cast<size_t>(8 * decay_seconds * sample_rate));
   const double attack_frames = 0.004 * sample_rate;
-  for (size_t i = 0; i + kAbreast <= frames; i += kAbreast) {
-    std::array<double, kAbreast> heard = imaginary;
-    for (size_t k = 0; k < kAbreast && static_cast<double>(i + k) < attack_frames; ++k)
-      heard[k] *= static_cast<double>(i + k) / attack_frames;
-    for (size_t k = 0; k < kAbreast; ++k) {
-      out[i + k] += static_cast<float>(heard[k]);
-      const double next = real[k] * leap.real() - imaginary[k] * leap.imag();
-      imaginary[k] = real[k] * leap.imag() + imaginary[k] * leap.real();
+  for (size_t i = 0; i + kInterleaved <= frames; i += kInterleaved) {
+    std::array<double, kInterleaved> samples = imaginary;
+    for (size_t k = 0; k < kInterleaved && static_cast<double>(i + k) < attack_frames; ++k)
+      samples[k] *= static_cast<double>(i + k) / attack_frames;
+    for (size_t k = 0; k < kInterleaved; ++k) {
+      out[i + k] += static_cast<float>(samples[k]);
+      const double next = real[k] * stride_rotation.real() - imaginary[k] * stride_rotation.imag();
+      imaginary[k] = real[k] * stride_rotation.imag() + imaginary[k] * stride_rotation.real();
       real[k] = next;
     }
   }
 }
 
-/// Ten seconds of soft bells that climb A minor pentatonic, so that a place in the sound is a note.
+/// Ten seconds of soft bells that climb the A minor pentatonic scale, so that a position in the sound selects
+/// a note.
 AssetPtr make_bells(double sample_rate) {
   struct Mode {
     double ratio, amplitude, decay_seconds;
@@ -51,9 +52,9 @@ AssetPtr make_bells(double sample_rate) {
                                                586.667, 660, 792,     880, 1056, 1320};
   auto sound = std::make_shared<Sound>(static_cast<size_t>(10 * sample_rate));
   for (size_t note = 0; note < kNotesHz.size(); ++note) {
-    const std::span<float> rest = sound->samples().subspan(note * sound->frames() / kNotesHz.size());
+    const std::span<float> tail = sound->samples().subspan(note * sound->frames() / kNotesHz.size());
     for (const Mode& mode : kModes) {
-      add_ringing(rest, sample_rate, kNotesHz[note] * mode.ratio, mode.amplitude, mode.decay_seconds);
+      add_decaying_sine(tail, sample_rate, kNotesHz[note] * mode.ratio, mode.amplitude, mode.decay_seconds);
     }
   }
   return sound;
@@ -69,23 +70,23 @@ AssetPtr make_bell(double sample_rate) {
                                          {4.07, 0.07},
                                          {5.4, 0.05},
                                          {8.93, 0.02}}) {
-    add_ringing(sound->samples(), sample_rate, 440 * ratio, amplitude, 0.37 / std::sqrt(ratio));
+    add_decaying_sine(sound->samples(), sample_rate, 440 * ratio, amplitude, 0.37 / std::sqrt(ratio));
   }
   return sound;
 }
 
-/// A glass wind chime at 2,200 Hz, whose clapper gusts throw against it once or a few times.
+/// A glass wind chime at 2,200 Hz, struck at random intervals, singly or in short bursts.
 AssetPtr make_chime(double sample_rate) {
   constexpr double kSeconds = 24;
   Random random(8);
   auto sound = std::make_shared<Sound>(static_cast<size_t>(kSeconds * sample_rate));
   for (double seconds = 0.02; seconds < kSeconds - 3;) {
-    const std::span<float> rest = sound->samples().subspan(static_cast<size_t>(seconds * sample_rate));
+    const std::span<float> tail = sound->samples().subspan(static_cast<size_t>(seconds * sample_rate));
     const double strength = 0.3 + 0.7 * random.uniform();
     for (const auto& [ratio, amplitude] :
          {std::pair{1.0, 0.26}, {1.002, 0.06}, {2.32, 0.09}, {3.86, 0.04}, {5.6, 0.015}}) {
-      const double share = ratio < 2 ? 1 : strength * (0.5 + random.uniform());
-      add_ringing(rest, sample_rate, 2200 * ratio, amplitude * strength * share, 0.36 / ratio);
+      const double brightness = ratio < 2 ? 1 : strength * (0.5 + random.uniform());
+      add_decaying_sine(tail, sample_rate, 2200 * ratio, amplitude * strength * brightness, 0.36 / ratio);
     }
     seconds += random.below(5) < 2 ? 0.12 + 0.25 * random.uniform() : 1.5 + 1.5 * random.uniform();
   }

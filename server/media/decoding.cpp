@@ -15,15 +15,15 @@ namespace {
 
 using namespace std::string_view_literals;
 
-struct ForeignFormat {
+struct UnsupportedFormat {
   const char* name;
   bool picture;
   size_t offset;
   std::string_view magic;
 };
 
-/// The first that matches counts.
-constexpr std::array<ForeignFormat, 18> kForeignFormats = {{
+/// Order matters: the first match wins.
+constexpr std::array<UnsupportedFormat, 18> kUnsupportedFormats = {{
     {"a GIF", true, 0, "GIF8"},
     {"a WebP", true, 8, "WEBPVP8"},
     {"a TIFF", true, 0, "II*\0"sv},
@@ -44,11 +44,11 @@ constexpr std::array<ForeignFormat, 18> kForeignFormats = {{
     {"a WavPack", false, 0, "wvpk"},
 }};
 
-const ForeignFormat* foreign_format(std::string_view start) {
-  const auto* found = std::ranges::find_if(kForeignFormats, [&](const ForeignFormat& format) {
+const UnsupportedFormat* unsupported_format(std::string_view start) {
+  const auto* found = std::ranges::find_if(kUnsupportedFormats, [&](const UnsupportedFormat& format) {
     return start.substr(std::min(format.offset, start.size())).starts_with(format.magic);
   });
-  return found != kForeignFormats.end() ? found : nullptr;
+  return found != kUnsupportedFormats.end() ? found : nullptr;
 }
 
 bool is_png_or_jpeg(std::string_view start) {
@@ -66,7 +66,7 @@ std::string start_of_file(const std::filesystem::path& path) {
 }
 
 void refuse_foreign_format(std::string_view start) {
-  if (const ForeignFormat* format = foreign_format(start)) {
+  if (const UnsupportedFormat* format = unsupported_format(start)) {
     throw Refusal(Fault::kFile, "it is {} file, which Weft does not read; convert it with `{}`", format->name,
                   format->picture ? "convert FILE picture.png` (ImageMagick), or save it as `.jpg"
                                   : "ffmpeg -i FILE sound.flac");
@@ -74,7 +74,7 @@ void refuse_foreign_format(std::string_view start) {
 }
 
 bool looks_like_picture(std::string_view start) {
-  const ForeignFormat* format = foreign_format(start);
+  const UnsupportedFormat* format = unsupported_format(start);
   return is_png_or_jpeg(start) || (format != nullptr && format->picture);
 }
 
@@ -101,7 +101,7 @@ std::pair<int, int> stored_size(std::string_view bytes) {
 Picture decode_picture(std::string_view bytes) {
   auto [width, height] = stored_size(bytes);
   constexpr size_t kWorkingBytesPerPixel = 10;
-  const auto working = take_media_memory(kWorkingBytesPerPixel * width * height);
+  const auto memory_reservation = take_media_memory(kWorkingBytesPerPixel * width * height);
   const std::unique_ptr<stbi_uc, void (*)(void*)> rgba(
       stbi_load_from_memory(reinterpret_cast<const stbi_uc*>(bytes.data()), static_cast<int>(bytes.size()),
                             &width, &height, nullptr, 4),
@@ -123,7 +123,7 @@ Picture decode_picture(std::string_view bytes) {
       const int y = transposed ? column : row;
       Rgb& pixel = picture.pixels[static_cast<size_t>(mirror_y ? picture.height - 1 - y : y) * picture.width +
                                   (mirror_x ? picture.width - 1 - x : x)];
-      // Transparent pixels hide arbitrary colours. Laid over mid-grey, they are silent.
+      // A transparent pixel may hold any colour. Compositing it over mid-grey gives a sample value of 0.
       for (int c = 0; c < 3; ++c)
         pixel[c] = static_cast<uint8_t>((source[c] * source[3] + 128 * (255 - source[3]) + 127) / 255);
     }

@@ -4,7 +4,7 @@
 namespace weft {
 namespace {
 
-/// Bytes beyond the end read as 0.
+/// Reads an unsigned integer of `size` bytes. Returns 0 if it would run past the end.
 size_t exif_number(std::string_view bytes, size_t offset, size_t size, bool little_endian = false) {
   size_t number = 0;
   for (size_t i = 0; i < size && offset + size <= bytes.size(); ++i)

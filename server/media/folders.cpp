@@ -32,7 +32,7 @@ void check_file_name(const std::string& name, Trust trust) {
     throw Refusal(Fault::kValue, "the file name '{}' has a control character", printable(name, 100));
   }
   for (std::string_view rest = name; !rest.empty(); rest.remove_prefix(utf8_length(rest))) {
-    // Presets and the saved state could not hold it.
+    // Presets and the saved state are UTF-8, so they could not store such a name.
     if (utf8_length(rest) == 0 && trust == Trust::kNetwork)
       throw Refusal(Fault::kValue, "the file name '{}' is not UTF-8", printable(name, 100));
     if (utf8_length(rest) == 0) break;
@@ -43,11 +43,11 @@ void check_file_name(const std::string& name, Trust trust) {
   }
 }
 
-/// macOS keeps an accent as a mark after its letter, and other systems join the two. This converts the
-/// letters of Latin-1 either way.
-std::string respell_accents(std::string name, bool joined) {
+/// Converts the accented letters of Latin-1 to their composed or decomposed Unicode form. macOS stores file
+/// names decomposed, and other systems usually composed.
+std::string normalise_accents(std::string name, bool composed) {
   struct Accent {
-    std::string_view mark, letters, joined;
+    std::string_view mark, letters, composed;
   };
   constexpr std::array<Accent, 7> kAccents = {{{"\u0300", "AEIOUaeiou", "ÀÈÌÒÙàèìòù"},
                                                {"\u0301", "AEIOUYaeiouy", "ÁÉÍÓÚÝáéíóúý"},
@@ -59,8 +59,8 @@ std::string respell_accents(std::string name, bool joined) {
   for (const Accent& accent : kAccents) {
     for (size_t i = 0; i < accent.letters.size(); ++i) {
       std::string from = accent.letters[i] + std::string(accent.mark);
-      std::string to(accent.joined.substr(2 * i, 2));
-      if (!joined) from.swap(to);
+      std::string to(accent.composed.substr(2 * i, 2));
+      if (!composed) from.swap(to);
       for (size_t at = name.find(from); at != std::string::npos; at = name.find(from))
         name.replace(at, from.size(), to);
     }
@@ -68,7 +68,7 @@ std::string respell_accents(std::string name, bool joined) {
   return name;
 }
 
-/// A hint at the likeliest slip: letter case, or a letter or two.
+/// Suggests the existing file whose name is nearest, for a mistake in letter case or spelling.
 std::string similar_file_hint(std::span<const fs::path> folders, const fs::path& name) {
   constexpr size_t kMaxCompared = 500;
   std::vector<std::string> names;
@@ -97,7 +97,8 @@ fs::path find_file(std::span<const fs::path> folders, const std::string& name, T
   } else if (folders.empty()) {
     throw Refusal(Fault::kFile, "there is no folder to look for '{}' in; start weftd with --media DIR", name);
   } else {
-    for (const std::string& spelling : {name, respell_accents(name, true), respell_accents(name, false)}) {
+    for (const std::string& spelling :
+         {name, normalise_accents(name, true), normalise_accents(name, false)}) {
       for (const fs::path& folder : folders) candidates.push_back(real_path(folder / spelling));
     }
   }

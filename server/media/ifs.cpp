@@ -8,10 +8,10 @@
 namespace weft {
 namespace {
 
-/// Shrinks by `scale`, turns by `turn_deg`, then moves to (x, y).
-AffineMap similarity(double scale, double turn_deg, double x, double y, double p) {
-  const auto cosine = static_cast<float>(scale * std::cos(radians(turn_deg)));
-  const auto sine = static_cast<float>(scale * std::sin(radians(turn_deg)));
+/// Scales by `scale`, rotates by `rotation_deg`, then translates by (x, y).
+AffineMap similarity(double scale, double rotation_deg, double x, double y, double p) {
+  const auto cosine = static_cast<float>(scale * std::cos(radians(rotation_deg)));
+  const auto sine = static_cast<float>(scale * std::sin(radians(rotation_deg)));
   return {
       cosine, 0 - sine, static_cast<float>(x), sine, cosine, static_cast<float>(y), static_cast<float>(p)};
 }
@@ -22,7 +22,7 @@ AssetPtr ifs_of_maps(std::vector<AffineMap> maps) {
   return ifs;
 }
 
-// The sticks bend map 2, so each shape puts there the map that moves the most.
+// The fern's sticks modify map 2, so each shape puts its most influential map second.
 
 AssetPtr make_tree(double /*sample_rate*/) {
   return ifs_of_maps({{0.04F, 0, 0, 0, 0.42F, 0, 0.08F},

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/assert.h"
+
 namespace weft {
 
 Image::Image(int width, int height, std::vector<Rgb> pixels)
@@ -11,15 +13,16 @@ Image::Image(int width, int height, std::vector<Rgb> pixels)
       pixels_(std::move(pixels)),
       grey_(std::all_of(pixels_.begin(), pixels_.end(),
                         [](const Rgb& pixel) { return pixel[0] == pixel[1] && pixel[1] == pixel[2]; })) {
+  WEFT_ASSERT(pixels_.size() == static_cast<size_t>(width) * height);
   row_sums_.reserve(static_cast<size_t>(height / kSpacing + 1) * (width + 1));
   column_sums_.reserve(static_cast<size_t>(width / kSpacing + 1) * (height + 1));
   std::vector<Sums> table_row(width + 1);
   for (int y = 0; y <= height; ++y) {
     if (y % kSpacing == 0) row_sums_.insert(row_sums_.end(), table_row.begin(), table_row.end());
     for (int x = 0; x <= width; x += kSpacing) column_sums_.push_back(table_row[x]);
-    Sums along{};
+    Sums row_total{};
     for (int x = 0; y < height && x < width; ++x) {
-      for (int c = 0; c < 3; ++c) table_row[x + 1][c] += along[c] += at(x, y)[c];
+      for (int c = 0; c < 3; ++c) table_row[x + 1][c] += row_total[c] += at(x, y)[c];
     }
   }
 }
@@ -39,6 +42,8 @@ Image::Sums Image::sums_before(int x, int y) const {
 }
 
 std::array<float, 3> Image::mean(const Region& region) const {
+  WEFT_ASSERT(region.left >= 0 && region.left + region.width <= width_);
+  WEFT_ASSERT(region.top >= 0 && region.top + region.height <= height_);
   const int right = region.left + region.width;
   const int bottom = region.top + region.height;
   const Sums whole = sums_before(right, bottom);

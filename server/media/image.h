@@ -32,13 +32,13 @@ class Image : public Asset {
   [[nodiscard]] bool grey() const { return grey_; }
   [[nodiscard]] const Rgb& at(int x, int y) const { return pixels_[static_cast<size_t>(y) * width_ + x]; }
 
-  /// The mean R, G and B of `region`, in a time that does not grow with its size.
+  /// The mean R, G and B of `region`, in constant time.
   [[nodiscard]] std::array<float, 3> mean(const Region& region) const;
 
  private:
   using Sums = std::array<int64_t, 3>;
 
-  /// Of all pixels left of `x` and above `y`.
+  /// The sums of R, G and B over all pixels left of `x` and above `y`.
   [[nodiscard]] Sums sums_before(int x, int y) const;
 
   int width_;
@@ -52,7 +52,8 @@ class Image : public Asset {
   std::vector<Sums> column_sums_;
 };
 
-/// A square grey image whose rows, read back and forth, are `samples`. What is left over is mid-grey.
+/// A square grey image whose rows, read in alternating directions, are `samples`. Pixels left over are
+/// mid-grey.
 std::shared_ptr<const Image> image_of_sound(std::span<const float> samples);
 
 /// PNG, JPEG, or any sound file.

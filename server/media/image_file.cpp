@@ -18,10 +18,10 @@ AssetPtr load_image(const std::filesystem::path& path, const std::string& /*entr
   refuse_foreign_format(start);
   if (looks_like_picture(start)) {
     Picture picture = decode_picture(read_file(path, limits::kMaxPictureBytes));
-    constexpr size_t kBytesPerPixel = 6;  // with the sums
-    const auto share = take_media_memory(kBytesPerPixel * picture.pixels.size());
+    constexpr size_t kBytesPerPixel = 6;  // including the summed-area tables
+    const auto memory_reservation = take_media_memory(kBytesPerPixel * picture.pixels.size());
     auto image = std::make_shared<Image>(picture.width, picture.height, std::move(picture.pixels));
-    image->upkeep = share;
+    image->upkeep = memory_reservation;
     return image;
   }
   if (!is_sound_file(path)) throw Refusal(Fault::kFile, "it is not a PNG, a JPEG or a sound file");

@@ -20,7 +20,7 @@ Picture Picture::painted(int width, int height, const std::function<Rgb(float, f
 }
 
 Picture Picture::of(const Image& image) {
-  // A mean of a few pixels keeps fine texture from turning into false patterns.
+  // Average a few pixels, so that fine texture does not alias when it is scaled down.
   const int side = std::min((std::max(image.width(), image.height()) + kMaxSide - 1) / kMaxSide, 4);
   return painted(image.width(), image.height(), [&](float x, float y) {
     std::array<int, 3> sums{};

@@ -8,7 +8,8 @@
 
 namespace weft {
 
-/// Something to look at: 8-bit RGB, rows from the top.
+/// Plain pixels, as decoded from a file or drawn for display: 8-bit RGB, rows from the top. Instruments play
+/// an Image instead.
 struct Picture {
   static constexpr int kMaxSide = 1024;
 
@@ -16,8 +17,8 @@ struct Picture {
   int height = 0;
   std::vector<Rgb> pixels;
 
-  /// `paint(x, y)` gives the pixel at that place, each from 0 to 1, of a picture in the shape of
-  /// `width` x `height`, scaled down to kMaxSide if need be.
+  /// A picture of `width` x `height`, scaled down to kMaxSide if need be. `paint(x, y)` gives each pixel,
+  /// with x and y from 0 to 1.
   static Picture painted(int width, int height, const std::function<Rgb(float, float)>& paint);
   static Picture of(const Image& image);
   /// A grey from 0 to 1.

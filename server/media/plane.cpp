@@ -6,21 +6,21 @@ namespace weft {
 
 Plane Plane::transposed() const {
   constexpr int kStrip = 16;  // a cache line
-  Plane turned(rows_, columns_);
+  Plane result(rows_, columns_);
   for (int first = 0; first < rows_; first += kStrip) {
     for (int column = 0; column < columns_; ++column) {
       for (int row = first; row < std::min(first + kStrip, rows_); ++row)
-        turned[row][column] = (*this)[column][row];
+        result[row][column] = (*this)[column][row];
     }
   }
-  return turned;
+  return result;
 }
 
-Plane brightness_plane(const Image& image, const std::array<float, 256>& value_of, int most_columns,
-                       int most_rows) {
-  const int columns = std::min(image.width(), most_columns);
-  const int rows = std::min(image.height(), most_rows);
-  Plane lying(rows, columns);
+Plane brightness_plane(const Image& image, const std::array<float, 256>& value_of, int max_columns,
+                       int max_rows) {
+  const int columns = std::min(image.width(), max_columns);
+  const int rows = std::min(image.height(), max_rows);
+  Plane by_rows(rows, columns);
   for (int row = 0; row < rows; ++row) {
     const int top = row * image.height() / rows;
     const int bottom = (row + 1) * image.height() / rows;
@@ -34,10 +34,10 @@ Plane brightness_plane(const Image& image, const std::array<float, 256>& value_o
           sum += value_of[(77 * pixel[0] + 150 * pixel[1] + 29 * pixel[2] + 128) >> 8];  // Rec. 601 luma
         }
       }
-      lying[rows - 1 - row][column] = sum / static_cast<float>((bottom - top) * (right - left));
+      by_rows[rows - 1 - row][column] = sum / static_cast<float>((bottom - top) * (right - left));
     }
   }
-  return lying.transposed();
+  return by_rows.transposed();
 }
 
 }  // namespace weft

@@ -8,7 +8,7 @@
 
 namespace weft {
 
-/// A picture of floats, as columns from the left, each from the bottom up.
+/// A 2D array of floats, stored as columns from the left, each from the bottom up.
 class Plane {
  public:
   Plane() = default;
@@ -33,8 +33,9 @@ class Plane {
   std::vector<float> values_;
 };
 
-/// What `value_of` gives each level of the image's brightness, averaged down to at most the given size.
-Plane brightness_plane(const Image& image, const std::array<float, 256>& value_of, int most_columns,
-                       int most_rows);
+/// Maps each pixel's brightness through `value_of`, and averages the result down to at most `max_columns` x
+/// `max_rows`.
+Plane brightness_plane(const Image& image, const std::array<float, 256>& value_of, int max_columns,
+                       int max_rows);
 
 }  // namespace weft

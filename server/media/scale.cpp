@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/assert.h"
 #include "base/refusal.h"
 #include "base/text.h"
 #include "base/text_file.h"
@@ -16,7 +17,7 @@ struct ScaleLine {
   std::string_view text;
 };
 
-std::optional<double> parse_whole(std::string_view word) {
+std::optional<double> parse_unsigned(std::string_view word) {
   return word.find_first_not_of("0123456789") == std::string_view::npos ? parse_number(word) : std::nullopt;
 }
 
@@ -29,10 +30,10 @@ double parse_pitch(const ScaleLine& line) {
   if (word.find('.') != std::string_view::npos) {
     if (const auto cents = parse_number(word)) ratio = std::exp2(*cents / 1200);
   } else {
-    const std::string_view above = word.substr(0, word.find('/'));
-    const std::string_view rest = trim(line.text.substr(above.size()));
-    const auto numerator = parse_whole(above);
-    const auto denominator = rest.starts_with('/') ? parse_whole(first_word(trim(rest.substr(1)))) : 1.0;
+    const std::string_view numerator_text = word.substr(0, word.find('/'));
+    const std::string_view rest = trim(line.text.substr(numerator_text.size()));
+    const auto numerator = parse_unsigned(numerator_text);
+    const auto denominator = rest.starts_with('/') ? parse_unsigned(first_word(trim(rest.substr(1)))) : 1.0;
     if (numerator && denominator) ratio = *numerator / *denominator;
   }
   if (!ratio || !std::isnormal(*ratio)) {
@@ -58,6 +59,7 @@ AssetPtr load_scale(const std::filesystem::path& path, const std::string& /*entr
 }  // namespace
 
 double Scale::ratio(int degree) const {
+  WEFT_ASSERT(degree >= 0 && !ratios.empty());
   const auto size = static_cast<int>(ratios.size());
   const int periods = degree / size;
   return std::pow(ratios.back(), periods) * (degree % size == 0 ? 1 : ratios[degree % size - 1]);
@@ -70,15 +72,16 @@ Scale parse_scale(std::string_view text) {
     const ScaleLine line{++number, trim(raw)};
     if (!line.text.empty() && !line.text.starts_with('!')) lines.push_back(line);
   }
-  // The description may be blank. Then the first line left is the count of all the others.
+  // The description line may be blank, and so already dropped. In that case the first line is the count of
+  // the lines after it.
   const bool described =
-      lines.empty() || parse_whole(trim(lines[0].text.substr(0, lines[0].text.find('!')))) !=
+      lines.empty() || parse_unsigned(trim(lines[0].text.substr(0, lines[0].text.find('!')))) !=
                            static_cast<double>(lines.size() - 1);
   const size_t count_at = described ? 1 : 0;
   if (lines.size() <= count_at)
     throw Refusal(Fault::kFile, "it has no count of pitches, so it is not a Scala scale");
   const ScaleLine& count_line = lines[count_at];
-  const double count = parse_whole(first_word(count_line.text)).value_or(0);
+  const double count = parse_unsigned(first_word(count_line.text)).value_or(0);
   if (count < 1 || count > kMaxDegrees) {
     throw Refusal(Fault::kFile, "line {}: expected the count of pitches, 1 to {}, not '{}'",
                   count_line.number, kMaxDegrees, printable(count_line.text, 40));

@@ -7,11 +7,11 @@
 
 namespace weft {
 
-/// A tuning that repeats at its last interval.
+/// A tuning whose last interval is its period, usually the octave.
 struct Scale : Asset {
-  std::vector<double> ratios;  ///< of degrees 1 and up to the root; never empty
+  std::vector<double> ratios;  ///< the ratio of each degree from 1 up to the root's frequency; never empty
 
-  /// Degree 0 is the root. Infinite where the ratio is beyond a double.
+  /// The frequency ratio of `degree` to the root, which is degree 0. Infinite if it overflows a double.
   [[nodiscard]] double ratio(int degree) const;
 };
 

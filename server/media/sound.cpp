@@ -17,11 +17,12 @@ namespace {
 
 using SoundReader = std::unique_ptr<SNDFILE, int (*)(SNDFILE*)>;
 
-constexpr size_t kPieceFrames = 4096;
+constexpr size_t kReadBlockFrames = 4096;
 constexpr int kLowestFileRate = 100;
 constexpr int kHighestFileRate = 3'072'000;
-/// Float files may hold anything. This leaves 24 dB above full scale, and keeps all later sums finite.
-constexpr float kLoudestSample = 16;
+/// Float files may hold any value, so samples are clamped to this. It leaves 24 dB above full scale, and
+/// keeps all later sums finite.
+constexpr float kMaxSampleAmplitude = 16;
 
 /// Appends to a Sound, resampling on the way where the rates differ.
 class RateConverter {
@@ -32,31 +33,32 @@ class RateConverter {
     if (!resampler_) throw Refusal(Fault::kFile, "{} Hz cannot be converted to {} Hz", from, to);
   }
 
-  /// An empty `piece` marks the end.
-  void add(std::span<const float> piece) {
-    if (!resampler_) return sound_.append(piece);
-    const bool ending = piece.empty();
-    size_t made = 0;
+  /// An empty `block` marks the end, and flushes the resampler.
+  void add(std::span<const float> block) {
+    if (!resampler_) return sound_.append(block);
+    const bool flushing = block.empty();
+    size_t frames_out = 0;
     do {
-      size_t used = 0;
-      const soxr_error_t error = soxr_process(resampler_.get(), ending ? nullptr : piece.data(), piece.size(),
-                                              &used, converted_.data(), converted_.size(), &made);
+      size_t frames_in = 0;
+      const soxr_error_t error =
+          soxr_process(resampler_.get(), flushing ? nullptr : block.data(), block.size(), &frames_in,
+                       converted_.data(), converted_.size(), &frames_out);
       if (error != nullptr) throw Refusal(Fault::kFile, "resampling failed: {}", error);
-      sound_.append(std::span(converted_).first(made));
-      piece = piece.subspan(used);
-    } while (ending ? made > 0 : !piece.empty());
+      sound_.append(std::span(converted_).first(frames_out));
+      block = block.subspan(frames_in);
+    } while (flushing ? frames_out > 0 : !block.empty());
   }
 
  private:
   Sound& sound_;
   std::unique_ptr<soxr, void (*)(soxr_t)> resampler_;
-  std::vector<float> converted_ = std::vector<float>(4 * kPieceFrames);
+  std::vector<float> converted_ = std::vector<float>(4 * kReadBlockFrames);
 };
 
 float mean_of_frame(std::span<const float> frame) {
   float sum = 0;
   for (const float sample : frame) {
-    if (std::isfinite(sample)) sum += std::clamp(sample, -kLoudestSample, kLoudestSample);
+    if (std::isfinite(sample)) sum += std::clamp(sample, -kMaxSampleAmplitude, kMaxSampleAmplitude);
   }
   return sum / static_cast<float>(frame.size());
 }
@@ -69,7 +71,7 @@ bool is_sound_file(const std::filesystem::path& path) {
 }
 
 std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, double sample_rate,
-                                        int64_t most_frames) {
+                                        int64_t max_frames) {
   SF_INFO info{};
   const SoundReader file(sf_open(path.c_str(), SFM_READ, &info), sf_close);
   if (!file) {
@@ -83,34 +85,34 @@ std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, doubl
   }
   const double ratio = sample_rate / info.samplerate;
   const auto check_length = [&](double frames) {
-    if (frames <= static_cast<double>(most_frames)) return;
+    if (frames <= static_cast<double>(max_frames)) return;
     throw Refusal(Fault::kLimit, "it is longer than the limit of {:.0f} minutes",
-                  std::floor(static_cast<double>(most_frames) / sample_rate / 60));
+                  std::floor(static_cast<double>(max_frames) / sample_rate / 60));
   };
 
   auto sound = std::make_shared<Sound>(0);
-  double room = 0;
-  const auto make_room = [&](double frames) {
-    room = frames;
-    const auto share = take_media_memory(static_cast<size_t>(room) * sizeof(float));
-    sound->reserve(static_cast<size_t>(room) + 2);
-    sound->upkeep = share;
+  double capacity_frames = 0;
+  const auto reserve_frames = [&](double frames) {
+    capacity_frames = frames;
+    const auto memory_reservation = take_media_memory(static_cast<size_t>(capacity_frames) * sizeof(float));
+    sound->reserve(static_cast<size_t>(capacity_frames) + 2);
+    sound->upkeep = memory_reservation;
   };
-  if (info.frames != SF_COUNT_MAX) {  // a FLAC that was never closed does not know its length
+  if (info.frames != SF_COUNT_MAX) {  // a FLAC file that was never closed has no length
     check_length(static_cast<double>(info.frames) * ratio);
-    make_room(static_cast<double>(info.frames) * ratio + 2);
+    reserve_frames(static_cast<double>(info.frames) * ratio + 2);
   }
   RateConverter converter(info.samplerate, sample_rate, *sound);
   const auto channels = static_cast<size_t>(info.channels);
-  std::vector<float> interleaved(kPieceFrames * channels);
+  std::vector<float> interleaved(kReadBlockFrames * channels);
   std::vector<float> mono;
   do {
-    mono.resize(static_cast<size_t>(sf_readf_float(file.get(), interleaved.data(), kPieceFrames)));
+    mono.resize(static_cast<size_t>(sf_readf_float(file.get(), interleaved.data(), kReadBlockFrames)));
     for (size_t i = 0; i < mono.size(); ++i) mono[i] = mean_of_frame({&interleaved[i * channels], channels});
     converter.add(mono);
     const auto frames = static_cast<double>(sound->frames());
     check_length(frames);
-    if (frames > room) make_room(1.5 * frames);
+    if (frames > capacity_frames) reserve_frames(1.5 * frames);
   } while (!mono.empty());
   if (sound->frames() == 0) throw Refusal(Fault::kFile, "it holds no samples");
   return sound;
@@ -130,10 +132,10 @@ const AssetFormat& listening_format() {
   static const AssetFormat format = [] {
     AssetFormat sources = source_format();
     sources.of_instrument = [](const std::string& name) -> AssetPtr {
-      auto echo = std::make_shared<Sound>(1);
-      echo->kind = Sound::Kind::kTap;
-      echo->name = name;
-      return echo;
+      auto tap = std::make_shared<Sound>(1);
+      tap->kind = Sound::Kind::kTap;
+      tap->name = name;
+      return tap;
     };
     return sources;
   }();

@@ -20,7 +20,7 @@ class Sound : public Asset {
   [[nodiscard]] std::span<float> samples() { return {&padded_[kMarginFrames], frames()}; }
   [[nodiscard]] size_t frames() const { return padded_.size() - 2 * kMarginFrames; }
 
-  /// Not for a sound that is shared.
+  /// Call only before the sound is shared.
   void append(std::span<const float> more) {
     padded_.insert(padded_.end() - kMarginFrames, more.begin(), more.end());
   }
@@ -28,9 +28,9 @@ class Sound : public Asset {
 
   enum class Kind {
     kRecorded,
-    kNoise,  ///< a stretch of white noise, for which an instrument may make endless noise of its own
-    kLive,   ///< stands for the live input, and holds nothing itself
-    kTap,    ///< likewise for the sound of the instrument `name`
+    kNoise,  ///< white noise, which an instrument may replace with its own endless noise
+    kLive,   ///< a placeholder for the live input, with no samples of its own
+    kTap,    ///< a placeholder for the AudioTap called `name`
   };
   Kind kind = Kind::kRecorded;
   std::string name;
@@ -44,7 +44,7 @@ bool is_sound_file(const std::filesystem::path& path);
 
 /// The mean of the file's channels at `sample_rate`, with non-finite samples silenced. Throws Refusal.
 std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, double sample_rate,
-                                        int64_t most_frames);
+                                        int64_t max_frames);
 
 const AssetFormat& sound_format();
 /// A sound, or `input`.

@@ -1,5 +1,5 @@
-// Our own build of stb_image, with only the decoders that we accept: Debian's libstb has all of them,
-// some with known over-reads, and live assertions.
+// stb_image is compiled here with only the PNG and JPEG decoders. Debian's libstb includes every decoder,
+// some with known over-reads, and its assertions abort on bad input.
 #include "base/limits.h"
 
 #define STB_IMAGE_IMPLEMENTATION

@@ -2,12 +2,16 @@
 
 #include <fmt/format.h>
 
+#include "base/assert.h"
+
 namespace weft {
 namespace {
 
 class AmbisonicLayout : public Layout {
  public:
-  explicit AmbisonicLayout(int order) : order_(order) {}
+  explicit AmbisonicLayout(int order) : order_(order) {
+    WEFT_ASSERT(order >= 1 && order <= kHighestAmbisonicOrder);
+  }
 
   [[nodiscard]] int channels() const override { return (order_ + 1) * (order_ + 1); }
   [[nodiscard]] int mono_buses() const override { return 1; }

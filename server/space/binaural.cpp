@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/assert.h"
 #include "dsp/fft.h"
 #include "dsp/mixing.h"
 #include "space/hrtf.h"
@@ -13,29 +14,30 @@
 namespace weft {
 namespace {
 
-/// Densest at ear height, where most sources are and hearing is keenest.
+/// The virtual speakers are densest at ear height, where most sources are and localisation is sharpest.
 std::vector<Vector> virtual_speakers() {
-  std::vector<Vector> places;
+  std::vector<Vector> positions;
   for (const auto& [elevation, count] : {std::pair{0.0F, 24}, {30, 12}, {60, 4}, {90, 1}, {-40, 8}}) {
     for (int i = 0; i < count; ++i)
-      places.push_back(Vector::toward({static_cast<float>(360 * i) / count, elevation}));
+      positions.push_back(Vector::toward({static_cast<float>(360 * i) / count, elevation}));
   }
-  return places;
+  return positions;
 }
 
-std::vector<Vbap::Point> on_own_buses(const std::vector<Vector>& places) {
-  std::vector<Vbap::Point> points(places.size());
-  for (size_t i = 0; i < places.size(); ++i) points[i] = {places[i], static_cast<int>(i)};
+std::vector<Vbap::Point> one_bus_each(const std::vector<Vector>& positions) {
+  std::vector<Vbap::Point> points(positions.size());
+  for (size_t i = 0; i < positions.size(); ++i) points[i] = {positions[i], static_cast<int>(i)};
   return points;
 }
 
-/// Partitioned overlap-add convolution, a quantum at a time, and so with no delay of its own.
-class EarConvolver : public Decoder {
+/// Convolves each virtual speaker with its head-related impulse responses. It uses uniformly partitioned
+/// overlap-add with partitions of one quantum, and so adds no latency.
+class HrirConvolver : public Decoder {
  public:
-  explicit EarConvolver(const std::vector<EarResponses>& responses)
-      : parts_((responses[0][0].size() + kQuantumFrames - 1) / kQuantumFrames), sums_(2 * parts_) {
+  explicit HrirConvolver(const std::vector<EarResponses>& responses)
+      : partitions_((responses[0][0].size() + kQuantumFrames - 1) / kQuantumFrames), sums_(2 * partitions_) {
     for (const EarResponses& ears : responses) {
-      for (size_t start = 0; start < parts_ * kQuantumFrames; start += kQuantumFrames) {
+      for (size_t start = 0; start < partitions_ * kQuantumFrames; start += kQuantumFrames) {
         for (const std::vector<float>& ear : ears) {
           filters_.push_back(transform(&ear[start], std::min<size_t>(kQuantumFrames, ear.size() - start)));
         }
@@ -44,27 +46,29 @@ class EarConvolver : public Decoder {
   }
 
   void decode(const Bus& buses, Bus& out) override {
+    WEFT_ASSERT(filters_.size() == buses.size() * sums_.size() && out.size() >= 2);
     for (size_t bus = 0; bus < buses.size(); ++bus) {
       if (measure_energy(buses[bus], kQuantumFrames).peak == 0) continue;
       const Spectrum in = transform(buses[bus].data(), kQuantumFrames);
       for (size_t i = 0; i < sums_.size(); ++i)
-        add_product(in, filters_[bus * sums_.size() + i], sums_[(now_ + i) % sums_.size()]);
+        add_product(in, filters_[bus * sums_.size() + i], sums_[(ring_index_ + i) % sums_.size()]);
     }
     for (size_t ear = 0; ear < 2; ++ear) {
-      const Spectrum sum = std::exchange(sums_[now_ + ear], {});
-      for (size_t k = 0; k < bins_.size(); ++k) bins_[k] = {sum.real[k] / kSize, sum.imaginary[k] / kSize};
+      const Spectrum sum = std::exchange(sums_[ring_index_ + ear], {});
+      for (size_t k = 0; k < bins_.size(); ++k)
+        bins_[k] = {sum.real[k] / kFftSize, sum.imaginary[k] / kFftSize};
       fft_.inverse(bins_, frame_);
       for (int i = 0; i < kQuantumFrames; ++i)
         out[ear][i] = frame_[i] + std::exchange(tails_[ear][i], frame_[kQuantumFrames + i]);
     }
-    now_ = (now_ + 2) % sums_.size();
+    ring_index_ = (ring_index_ + 2) % sums_.size();
   }
 
  private:
-  static constexpr int kSize = 2 * kQuantumFrames;
-  /// Apart and padded, so that products vectorise.
+  static constexpr int kFftSize = 2 * kQuantumFrames;
+  /// Real and imaginary parts are in separate, padded arrays, so that products vectorise.
   struct Spectrum {
-    std::array<float, kSize / 2 + 4> real{}, imaginary{};
+    std::array<float, kFftSize / 2 + 4> real{}, imaginary{};
   };
 
   Spectrum transform(const float* samples, size_t count) {
@@ -83,26 +87,26 @@ class EarConvolver : public Decoder {
     }
   }
 
-  size_t parts_;
-  std::vector<Spectrum> filters_;  ///< by bus, then part, then ear
-  std::vector<Spectrum> sums_;     ///< a ring of the coming quanta, left and right by turns
-  size_t now_ = 0;
+  size_t partitions_;
+  std::vector<Spectrum> filters_;  ///< indexed by bus, then partition, then ear
+  std::vector<Spectrum> sums_;  ///< a ring of the coming quanta's output spectra, left and right interleaved
+  size_t ring_index_ = 0;
   std::array<Channel, 2> tails_;
-  RealFft fft_{kSize};
-  std::array<float, kSize> frame_{};
-  std::array<Complex, kSize / 2 + 1> bins_;
+  RealFft fft_{kFftSize};
+  std::array<float, kFftSize> frame_{};
+  std::array<Complex, kFftSize / 2 + 1> bins_;
 };
 
 class BinauralLayout : public Layout {
  public:
   explicit BinauralLayout(const std::filesystem::path& file)
-      : file_(file), hrtf_(file, places_), vbap_(on_own_buses(places_)) {}
+      : file_(file), hrtf_(file, positions_), vbap_(one_bus_each(positions_)) {}
 
   [[nodiscard]] int channels() const override { return 2; }
-  [[nodiscard]] int buses() const override { return static_cast<int>(places_.size()); }
+  [[nodiscard]] int buses() const override { return static_cast<int>(positions_.size()); }
   [[nodiscard]] Taps pan(Direction direction) const override { return vbap_.pan(Vector::toward(direction)); }
   [[nodiscard]] std::unique_ptr<Decoder> make_decoder(double sample_rate) const override {
-    return std::make_unique<EarConvolver>(hrtf_.responses(sample_rate));
+    return std::make_unique<HrirConvolver>(hrtf_.responses(sample_rate));
   }
   [[nodiscard]] std::string describe() const override {
     return fmt::format("  left and right ear, through {} virtual speakers from {}\n", buses(),
@@ -111,7 +115,7 @@ class BinauralLayout : public Layout {
 
  private:
   std::filesystem::path file_;
-  std::vector<Vector> places_ = virtual_speakers();
+  std::vector<Vector> positions_ = virtual_speakers();
   Hrtf hrtf_;
   Vbap vbap_;
 };

@@ -19,8 +19,8 @@ struct Vector {
   static Vector toward(Direction direction, double distance = 1) {
     const double azimuth = radians(direction.azimuth_deg);
     const double elevation = radians(direction.elevation_deg);
-    const double level = distance * std::cos(elevation);
-    return {level * std::cos(azimuth), level * std::sin(azimuth), distance * std::sin(elevation)};
+    const double horizontal = distance * std::cos(elevation);
+    return {horizontal * std::cos(azimuth), horizontal * std::sin(azimuth), distance * std::sin(elevation)};
   }
 
   Vector operator+(const Vector& other) const { return {x + other.x, y + other.y, z + other.z}; }

@@ -40,8 +40,8 @@ Sofa open_sofa(const std::filesystem::path& path) {
 
 /// Calls `visit` for both ears of every direction.
 template <typename Visitor>
-void for_each_ear(std::vector<EarResponses>& all, Visitor visit) {
-  for (EarResponses& ears : all) std::for_each(ears.begin(), ears.end(), visit);
+void for_each_ear(std::vector<EarResponses>& hrirs, Visitor visit) {
+  for (EarResponses& ears : hrirs) std::for_each(ears.begin(), ears.end(), visit);
 }
 
 /// The minimum-phase filter that flattens `power`, smoothed over a third of an octave.
@@ -70,38 +70,39 @@ std::vector<Complex> flattening_filter(const std::vector<double>& power, RealFft
   return bins;
 }
 
-void equalise(std::vector<EarResponses>& all, double sample_rate) {
+void equalise(std::vector<EarResponses>& hrirs, double sample_rate) {
   size_t size = 1024;
-  for_each_ear(all,
+  for_each_ear(hrirs,
                [&](const std::vector<float>& ear) { size = std::max(size, std::bit_ceil(2 * ear.size())); });
   RealFft fft(static_cast<int>(size));
   std::vector<Complex> bins(size / 2 + 1);
   std::vector<double> power(bins.size());
-  for_each_ear(all, [&](std::vector<float>& ear) {
+  for_each_ear(hrirs, [&](std::vector<float>& ear) {
     ear.resize(size);
     fft.forward(ear, bins);
-    for (size_t k = 0; k < bins.size(); ++k) power[k] += std::norm(bins[k]) / static_cast<double>(all.size());
+    for (size_t k = 0; k < bins.size(); ++k)
+      power[k] += std::norm(bins[k]) / static_cast<double>(hrirs.size());
   });
   const std::vector<Complex> filter = flattening_filter(power, fft, sample_rate);
-  for_each_ear(all, [&](std::vector<float>& ear) {
+  for_each_ear(hrirs, [&](std::vector<float>& ear) {
     fft.forward(ear, bins);
     for (size_t k = 0; k < bins.size(); ++k) bins[k] *= filter[k] / static_cast<float>(size);
     fft.inverse(bins, ear);
   });
 }
 
-/// Cuts off the ends that hold next to none of the energy.
-void trim_ends(std::vector<EarResponses>& all) {
-  std::vector<double> energy(all[0][0].size());
-  for_each_ear(all, [&](const std::vector<float>& ear) {
+/// Trims the start and the end, which hold almost none of the energy, by the same amounts in every response.
+void trim_ends(std::vector<EarResponses>& hrirs) {
+  std::vector<double> energy(hrirs[0][0].size());
+  for_each_ear(hrirs, [&](const std::vector<float>& ear) {
     for (size_t i = 0; i < ear.size(); ++i) energy[i] += ear[i] * ear[i];
   });
   std::partial_sum(energy.begin(), energy.end(), energy.begin());
-  const auto reaching = [&](double share) {
-    return std::lower_bound(energy.begin(), energy.end(), share * energy.back()) - energy.begin();
+  const auto index_at_energy = [&](double fraction) {
+    return std::lower_bound(energy.begin(), energy.end(), fraction * energy.back()) - energy.begin();
   };
-  for_each_ear(all, [&](std::vector<float>& ear) {
-    ear = {ear.begin() + reaching(1e-5), ear.begin() + reaching(1 - 1e-4) + 1};
+  for_each_ear(hrirs, [&](std::vector<float>& ear) {
+    ear = {ear.begin() + index_at_energy(1e-5), ear.begin() + index_at_energy(1 - 1e-4) + 1};
   });
 }
 
@@ -109,16 +110,16 @@ void trim_ends(std::vector<EarResponses>& all) {
 
 Hrtf::Hrtf(const std::filesystem::path& sofa_file, const std::vector<Vector>& directions) {
   const Sofa sofa = open_sofa(sofa_file);
-  rate_ = sofa->DataSamplingRate.values[0];
-  if (!(rate_ >= limits::kMinSampleRate && rate_ <= limits::kMaxSampleRate)) {
-    throw Refusal(Fault::kFile, "{} has a sample rate of {:g} Hz", sofa_file.string(), rate_);
+  measured_rate_hz_ = sofa->DataSamplingRate.values[0];
+  if (!(measured_rate_hz_ >= limits::kMinSampleRate && measured_rate_hz_ <= limits::kMaxSampleRate)) {
+    throw Refusal(Fault::kFile, "{} has a sample rate of {:g} Hz", sofa_file.string(), measured_rate_hz_);
   }
   for (const Vector& wanted : directions) {
     size_t nearest = 0;
     double closest = -2;
     for (size_t m = 0; m < sofa->M; ++m) {
-      const float* place = sofa->SourcePosition.values + 3 * m;
-      const double closeness = Vector{place[0], place[1], place[2]}.unit().dot(wanted);
+      const float* position = sofa->SourcePosition.values + 3 * m;
+      const double closeness = Vector{position[0], position[1], position[2]}.unit().dot(wanted);
       if (closeness > closest) std::tie(nearest, closest) = std::pair(m, closeness);
     }
     EarResponses& ears = measured_.emplace_back();
@@ -126,7 +127,7 @@ Hrtf::Hrtf(const std::filesystem::path& sofa_file, const std::vector<Vector>& di
       const size_t index = 2 * nearest + ear;
       const MYSOFA_ARRAY& delays = sofa->DataDelay;  // one pair for all, or one for each
       const double delay = delays.elements > 0 ? std::max(delays.values[index % delays.elements], 0.0F) : 0;
-      if (!((delay + sofa->N) / rate_ <= limits::kMaxHrirSeconds)) {
+      if (!((delay + sofa->N) / measured_rate_hz_ <= limits::kMaxHrirSeconds)) {
         throw Refusal(Fault::kLimit, "{} holds room responses; Weft plays up to {:g} s of each",
                       sofa_file.string(), limits::kMaxHrirSeconds);
       }
@@ -138,17 +139,17 @@ Hrtf::Hrtf(const std::filesystem::path& sofa_file, const std::vector<Vector>& di
 }
 
 std::vector<EarResponses> Hrtf::responses(double sample_rate) const {
-  std::vector<EarResponses> all = measured_;
-  for_each_ear(all, [&](std::vector<float>& ear) {
-    std::vector<float> resampled(static_cast<size_t>(static_cast<double>(ear.size()) * sample_rate / rate_) +
-                                 1);
-    soxr_oneshot(rate_, sample_rate, 1, ear.data(), ear.size(), nullptr, resampled.data(), resampled.size(),
-                 nullptr, nullptr, nullptr, nullptr);
+  std::vector<EarResponses> hrirs = measured_;
+  for_each_ear(hrirs, [&](std::vector<float>& ear) {
+    std::vector<float> resampled(
+        static_cast<size_t>(static_cast<double>(ear.size()) * sample_rate / measured_rate_hz_) + 1);
+    soxr_oneshot(measured_rate_hz_, sample_rate, 1, ear.data(), ear.size(), nullptr, resampled.data(),
+                 resampled.size(), nullptr, nullptr, nullptr, nullptr);
     ear = std::move(resampled);
   });
-  equalise(all, sample_rate);
-  trim_ends(all);
-  return all;
+  equalise(hrirs, sample_rate);
+  trim_ends(hrirs);
+  return hrirs;
 }
 
 }  // namespace weft

@@ -17,13 +17,14 @@ class Hrtf {
   /// Keeps the measurement nearest to each of `directions`. Throws Refusal.
   Hrtf(const std::filesystem::path& sofa_file, const std::vector<Vector>& directions);
 
-  /// At `sample_rate`, all of one length, without the delay that they share. What they have in common,
-  /// such as the ear canal and the measuring speaker, is equalised away, and their mean power gain is 1.
+  /// The responses at `sample_rate`, all of one length, with their common delay removed. They are
+  /// diffuse-field equalised, which removes what they share, such as the ear canal and the measuring speaker,
+  /// and makes their mean power gain 1.
   [[nodiscard]] std::vector<EarResponses> responses(double sample_rate) const;
 
  private:
   std::vector<EarResponses> measured_;
-  double rate_;
+  double measured_rate_hz_;
 };
 
 }  // namespace weft

@@ -3,24 +3,26 @@
 #include <algorithm>
 #include <set>
 
+#include "base/assert.h"
+
 namespace weft {
 namespace {
 
-/// Positions in files are rounded to floats.
-constexpr double kFlatness = 1e-6;
+/// The tolerance for lying on a plane. Positions in files are rounded to floats.
+constexpr double kPlaneTolerance = 1e-6;
 
-/// Those on the plane, or none if any lies outside it.
+/// The indices of the points on the plane, or none if any point lies outside it.
 std::vector<int> points_on_boundary(std::span<const Vector> points, const Vector& normal, double distance) {
-  // From the end, where imaginary speakers stand: they rule out most planes at once.
+  // Search from the end, where the imaginary speakers are: they rule out most planes at once.
   const auto height = [&](const Vector& point) { return normal.dot(point) - distance; };
   if (std::any_of(points.rbegin(), points.rend(),
-                  [&](const Vector& point) { return height(point) > kFlatness; }))
+                  [&](const Vector& point) { return height(point) > kPlaneTolerance; }))
     return {};
-  std::vector<int> on;
+  std::vector<int> on_plane;
   for (int i = 0; i < std::ssize(points); ++i) {
-    if (height(points[i]) >= -kFlatness) on.push_back(i);
+    if (height(points[i]) >= -kPlaneTolerance) on_plane.push_back(i);
   }
-  return on;
+  return on_plane;
 }
 
 void order_corners(Face& face, std::span<const Vector> points) {
@@ -36,6 +38,7 @@ void order_corners(Face& face, std::span<const Vector> points) {
 
 // With at most some 130 points, trying every triple is quick, and has no degenerate cases.
 std::vector<Face> convex_hull(std::span<const Vector> points) {
+  WEFT_ASSERT(points.size() >= 3);
   std::vector<Face> faces;
   std::set<std::pair<std::vector<int>, double>> seen;
   for (size_t a = 0; a < points.size(); ++a) {

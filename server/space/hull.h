@@ -11,11 +11,11 @@ namespace weft {
 struct Face {
   std::vector<int> corners;  ///< in order round it
   Vector normal;             ///< outward
-  double distance;           ///< of its plane from the origin; 0 or less if the origin is not inside
+  double distance;           ///< of its plane from the origin; 0 or less if the origin is not inside the hull
 };
 
-/// The faces round three or more distinct unit vectors. Points in one plane make one face, so that no
-/// diagonal is preferred; if all are in one plane, it is a face from both sides.
+/// The convex hull of three or more distinct unit vectors. Coplanar points form one face, so that no diagonal
+/// is preferred. If all points are coplanar, that plane gives two faces, one for each side.
 std::vector<Face> convex_hull(std::span<const Vector> points);
 
 }  // namespace weft

@@ -14,22 +14,24 @@
 namespace weft {
 namespace {
 
+/// Marks the LFE channel in a list of azimuths.
 constexpr float kLfe = 1000;
 
-/// Level speakers at `azimuths`, in the order of their channels.
-std::vector<Speaker> level_speakers(const std::vector<float>& azimuths) {
+/// Speakers at ear height at `azimuths_deg`, in channel order.
+std::vector<Speaker> horizontal_speakers(const std::vector<float>& azimuths_deg) {
   std::vector<Speaker> speakers;
-  for (const float azimuth : azimuths) {
+  for (const float azimuth : azimuths_deg) {
     const Speaker::Role role = azimuth == kLfe ? Speaker::Role::kSubwoofer : Speaker::Role::kMain;
     speakers.push_back({static_cast<int>(speakers.size()) + 1, Vector::toward({azimuth, 0}), role});
   }
   return speakers;
 }
 
-/// A pair has only left and right. What lies further out stays on its side, and the rear mirrors the front.
+/// A stereo pair can only place sound between its speakers. Directions further out go to the nearer speaker,
+/// and the rear mirrors the front.
 class StereoLayout : public SpeakerLayout {
  public:
-  StereoLayout() : SpeakerLayout(level_speakers({30, -30})) {}
+  StereoLayout() : SpeakerLayout(horizontal_speakers({30, -30})) {}
 
   [[nodiscard]] Taps pan(Direction direction) const override {
     const double left = std::clamp(Vector::toward(direction).y, -0.5, 0.5);
@@ -50,10 +52,10 @@ std::unique_ptr<Layout> layout_from_file(const std::filesystem::path& path) {
 }  // namespace
 
 std::vector<Taps> Layout::test_round() const {
-  std::vector<Taps> round;
-  for (int azimuth = 0; azimuth < 360; azimuth += 45) round.push_back(pan({static_cast<float>(azimuth), 0}));
-  round.push_back(pan({0, 90}));
-  return round;
+  std::vector<Taps> steps;
+  for (int azimuth = 0; azimuth < 360; azimuth += 45) steps.push_back(pan({static_cast<float>(azimuth), 0}));
+  steps.push_back(pan({0, 90}));
+  return steps;
 }
 
 bool is_layout_file(const std::string& name) {
@@ -62,23 +64,23 @@ bool is_layout_file(const std::string& name) {
 
 std::unique_ptr<Layout> make_layout(const std::string& name) {
   if (is_layout_file(name)) return layout_from_file(name);
-  const auto level = [](const std::vector<float>& azimuths) {
-    return std::make_unique<SpeakerLayout>(level_speakers(azimuths));
+  const auto horizontal_layout = [](const std::vector<float>& azimuths_deg) {
+    return std::make_unique<SpeakerLayout>(horizontal_speakers(azimuths_deg));
   };
   const std::string kind = lower_case(name);
-  if (kind == "mono") return level({0});
+  if (kind == "mono") return horizontal_layout({0});
   if (kind == "stereo") return std::make_unique<StereoLayout>();
-  if (kind == "quad") return level({45, -45, 135, -135});
-  if (kind == "5.1") return level({30, -30, 0, kLfe, 110, -110});
-  if (kind == "7.1") return level({30, -30, 0, kLfe, 135, -135, 90, -90});
+  if (kind == "quad") return horizontal_layout({45, -45, 135, -135});
+  if (kind == "5.1") return horizontal_layout({30, -30, 0, kLfe, 110, -110});
+  if (kind == "7.1") return horizontal_layout({30, -30, 0, kLfe, 135, -135, 90, -90});
   if (kind == "binaural") return make_binaural_layout(WEFT_DEFAULT_SOFA);
   for (int size = 1; size <= limits::kMaxChannels; ++size) {
     if (size <= kHighestAmbisonicOrder && kind == fmt::format("ambi{}", size))
       return make_ambisonic_layout(size);
     if (size < 2 || kind != fmt::format("ring{}", size)) continue;
-    std::vector<float> azimuths(size);
-    for (int i = 0; i < size; ++i) azimuths[i] = static_cast<float>(360.0 * i / size);
-    return level(azimuths);
+    std::vector<float> azimuths_deg(size);
+    for (int i = 0; i < size; ++i) azimuths_deg[i] = static_cast<float>(360.0 * i / size);
+    return horizontal_layout(azimuths_deg);
   }
   throw Refusal(Fault::kValue,
                 "there is no layout '{}': use mono, stereo, quad, 5.1, 7.1, ring2 to ring{}, ambi1 to ambi3, "

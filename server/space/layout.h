@@ -14,7 +14,7 @@ namespace weft {
 class Decoder {
  public:
   virtual ~Decoder() = default;
-  /// Takes a whole quantum, and replaces `out`.
+  /// Decodes one whole quantum of `buses`, overwriting `out`.
   virtual void decode(const Bus& buses, Bus& out) = 0;
 };
 
@@ -24,9 +24,9 @@ class Layout {
   virtual ~Layout() = default;
 
   [[nodiscard]] virtual int channels() const = 0;
-  /// What `pan` feeds. Without a decoder, they are the channels.
+  /// The number of buses that `pan` feeds. Without a decoder, the buses are the output channels.
   [[nodiscard]] virtual int buses() const { return channels(); }
-  /// So many of the first buses, or channels, add up to the sound in mono.
+  /// The mono mix is the sum of this many buses, counted from the first.
   [[nodiscard]] virtual int mono_buses() const { return buses(); }
   /// For speakers, gains whose squares sum to 1. Does not allocate.
   [[nodiscard]] virtual Taps pan(Direction direction) const = 0;
@@ -36,13 +36,13 @@ class Layout {
   [[nodiscard]] virtual std::unique_ptr<Decoder> make_decoder(double /*sample_rate*/) const {
     return nullptr;
   }
-  /// Buses that `pan` never feeds, and that take bass.
+  /// The subwoofers' buses, which `pan` never feeds.
   [[nodiscard]] virtual std::vector<int> subwoofers() const { return {}; }
-  /// Where the test burst goes, in turn. Empty taps stand for a channel with no speaker.
+  /// The taps for each step of the speaker test. Empty taps stand for a channel with no speaker.
   [[nodiscard]] virtual std::vector<Taps> test_round() const;
   /// What each channel adds to the left and the right of a stereo mix.
   [[nodiscard]] virtual std::vector<std::array<float, 2>> stereo_downmix() const { return {{1, 0}, {0, 1}}; }
-  /// Lines for the user.
+  /// A description for the user, in whole lines.
   [[nodiscard]] virtual std::string describe() const = 0;
 };
 

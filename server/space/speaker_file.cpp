@@ -29,15 +29,15 @@ Speaker iem_speaker(const Json& item) {
     }
     return value->get<double>();
   };
-  const Vector place =
+  const Vector position =
       Vector::toward({static_cast<float>(number("Azimuth")), static_cast<float>(number("Elevation"))});
-  if (number("IsImaginary", 0) != 0) return {0, place, Speaker::Role::kImaginary};
-  return {whole_channel(number("Channel")), place, Speaker::Role::kMain, number("Gain", 1)};
+  if (number("IsImaginary", 0) != 0) return {0, position, Speaker::Role::kImaginary};
+  return {to_channel_number(number("Channel")), position, Speaker::Role::kMain, number("Gain", 1)};
 }
 
 }  // namespace
 
-int whole_channel(double number) {
+int to_channel_number(double number) {
   if (number != std::floor(number) || std::abs(number) > 1e6)
     throw Refusal(Fault::kValue, "{:g} is no channel's number", number);
   return static_cast<int>(number);

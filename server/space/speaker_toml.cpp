@@ -27,7 +27,7 @@ Speaker toml_speaker(const toml::table& table, int next_channel, size_t& line) {
     return given.contains(key) ? given[key] : fallback;
   };
 
-  Speaker speaker{whole_channel(value("channel", next_channel)), {value("x"), value("y"), value("z")}};
+  Speaker speaker{to_channel_number(value("channel", next_channel)), {value("x"), value("y"), value("z")}};
   if (value("subwoofer") != 0) speaker.role = Speaker::Role::kSubwoofer;
   if (value("mute") != 0) speaker.role = Speaker::Role::kMuted;
   if (value("imaginary") != 0) speaker.role = Speaker::Role::kImaginary;
@@ -37,7 +37,7 @@ Speaker toml_speaker(const toml::table& table, int next_channel, size_t& line) {
     throw Refusal(Fault::kValue, "a speaker needs either `azimuth` and `elevation`, or `x`, `y` and `z`");
   }
   if (by_angles)
-    speaker.place =
+    speaker.position =
         Vector::toward({static_cast<float>(value("azimuth")), static_cast<float>(value("elevation"))});
   speaker.gain = std::pow(10, value("gain") / 20);
   speaker.delay_ms = value("delay");

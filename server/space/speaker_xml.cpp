@@ -11,7 +11,7 @@ namespace {
 
 using Element = pugi::xml_node;
 
-bool is_called(Element element, std::string_view name) {
+bool has_name(Element element, std::string_view name) {
   return lower_case(element.name()) == lower_case(name);
 }
 
@@ -27,11 +27,11 @@ class XmlReader {
       throw Refusal(Fault::kFile, "line {}: it is not well-formed XML: {}", line_at(result.offset),
                     result.description());
     const Element root = document.document_element();
-    if (is_called(root, "SPEAKER_SETUP")) {
+    if (has_name(root, "SPEAKER_SETUP")) {
       read_spatgris(root);
-    } else if (is_called(root, "SpeakerSetup")) {
+    } else if (has_name(root, "SpeakerSetup")) {
       read_old_spatgris(root);
-    } else if (is_called(root, "asdf")) {
+    } else if (has_name(root, "asdf")) {
       for (const Element item : elements(child(root, "reproduction_setup"))) read_ssr(item);
     } else {
       throw fault(root, "is neither a SpatGRIS speaker setup nor a SoundScape Renderer reproduction setup");
@@ -58,13 +58,13 @@ class XmlReader {
     return found;
   }
   static Element find(Element parent, std::string_view name) {
-    return parent.find_child([&](Element element) { return is_called(element, name); });
+    return parent.find_child([&](Element element) { return has_name(element, name); });
   }
   [[nodiscard]] Element child(Element parent, std::string_view name) const {
     if (!find(parent, name)) throw fault(parent, fmt::format("has no <{}>", name));
     return find(parent, name);
   }
-  static std::string word(Element element, std::string_view name) {
+  static std::string attribute_text(Element element, std::string_view name) {
     const auto named = [&](pugi::xml_attribute attribute) {
       return lower_case(attribute.name()) == lower_case(name);
     };
@@ -72,7 +72,7 @@ class XmlReader {
   }
   [[nodiscard]] double number(Element element, std::string_view name,
                               std::optional<double> fallback = {}) const {
-    const std::string text = word(element, name);
+    const std::string text = attribute_text(element, name);
     if (text == "true" || text == "false") return text == "true" ? 1 : 0;
     const std::optional<double> value = text.empty() ? fallback : parse_number(text);
     if (!value || !(std::abs(*value) <= 1e6))
@@ -89,9 +89,9 @@ class XmlReader {
       const auto channel = name.starts_with("speaker_") ? parse_number(name.substr(8)) : std::nullopt;
       if (!channel) throw unplayable(item);
       const Element at = child(item, "POSITION");
-      Speaker speaker{whole_channel(*channel), {number(at, "Y"), -number(at, "X"), number(at, "Z")}};
+      Speaker speaker{to_channel_number(*channel), {number(at, "Y"), -number(at, "X"), number(at, "Z")}};
       if (number(item, "DIRECT_OUT_ONLY", 0) != 0) speaker.role = Speaker::Role::kSubwoofer;
-      const std::string state = word(item, "STATE");
+      const std::string state = attribute_text(item, "STATE");
       if (state == "muted") {
         speaker.role = Speaker::Role::kMuted;
       } else if (state != "normal" && !state.empty()) {
@@ -106,13 +106,13 @@ class XmlReader {
   /// Azimuth runs clockwise, and Zenith is elevation. The stored triplets are recomputed.
   void read_old_spatgris(Element root) {
     for (const Element ring : elements(root)) {
-      if (is_called(ring, "triplet")) continue;
-      if (!is_called(ring, "Ring")) throw unplayable(ring);
+      if (has_name(ring, "triplet")) continue;
+      if (!has_name(ring, "Ring")) throw unplayable(ring);
       for (const Element item : elements(ring)) {
         const Direction direction{static_cast<float>(-number(item, "Azimuth")),
                                   static_cast<float>(number(item, "Zenith"))};
         speakers_.push_back(
-            {whole_channel(number(item, "OutputPatch")), Vector::toward(direction),
+            {to_channel_number(number(item, "OutputPatch")), Vector::toward(direction),
              number(item, "DirectOut", 0) != 0 ? Speaker::Role::kSubwoofer : Speaker::Role::kMain,
              std::pow(10, number(item, "Gain", 0) / 20), 0, number(item, "HighPassCutoff", 0)});
       }
@@ -124,47 +124,49 @@ class XmlReader {
     return {number(at, "x"), number(at, "y"), number(at, "z", 0)};
   }
 
-  /// Adds a speaker like `pattern` at `place`.
-  void add_ssr(Element pattern, const Vector& place) {
-    const std::string model = word(pattern, "model");
+  /// Adds a speaker at `location`, with the model, weight and delay of the element `prototype`.
+  void add_ssr(Element prototype, const Vector& location) {
+    const std::string model = attribute_text(prototype, "model");
     if (!model.empty() && model != "normal" && model != "subwoofer") {
-      throw fault(pattern, fmt::format("has the model '{}', which Weft cannot play", printable(model, 40)));
+      throw fault(prototype, fmt::format("has the model '{}', which Weft cannot play", printable(model, 40)));
     }
-    speakers_.push_back({next_channel_++, place,
+    speakers_.push_back({next_channel_++, location,
                          model == "subwoofer" ? Speaker::Role::kSubwoofer : Speaker::Role::kMain,
-                         number(pattern, "weight", 1), 1000 * number(pattern, "delay", 0)});
+                         number(prototype, "weight", 1), 1000 * number(prototype, "delay", 0)});
   }
 
   /// x is to the front and y to the left. Channels follow the order of the file.
   void read_ssr(Element item) {
-    const bool linear = is_called(item, "linear_array");
-    if (is_called(item, "loudspeaker")) return add_ssr(item, position(item));
-    if (!linear && !is_called(item, "circular_array") && !is_called(item, "skip")) throw unplayable(item);
+    const bool linear = has_name(item, "linear_array");
+    if (has_name(item, "loudspeaker")) return add_ssr(item, position(item));
+    if (!linear && !has_name(item, "circular_array") && !has_name(item, "skip")) throw unplayable(item);
     const int count =
-        whole_channel(number(item, "number", is_called(item, "skip") ? std::optional(1.0) : std::nullopt));
+        to_channel_number(number(item, "number", has_name(item, "skip") ? std::optional(1.0) : std::nullopt));
     if (count < 0 || next_channel_ + count > limits::kMaxChannels + 1) {
       throw fault(item, fmt::format("reaches outside channels 1 to {}", limits::kMaxChannels));
     }
-    if (is_called(item, "skip")) {
+    if (has_name(item, "skip")) {
       next_channel_ += count;
       return;
     }
-    // An array is spaced by its second speaker or by its last; a circle with neither is a whole one.
+    // An array's spacing comes from its <second> or its <last> element. A circular array with neither spans
+    // the whole circle.
     const Element first = child(item, "first");
     const Element second = find(item, "second");
     const Element end = second || (!linear && !find(item, "last")) ? second : child(item, "last");
     const double steps = second ? 1 : std::max(count - 1, 1);
     const Vector centre = find(item, "center") ? position(find(item, "center")) : Vector{};
-    const Vector arm = position(first) - centre;
+    const Vector radius = position(first) - centre;
     for (int i = 0; i < count; ++i) {
       if (linear) {
         add_ssr(first, position(first) + (position(end) - position(first)) * (i / steps));
         continue;
       }
-      const double turn =
+      const double angle_rad =
           radians(end ? number(child(end, "angle"), "azimuth") * i / steps : 360.0 * i / count);
-      add_ssr(first, centre + Vector{arm.x * std::cos(turn) - arm.y * std::sin(turn),
-                                     arm.x * std::sin(turn) + arm.y * std::cos(turn), arm.z});
+      add_ssr(first,
+              centre + Vector{radius.x * std::cos(angle_rad) - radius.y * std::sin(angle_rad),
+                              radius.x * std::sin(angle_rad) + radius.y * std::cos(angle_rad), radius.z});
     }
   }
 

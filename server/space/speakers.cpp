@@ -4,6 +4,7 @@
 #include <set>
 #include <utility>
 
+#include "base/assert.h"
 #include "base/limits.h"
 #include "base/refusal.h"
 #include "dsp/filter.h"
@@ -15,7 +16,7 @@ using Role = Speaker::Role;
 
 void check_speaker(const Speaker& speaker) {
   const bool placed = speaker.role == Role::kMain || speaker.role == Role::kImaginary;
-  if (placed && !std::isnormal(speaker.place.dot(speaker.place))) {
+  if (placed && !std::isnormal(speaker.position.dot(speaker.position))) {
     throw Refusal(Fault::kValue, "speaker {} stands where the listener does, so it has no direction",
                   speaker.channel);
   }
@@ -43,21 +44,21 @@ std::vector<Vbap::Point> checked_points(const std::vector<Speaker>& speakers) {
     if (speaker.role == Role::kImaginary) {
       if (++imaginary > limits::kMaxImaginarySpeakers)
         throw Refusal(Fault::kLimit, "it has more than {} imaginary speakers", limits::kMaxImaginarySpeakers);
-      points.push_back({speaker.place});
+      points.push_back({speaker.position});
     } else if (!channels.insert(speaker.channel).second) {
       throw Refusal(Fault::kValue, "two speakers are on channel {}", speaker.channel);
     }
-    if (speaker.role == Role::kMain) points.push_back({speaker.place, speaker.channel - 1});
+    if (speaker.role == Role::kMain) points.push_back({speaker.position, speaker.channel - 1});
   }
   if (std::ssize(points) == imaginary) throw Refusal(Fault::kValue, "it has no speaker to pan to");
   return points;
 }
 
-/// The whole circle, unless more than half of it is empty.
+/// The arc of azimuth that the speakers cover: 360 degrees, unless more than half of the circle is empty.
 float covered_arc_deg(const std::vector<Speaker>& speakers) {
   std::set<float> azimuths;
   for (const Speaker& speaker : speakers) {
-    const Direction direction = speaker.place.direction();
+    const Direction direction = speaker.position.direction();
     if (speaker.role == Role::kMain && std::abs(direction.elevation_deg) < 85)
       azimuths.insert(direction.azimuth_deg);
   }
@@ -68,10 +69,10 @@ float covered_arc_deg(const std::vector<Speaker>& speakers) {
   return gap > 179 && (azimuths.size() > 2 || gap > 181) ? 360 - gap : 360;
 }
 
-/// Each speaker's gain, delay and low cut.
-class Trimmer : public Decoder {
+/// Applies each speaker's gain, delay and low cut.
+class TrimDecoder : public Decoder {
  public:
-  Trimmer(const std::vector<Speaker>& speakers, double sample_rate) {
+  TrimDecoder(const std::vector<Speaker>& speakers, double sample_rate) {
     for (const Speaker& speaker : speakers) {
       trims_.push_back({speaker.channel - 1, static_cast<float>(speaker.gain),
                         speaker.low_cut_hz / sample_rate,
@@ -82,12 +83,13 @@ class Trimmer : public Decoder {
   void decode(const Bus& buses, Bus& out) override {
     for (Channel& channel : out) channel.clear();
     for (Trim& trim : trims_) {
+      WEFT_ASSERT(trim.channel < std::ssize(out) && trim.channel < std::ssize(buses));
       Channel& channel = out[trim.channel];
       for (int i = 0; i < kQuantumFrames; ++i) channel[i] = buses[trim.channel][i] * trim.gain;
-      for (Butterworth& filter : trim.filters) filter.high_pass(channel.data(), kQuantumFrames, trim.corner);
-      for (int i = 0; i < kQuantumFrames && !trim.line.empty(); ++i) {
-        std::swap(channel[i], trim.line[trim.oldest]);
-        if (++trim.oldest == trim.line.size()) trim.oldest = 0;
+      for (Butterworth& filter : trim.filters) filter.high_pass(channel.data(), kQuantumFrames, trim.cutoff);
+      for (int i = 0; i < kQuantumFrames && !trim.delay_line.empty(); ++i) {
+        std::swap(channel[i], trim.delay_line[trim.oldest]);
+        if (++trim.oldest == trim.delay_line.size()) trim.oldest = 0;
       }
     }
   }
@@ -96,8 +98,8 @@ class Trimmer : public Decoder {
   struct Trim {
     int channel;
     float gain;
-    double corner;
-    std::vector<float> line;
+    double cutoff;
+    std::vector<float> delay_line;
     size_t oldest = 0;
     std::array<Butterworth, 2> filters{};
   };
@@ -121,7 +123,7 @@ std::unique_ptr<Decoder> SpeakerLayout::make_decoder(double sample_rate) const {
     return speaker.gain != 1 || speaker.delay_ms > 0 || speaker.low_cut_hz > 0;
   };
   if (std::none_of(speakers_.begin(), speakers_.end(), is_trimmed)) return nullptr;
-  return std::make_unique<Trimmer>(speakers_, sample_rate);
+  return std::make_unique<TrimDecoder>(speakers_, sample_rate);
 }
 
 std::vector<int> SpeakerLayout::subwoofers() const {
@@ -144,7 +146,8 @@ std::vector<std::array<float, 2>> SpeakerLayout::stereo_downmix() const {
   std::vector<std::array<float, 2>> gains(channels_);
   for (const Speaker& speaker : speakers_) {
     if (speaker.role != Role::kMain) continue;
-    const double left = std::clamp(2.0001 * speaker.place.unit().y, -1.0, 1.0);  // 30 degrees is all the way
+    // Hard left or right from 30 degrees.
+    const double left = std::clamp(2.0001 * speaker.position.unit().y, -1.0, 1.0);
     gains[speaker.channel - 1] = {static_cast<float>(std::sqrt((1 + left) / 2)),
                                   static_cast<float>(std::sqrt((1 - left) / 2))};
   }
@@ -153,14 +156,14 @@ std::vector<std::array<float, 2>> SpeakerLayout::stereo_downmix() const {
 
 std::string SpeakerLayout::describe() const {
   std::string lines;
-  const auto tidy = [](double value) { return std::round(value * 10) / 10 + 0.0; };
+  const auto round_to_tenth = [](double value) { return std::round(value * 10) / 10 + 0.0; };
   for (const Speaker& speaker : speakers_) {
     lines += fmt::format("  channel {:>3}: ", speaker.channel);
     if (speaker.role == Role::kMain) {
-      const Direction direction = speaker.place.direction();
-      lines += fmt::format("azimuth {:6.1f}, elevation {:5.1f}", tidy(direction.azimuth_deg),
-                           tidy(direction.elevation_deg));
-      const Taps taps = pan(speaker.place.unit());
+      const Direction direction = speaker.position.direction();
+      lines += fmt::format("azimuth {:6.1f}, elevation {:5.1f}", round_to_tenth(direction.azimuth_deg),
+                           round_to_tenth(direction.elevation_deg));
+      const Taps taps = pan(speaker.position.unit());
       for (int i = 0; i < taps.count; ++i) {
         if (taps.channel[i] + 1 != speaker.channel)
           lines += fmt::format(", shares its direction with {}", taps.channel[i] + 1);
@@ -169,8 +172,8 @@ std::string SpeakerLayout::describe() const {
       lines += speaker.role == Role::kMuted ? "muted" : "subwoofer, fed by /out/sub_gain";
     }
     if (speaker.gain != 1)
-      lines +=
-          fmt::format(", gain {:g} dB", tidy(db_of_amplitude(static_cast<float>(std::abs(speaker.gain)))));
+      lines += fmt::format(", gain {:g} dB",
+                           round_to_tenth(db_of_amplitude(static_cast<float>(std::abs(speaker.gain)))));
     if (speaker.delay_ms > 0) lines += fmt::format(", delay {:g} ms", speaker.delay_ms);
     if (speaker.low_cut_hz > 0) lines += fmt::format(", low cut {:g} Hz", speaker.low_cut_hz);
     lines += '\n';

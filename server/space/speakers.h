@@ -19,14 +19,14 @@ struct Speaker {
   static constexpr double kHighestLowCutHz = 1000;
 
   int channel = 0;  ///< from 1
-  Vector place;
+  Vector position;
   Role role = Role::kMain;
   double gain = 1;
   double delay_ms = 0;
   double low_cut_hz = 0;
 };
 
-/// Speakers anywhere, with their trims.
+/// Speakers at any positions, each with its own gain, delay and low cut.
 class SpeakerLayout : public Layout {
  public:
   /// Throws Refusal for a rig that cannot be played.
@@ -43,7 +43,7 @@ class SpeakerLayout : public Layout {
   [[nodiscard]] std::string describe() const override;
 
  private:
-  std::vector<Speaker> speakers_;  ///< those with a channel, in its order
+  std::vector<Speaker> speakers_;  ///< those that have a channel, in channel order
   Vbap vbap_;
   int channels_;
   float widest_deg_;

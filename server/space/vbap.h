@@ -8,14 +8,14 @@
 
 namespace weft {
 
-/// Vector base amplitude panning (Ville Pulkki) over the whole sphere. Where there are no speakers, as
-/// above a flat ring or behind a semicircle, imaginary ones close the gap and pass their share on to the
-/// real ones round them, so that power is the same in every direction.
+/// Vector base amplitude panning (Ville Pulkki) over the whole sphere. Where there are no speakers, as above
+/// a flat ring or behind a semicircle, imaginary ones close the gap and pass their signal on to their real
+/// neighbours, so that the power is the same in every direction.
 class Vbap {
  public:
   struct Point {
     static constexpr int kImaginary = -1;
-    Vector place;
+    Vector position;
     int bus = kImaginary;
   };
 
@@ -28,10 +28,10 @@ class Vbap {
  private:
   struct Triangle {
     std::array<int, 3> corners;
-    std::array<Vector, 3> inverse;  ///< a corner's gain is the direction times its row
+    std::array<Vector, 3> inverse;  ///< corner i's gain is the dot product of the direction with row i
 
-    /// Below 0 if `direction` lies outside.
-    [[nodiscard]] double least_gain(const Vector& direction) const;
+    /// The smallest of the three gains, which is negative if `direction` lies outside the triangle.
+    [[nodiscard]] double min_gain(const Vector& direction) const;
   };
 
   void add_point(const Point& point);
@@ -39,13 +39,13 @@ class Vbap {
   void add_triangle(int a, int b, int c);
   void feed_neighbours(int imaginary);
   void index_triangles();
-  [[nodiscard]] const Triangle& search(const Vector& direction) const;
+  [[nodiscard]] const Triangle& find_triangle(const Vector& direction) const;
 
-  std::vector<Vector> places_;
-  std::vector<Taps> feeds_;  ///< of each place
-  int real_ = 0;             ///< places at the front
+  std::vector<Vector> positions_;
+  std::vector<Taps> feeds_;  ///< for each position, the buses that it feeds
+  int real_count_ = 0;       ///< the real speakers' positions come first
   std::vector<Triangle> triangles_;
-  std::vector<std::vector<int>> likely_;  ///< for each cell of the sphere, the triangles to try first
+  std::vector<std::vector<int>> candidates_;  ///< for each cell of the sphere, the triangles to try first
 };
 
 }  // namespace weft

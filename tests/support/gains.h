@@ -5,7 +5,7 @@
 
 namespace weft::test {
 
-/// Of every bus.
+/// The gain of every bus for a source in that direction.
 inline Floats gains_at(const Layout& layout, double azimuth_deg, double elevation_deg = 0) {
   Floats gains(layout.buses());
   const Taps taps = layout.pan({static_cast<float>(azimuth_deg), static_cast<float>(elevation_deg)});
@@ -13,13 +13,13 @@ inline Floats gains_at(const Layout& layout, double azimuth_deg, double elevatio
   return gains;
 }
 
-/// The channel, from 1, that alone sounds for a direction, or 0.
+/// The only channel, counted from 1, that sounds for `direction`; 0 if there are several.
 inline int lone_channel(const Layout& layout, Direction direction) {
   const Taps taps = layout.pan(direction);
   return taps.count == 1 && taps.gain[0] == 1 ? taps.channel[0] + 1 : 0;
 }
 
-/// Over the whole sphere: the power is 1, and no subwoofer is fed.
+/// Checks that, over the whole sphere, the power is within 0.00005 dB of 1 and no subwoofer is fed.
 inline void check_power_everywhere(const Layout& layout) {
   double worst = 0;
   double bass = 0;

@@ -80,10 +80,10 @@ double total_rms(const Take& take) {
 }
 
 double peak(Samples samples) {
-  double most = 0;
+  double highest = 0;
   for (const double sample : samples)
-    most = std::isfinite(sample) ? std::max(most, std::abs(sample)) : HUGE_VAL;
-  return most;
+    highest = std::isfinite(sample) ? std::max(highest, std::abs(sample)) : HUGE_VAL;
+  return highest;
 }
 
 double correlation(Samples a, Samples b) {
@@ -158,12 +158,12 @@ double band_rms(Samples samples, double low_hz, double high_hz, int rate) {
 }
 
 double roughness(Samples samples) {
-  double most = 0;
+  double highest = 0;
   for (size_t i = 4; i < samples.size(); ++i) {
     const float* x = &samples[i - 4];
-    most = std::max(most, std::abs(x[0] - 4.0 * x[1] + 6.0 * x[2] - 4.0 * x[3] + x[4]));
+    highest = std::max(highest, std::abs(x[0] - 4.0 * x[1] + 6.0 * x[2] - 4.0 * x[3] + x[4]));
   }
-  return most;
+  return highest;
 }
 
 double loudness_lufs(const Take& take) {

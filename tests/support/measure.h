@@ -22,7 +22,7 @@ double decibels(double amplitude);
 double mean(Samples samples);
 double deviation(Samples samples);
 double rms(Samples samples);
-/// Over all channels: the root of their summed power.
+/// The square root of the channels' summed power.
 double total_rms(const Take& take);
 /// Infinite if any sample is not finite.
 double peak(Samples samples);
@@ -30,18 +30,20 @@ double correlation(Samples a, Samples b);
 
 /// The part from `from_seconds` to `to_seconds`.
 Samples between(Samples samples, double from_seconds, double to_seconds, int rate = kRate);
-/// The first frame above `level`, or -1; and the frame after the last.
+/// The first frame above `level`, or -1.
 int onset(Samples samples, double level = 0);
+/// The frame after the last one above `level`.
 int ending(Samples samples, double level = 0);
 
-/// Of the sine at `hz`.
+/// The amplitude of the sinusoid at `hz`.
 double amplitude_at(Samples samples, double hz, int rate = kRate);
 /// The power in even bins from 0 Hz to half the rate. They sum to the mean square.
 std::vector<double> power_spectrum(Samples samples);
 double strongest_hz(Samples samples, int rate = kRate);
 double band_rms(Samples samples, double low_hz, double high_hz, int rate = kRate);
 
-/// The largest fourth difference. Low tones leave next to none of it, and a step three times its size.
+/// Detects clicks: the largest fourth difference. It is near 0 for low tones, and three times the height of
+/// a step.
 double roughness(Samples samples);
 
 /// ITU-R BS.1770 loudness at 48 kHz, ungated, with every channel weighted 1.

@@ -44,14 +44,14 @@ TEST_CASE("fern: its points have Barnsley's bounds and means") {
 }
 
 TEST_CASE("fern: points keep their places but for the share that is shuffled") {
-  fern::Recipe recipe{.points = 4000};
-  std::ranges::copy(barnsley_fern().maps, recipe.matrix.maps.begin());
-  recipe.matrix.count = 4;
+  fern::FigureSpec spec{.points = 4000};
+  std::ranges::copy(barnsley_fern().maps, spec.matrix.maps.begin());
+  spec.matrix.count = 4;
   fern::Model model(4000);
-  model.step(recipe);
+  model.step(spec);
   for (const float shuffle : {0.0F, 0.25F}) {
-    recipe.shuffle = shuffle;
-    model.step(recipe);
+    spec.shuffle = shuffle;
+    model.step(spec);
     int moved = 0;
     for (int point = 0; point < 4000; ++point) moved += static_cast<int>(model.motion(point).y != 0);
     CHECK(moved == Near{4000 * shuffle, 400 * shuffle});

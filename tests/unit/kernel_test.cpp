@@ -122,7 +122,7 @@ TEST_CASE("kernels: a cloud of long Hann grains is within -90 dB of its double-p
   Signal source(20000);
   for (float& sample : source) sample = random.bipolar();
   for_each_instruction_set([&] {
-    for (const int length : {Grain::kShortestGentle, 1001, 4800}) {
+    for (const int length : {Grain::kLongHannFrames, 1001, 4800}) {
       std::vector<Grain> grains(kGrains);
       std::vector<double> reference(kFrames);
       for (int k = 0; k < kGrains; ++k) {
@@ -132,7 +132,7 @@ TEST_CASE("kernels: a cloud of long Hann grains is within -90 dB of its double-p
         grain.source = &source[4096];
         grain.set_motion(start, ratio);
         grain.set_window(length, static_cast<float>(length) / 2, static_cast<float>(length) / 2);
-        REQUIRE(grain.gentle);
+        REQUIRE(grain.long_hann);
         grain.delay_frames = random.below(200);
         grain.interpolation = k % 7 == 0 ? Interpolation::kLinear : Interpolation::kCubic;
         grain.taps = {2, {static_cast<uint8_t>(k % 2), static_cast<uint8_t>(1 - k % 2)}, {0.5F, 1}};
@@ -184,32 +184,39 @@ TEST_CASE("kernels: partials are within -90 dB of their double-precision referen
 TEST_CASE("kernels: partials hold their pitch within 0.01 cent for an hour") {
   constexpr int kHourQuanta = 3600 * kRate / kQuantumFrames;
   const std::array hz = {20.0, 55.3, 440.0, 19001.7};
-  PartialBank bank(1);
-  for (size_t k = 0; k < hz.size(); ++k) {
-    bank.frequency[k] = static_cast<float>(hz[k] / kRate);
-    bank.amplitude[k] = 1;
-  }
-  // The phase of each against a perfect sine, over the first second of every minute.
-  std::array<std::complex<double>, hz.size()> sums{};
-  std::array<double, hz.size()> last{};
-  std::array<double, hz.size()> slipped{};
-  GroupFrames groups;
-  for (int quantum = 0; quantum <= kHourQuanta + 750; ++quantum) {
-    const int place = quantum % (kHourQuanta / 60);
-    if (place < 750) groups.clear();
-    bank.render(1, groups, kQuantumFrames);
-    for (size_t k = 0; k < hz.size() && place <= 750; ++k) {
-      for (int i = 0; i < kQuantumFrames && place < 750; ++i)
-        sums[k] += std::polar<double>(1, -2 * kPi * hz[k] * (64.0 * quantum + i) / kRate) *
-                   double{groups.frames[i][k]};
-      if (place < 750) continue;
-      const double phase = std::arg(std::exchange(sums[k], 0));
-      if (quantum > 750) slipped[k] += std::remainder(phase - last[k], 2 * kPi);
-      last[k] = phase;
+  const auto check = [&] {
+    PartialBank bank(1);
+    for (size_t k = 0; k < hz.size(); ++k) {
+      bank.frequency[k] = static_cast<float>(hz[k] / kRate);
+      bank.amplitude[k] = 1;
     }
-  }
-  for (size_t k = 0; k < hz.size(); ++k)
-    CHECK(1200 * std::log2(1 + slipped[k] / (2 * kPi * 3600 * hz[k])) == Near{0, 0.01});
+    // The phase of each against a perfect sine, over the first second of every minute.
+    std::array<std::complex<double>, hz.size()> sums{};
+    std::array<double, hz.size()> last{};
+    std::array<double, hz.size()> slipped{};
+    GroupFrames groups;
+    for (int quantum = 0; quantum <= kHourQuanta + 750; ++quantum) {
+      const int place = quantum % (kHourQuanta / 60);
+      if (place < 750) groups.clear();
+      bank.render(1, groups, kQuantumFrames);
+      for (size_t k = 0; k < hz.size() && place <= 750; ++k) {
+        for (int i = 0; i < kQuantumFrames && place < 750; ++i)
+          sums[k] += std::polar<double>(1, -2 * kPi * hz[k] * (64.0 * quantum + i) / kRate) *
+                     double{groups.frames[i][k]};
+        if (place < 750) continue;
+        const double phase = std::arg(std::exchange(sums[k], 0));
+        if (quantum > 750) slipped[k] += std::remainder(phase - last[k], 2 * kPi);
+        last[k] = phase;
+      }
+    }
+    for (size_t k = 0; k < hz.size(); ++k)
+      CHECK(1200 * std::log2(1 + slipped[k] / (2 * kPi * 3600 * hz[k])) == Near{0, 0.01});
+  };
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+  check();  // an hour of scalar code takes too long under a sanitizer, and the release build covers it
+#else
+  for_each_instruction_set(check);
+#endif
 }
 
 TEST_CASE("kernels: a partial fades out toward Nyquist and does not alias") {

@@ -3,6 +3,7 @@
 #include "space/speakers.h"
 #include "support/gains.h"
 #include "support/studio.h"
+#include "support/targets.h"
 
 namespace weft::test {
 namespace {
@@ -27,12 +28,12 @@ double sn3d(int channel, double azimuth, double elevation) {
 
 /// How many ms `b` is behind `a`.
 double lag_ms(const Signal& a, const Signal& b) {
-  Floats likeness;
+  Floats correlations;
   for (size_t shift = 0; shift <= 120; ++shift) {
-    likeness.push_back(
+    correlations.push_back(
         static_cast<float>(correlation(Samples(a).subspan(60, 16000), Samples(b).subspan(shift, 16000))));
   }
-  return static_cast<double>(std::ranges::max_element(likeness) - likeness.begin() - 60) / 48;
+  return static_cast<double>(std::ranges::max_element(correlations) - correlations.begin() - 60) / 48;
 }
 
 }  // namespace
@@ -41,7 +42,8 @@ TEST_CASE("layouts: built-in ones keep their power over the whole sphere") {
   for (const std::string& name :
        Words{"mono", "stereo", "quad", "5.1", "7.1", "ring2", "ring3", "ring8", "ring128", "binaural"}) {
     CAPTURE(name);
-    check_power_everywhere(*make_layout(name));
+    const auto layout = make_layout(name);
+    for_each_instruction_set([&] { check_power_everywhere(*layout); });
   }
 }
 
@@ -59,7 +61,7 @@ TEST_CASE("layouts: any rig keeps its power and gives a source on a speaker to i
     }
     const SpeakerLayout layout(speakers);
     for (const Speaker& speaker : speakers)
-      RC_ASSERT(lone_channel(layout, speaker.place.direction()) == speaker.channel);
+      RC_ASSERT(lone_channel(layout, speaker.position.direction()) == speaker.channel);
     for (int i = 0; i < 200; ++i) {
       RC_ASSERT(std::abs(rms(gains_at(layout, i * 37.0, i * 0.9 - 90)) * std::sqrt(layout.buses()) - 1) <
                 1e-5);
@@ -90,33 +92,37 @@ TEST_CASE("layouts: between speakers the gains point at the source") {
 }
 
 TEST_CASE("layouts: AmbiX gains match the SN3D formulas") {
-  for (const int order : {1, 2, 3}) {
-    const auto layout = make_layout(fmt::format("ambi{}", order));
-    REQUIRE(layout->channels() == (order + 1) * (order + 1));
-    for (int turn = 0; turn <= 60; ++turn) {
-      const Floats gains = gains_at(*layout, 47 * turn, 3 * turn - 90);
-      for (int channel = 0; channel < layout->channels(); ++channel) {
-        CHECK(gains[channel] == Near{sn3d(channel, radians(47 * turn), radians(3 * turn - 90)), 1e-6});
+  for_each_instruction_set([&] {
+    for (const int order : {1, 2, 3}) {
+      const auto layout = make_layout(fmt::format("ambi{}", order));
+      REQUIRE(layout->channels() == (order + 1) * (order + 1));
+      for (int turn = 0; turn <= 60; ++turn) {
+        const Floats gains = gains_at(*layout, 47 * turn, 3 * turn - 90);
+        for (int channel = 0; channel < layout->channels(); ++channel) {
+          CHECK(gains[channel] == Near{sn3d(channel, radians(47 * turn), radians(3 * turn - 90)), 1e-6});
+        }
       }
     }
-  }
-  const Take take = noise_from("ambi3", 70, -25);
-  for (int channel = 0; channel < 16; ++channel) {
-    CHECK(correlation(take[channel], take[0]) * rms(take[channel]) / rms(take[0]) ==
-          Near{sn3d(channel, radians(70), radians(-25)), 1e-4});
-  }
+    const Take take = noise_from("ambi3", 70, -25);
+    for (int channel = 0; channel < 16; ++channel) {
+      CHECK(correlation(take[channel], take[0]) * rms(take[channel]) / rms(take[0]) ==
+            Near{sn3d(channel, radians(70), radians(-25)), 1e-4});
+    }
+  });
 }
 
-TEST_CASE("layouts: binaural at 90 degrees left is louder and 0.7 ms earlier in the left ear") {
-  const Take left = noise_from("binaural", 90);
-  MESSAGE(decibels(rms(left[0]) / rms(left[1])), " dB, ", lag_ms(left[0], left[1]), " ms");
-  CHECK(decibels(rms(left[0]) / rms(left[1])) > 6);
-  CHECK(lag_ms(left[0], left[1]) == Near{0.7, 0.1});
-  const Take right = noise_from("binaural", -90);
-  CHECK(lag_ms(right[0], right[1]) == Near{-0.7, 0.1});
-  const Take front = noise_from("binaural", 0);
-  CHECK(lag_ms(front[0], front[1]) == 0);
-  CHECK(decibels(rms(front[0]) / rms(front[1])) == Near{0, 0.5});
+TEST_CASE("layouts: binaural at 90 degrees left is 14 dB louder and 0.73 ms earlier in the left ear") {
+  for_each_instruction_set([&] {
+    const Take left = noise_from("binaural", 90);
+    CHECK(decibels(rms(left[0]) / rms(left[1])) == Near{14, 0.5});
+    CHECK(lag_ms(left[0], left[1]) == Near{0.73, 0.025});
+    const Take right = noise_from("binaural", -90);
+    CHECK(decibels(rms(right[1]) / rms(right[0])) == Near{14, 0.5});
+    CHECK(lag_ms(right[0], right[1]) == Near{-0.73, 0.025});
+    const Take front = noise_from("binaural", 0);
+    CHECK(lag_ms(front[0], front[1]) == 0);
+    CHECK(decibels(rms(front[0]) / rms(front[1])) == Near{0, 0.5});
+  });
 }
 
 TEST_CASE("layouts: binaural keeps the level and colour of a source and adds no other tone") {

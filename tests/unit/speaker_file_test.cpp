@@ -3,6 +3,7 @@
 #include "base/text_file.h"
 #include "support/gains.h"
 #include "support/studio.h"
+#include "support/targets.h"
 
 namespace weft::test {
 namespace {
@@ -110,11 +111,11 @@ TEST_CASE("speaker files: real venues keep their power and give a source on a sp
   for (const fs::path& file : files_in(*media / "speakers")) {
     CAPTURE(file);
     const auto layout = make_layout(file);
-    check_power_everywhere(*layout);
+    for_each_instruction_set([&] { check_power_everywhere(*layout); });
     Floats shared;
     for (const Speaker& speaker : parse_speakers(read_text_file(file))) {
       if (speaker.role != Speaker::Role::kMain ||
-          lone_channel(*layout, speaker.place.direction()) == speaker.channel)
+          lone_channel(*layout, speaker.position.direction()) == speaker.channel)
         continue;
       shared.push_back(static_cast<float>(speaker.channel));
     }

@@ -6,8 +6,8 @@ namespace weft::test {
 namespace {
 
 /// Clicks with nothing left to chance, 10 ms apart, at 1 m in front.
-struct Range : Studio {
-  explicit Range(const std::string& layout = "mono")
+struct SprayStudio : Studio {
+  explicit SprayStudio(const std::string& layout = "mono")
       : Studio(fmt::format("layout = '{}'\n[spray]\ngain = 0\nmax_gain = 0.5", layout)) {
     files.write_sound("click.wav", Signal{1});
     send(
@@ -40,10 +40,10 @@ Floats click_frames(const Signal& out) {
 
 TEST_CASE("spray: an event at 34 m sounds 100 ms late with delay and at 1/34 of its gain") {
   for (const int delay : {0, 1}) {
-    Range range;
-    range.send(
+    SprayStudio studio;
+    studio.send(
         fmt::format("/spray/events 1\n/spray/focus_distance/add 34\n/spray/delay {}\n/spray/fire", delay));
-    const Signal out = range.listen(0.2);
+    const Signal out = studio.listen(0.2);
     CHECK(click_frames(out) == Floats{static_cast<float>(4800 * delay)});
     CHECK(peak(out) == Near{0.5 / 34, 1e-6});
   }
@@ -51,12 +51,12 @@ TEST_CASE("spray: an event at 34 m sounds 100 ms late with delay and at 1/34 of 
 
 TEST_CASE("spray: an approaching group bunches and a departing one spreads") {
   for (const int reverse : {0, 1}) {
-    Range range;
-    range.send(
+    SprayStudio studio;
+    studio.send(
         fmt::format("/spray/delay 1\n/spray/focus_distance/add 0\n/spray/focus_distance/mult 6.8\n"
                     "/spray/focus_distance/preset fall\n/spray/focus_distance/reverse {}\n/spray/fire",
                     reverse));
-    CHECK(click_frames(range.listen(0.1)) ==
+    CHECK(click_frames(studio.listen(0.1)) ==
           (reverse == 0 ? Floats{960, 1200, 1440, 1680, 1920} : Floats{0, 720, 1440, 2160, 2880}));
   }
 }
@@ -64,13 +64,13 @@ TEST_CASE("spray: an approaching group bunches and a departing one spreads") {
 TEST_CASE("spray: two seeds differ event by event and agree in their gross path") {
   std::vector<Floats> paths;
   for (const int seed : {1, 2}) {
-    Range range;
-    range.send(fmt::format(
+    SprayStudio studio;
+    studio.send(fmt::format(
         "/spray/seed {}\n/spray/events 200\n/spray/interval/add 0.001\n/spray/focus_distance/add "
         "5\n/spray/focus_azimuth/mult 150\n"
         "/spray/focus_azimuth/preset rise\n/spray/spread_distance/mult 2\n/spray/spread_azimuth/mult 180",
         seed));
-    paths.push_back(range.fired(1, 0.25));
+    paths.push_back(studio.fired(1, 0.25));
   }
   REQUIRE(paths[0].size() == 200);
   for (size_t i = 0; i < 200; ++i) CHECK(paths[0][i] != paths[1][i]);
@@ -98,19 +98,19 @@ TEST_CASE("spray: a saved group replays to the sample on another server") {
 }
 
 TEST_CASE("spray: a generator is add plus a function of mult times its curve") {
-  Range range;
-  range.send("/spray/focus_distance/mult 8\n/spray/focus_distance/curve 0 1 0.5");
-  check_all_near(range.fired(3), {1, 5, 9, 7, 5});
-  range.send("/spray/focus_distance/invert 1");
-  check_all_near(range.fired(3), {9, 5, 1, 3, 5});
-  range.send("/spray/focus_distance/reverse 1");
-  check_all_near(range.fired(3), {5, 3, 1, 5, 9});
+  SprayStudio studio;
+  studio.send("/spray/focus_distance/mult 8\n/spray/focus_distance/curve 0 1 0.5");
+  check_all_near(studio.fired(3), {1, 5, 9, 7, 5});
+  studio.send("/spray/focus_distance/invert 1");
+  check_all_near(studio.fired(3), {9, 5, 1, 3, 5});
+  studio.send("/spray/focus_distance/reverse 1");
+  check_all_near(studio.fired(3), {5, 3, 1, 5, 9});
 
-  range.send(
+  studio.send(
       "/spray/events 2000\n/spray/interval/add 0\n/spray/focus_azimuth/add 10\n/spray/focus_azimuth/mult 60");
   for (const auto& [function, low] : {std::pair{"rand", 10.0}, {"rand2", -50.0}}) {
-    range.send(fmt::format("/spray/focus_azimuth/function {}", function));
-    const Floats azimuths = range.fired(1, 0.25);
+    studio.send(fmt::format("/spray/focus_azimuth/function {}", function));
+    const Floats azimuths = studio.fired(1, 0.25);
     CHECK(std::ranges::min(azimuths) == Near{low + 0.5, 0.5});
     CHECK(mean(azimuths) == Near{(low + 70) / 2, 2.5});
     CHECK(std::ranges::max(azimuths) == Near{69.5, 0.5});
@@ -118,87 +118,87 @@ TEST_CASE("spray: a generator is add plus a function of mult times its curve") {
 }
 
 TEST_CASE("spray: the spread is polar about the centre so that a locus can cover the listener") {
-  Range range("ring8");
-  range.send("/spray/events 1\n/spray/spread_distance/add 3\n/spray/spread_azimuth/add 180\n/spray/fire");
-  const Take behind = range.render(0.01);
+  SprayStudio studio("ring8");
+  studio.send("/spray/events 1\n/spray/spread_distance/add 3\n/spray/spread_azimuth/add 180\n/spray/fire");
+  const Take behind = studio.render(0.01);
   CHECK(behind[4][0] == Near{0.25, 1e-6});
   CHECK(rms(behind[4]) == total_rms(behind));
-  range.send(
+  studio.send(
       "/spray/spread_distance/add 1\n/spray/spread_elevation/add 90\n/spray/focus_pitch/add "
       "7\n/spray/spread_pitch/add 5\n/spray/fire");
-  check_all_near(range.frame("/spray/state/events"), {0, 0, 45, std::sqrt(2.0F), 2, 0.5F / std::sqrt(2.0F)});
-  range.send(
+  check_all_near(studio.frame("/spray/state/events"), {0, 0, 45, std::sqrt(2.0F), 2, 0.5F / std::sqrt(2.0F)});
+  studio.send(
       "/spray/spread_distance/add 0\n/spray/focus_distance/add 0.2\n/spray/focus_elevation/add "
       "-30\n/spray/fire");
-  check_all_near(range.frame("/spray/state/events"), {0, 0, -30, 0.2F, 2, 0.5F});
+  check_all_near(studio.frame("/spray/state/events"), {0, 0, -30, 0.2F, 2, 0.5F});
 }
 
 TEST_CASE("spray: in time mode x is the share of the duration and loop keeps the beat") {
-  Range range;
-  range.send(
+  SprayStudio studio;
+  studio.send(
       "/spray/mode time\n/spray/duration 0.04\n/spray/focus_distance/mult 4\n/spray/focus_distance/preset "
       "rise\n/spray/loop 1");
-  const Signal out = range.listen(0.1);
+  const Signal out = studio.listen(0.1);
   CHECK(click_frames(out) == Floats{0, 480, 960, 1440, 1920, 2400, 2880, 3360, 3840, 4320});
   check_all_near({out[0], out[480], out[1440], out[1920]}, {0.5F, 0.25F, 0.125F, 0.5F});
-  range.send("/spray/loop 0\n/spray/stop");
-  range.render(0.01);
-  CHECK(peak(range.listen(0.1)) == 0);
+  studio.send("/spray/loop 0\n/spray/stop");
+  studio.render(0.01);
+  CHECK(peak(studio.listen(0.1)) == 0);
 }
 
 TEST_CASE("spray: groups overlap and the latest is kept") {
-  Range range;
-  range.send("/spray/fire");
-  Take take = range.render(0.012);
-  range.send("/spray/events 2\n/spray/fire");
-  take.append(range.render(0.1));
+  SprayStudio studio;
+  studio.send("/spray/fire");
+  Take take = studio.render(0.012);
+  studio.send("/spray/events 2\n/spray/fire");
+  take.append(studio.render(0.1));
   CHECK(click_frames(take[0]) == Floats{0, 480, 640, 960, 1120, 1440, 1920});
-  CHECK(range.frame("/spray/state/events").size() == 12);
+  CHECK(studio.frame("/spray/state/events").size() == 12);
 }
 
 TEST_CASE("spray: a 33rd group cuts the oldest short") {
-  Range range;
-  range.send("/spray/events 2\n/spray/interval/add 1");
+  SprayStudio studio;
+  studio.send("/spray/events 2\n/spray/interval/add 1");
   for (int group = 0; group < 33; ++group) {
-    range.send("/spray/fire");
-    range.render(0.004);
+    studio.send("/spray/fire");
+    studio.render(0.004);
   }
-  CHECK(click_frames(range.render(1.1)[0]).size() == 32);
+  CHECK(click_frames(studio.render(1.1)[0]).size() == 32);
 }
 
 TEST_CASE("spray: the first 16384 events are kept, and those with no room to wait are counted") {
-  Range range;
-  range.send("/spray/mode time\n/spray/duration 2\n/spray/interval/add 0.0001");
-  REQUIRE(range.fired(0, 2.1).size() == 16384);
-  const double before = range.status("stolen");
-  range.send("/spray/replay\n/spray/replay\n/spray/replay");
-  range.render(0.1);
-  CHECK(range.status("stolen") - before == Near{16384, 100});
+  SprayStudio studio;
+  studio.send("/spray/mode time\n/spray/duration 2\n/spray/interval/add 0.0001");
+  REQUIRE(studio.fired(0, 2.1).size() == 16384);
+  const double before = studio.status("stolen");
+  studio.send("/spray/replay\n/spray/replay\n/spray/replay");
+  studio.render(0.1);
+  CHECK(studio.status("stolen") - before == Near{16384, 100});
 }
 
 TEST_CASE("spray: an event is the whole sample resampled unless max_length fades it") {
-  for (const double most : {0.0, 0.3}) {
-    Range range;
-    range.files.write_sound("tone.wav", sine(400, 0.25));
-    range.send(
+  for (const double max_length : {0.0, 0.3}) {
+    SprayStudio studio;
+    studio.files.write_sound("tone.wav", sine(400, 0.25));
+    studio.send(
         fmt::format("/spray/sample tone.wav\n/spray/events 1\n/spray/focus_pitch/add -12\n/spray/max_length "
                     "{}\n/spray/fire",
-                    most));
-    const Signal out = range.listen(0.6);
+                    max_length));
+    const Signal out = studio.listen(0.6);
     CHECK(strongest_hz(out) == Near{200, 0.2});
-    CHECK(ending(out) / 48000.0 == Near{most > 0 ? most : 0.5, 0.001});
+    CHECK(ending(out) / 48000.0 == Near{max_length > 0 ? max_length : 0.5, 0.001});
     CHECK(roughness(between(out, 0.01, 0.49)) < 1e-5);
   }
 }
 
 TEST_CASE("spray: drop and edit change one event and object when there is none") {
-  Range range;
-  CHECK(range.ask("/spray/replay") == Has{"/error /spray/replay value there is no group yet"});
-  range.fired(0);
-  range.send("/spray/drop 1\n/spray/edit 0 0.035 0 0 1 1 0.125");
-  CHECK(range.ask("/spray/drop 4") == Has{"no event with that INDEX"});
-  range.send("/spray/replay");
-  const Signal out = range.listen(0.1);
+  SprayStudio studio;
+  CHECK(studio.ask("/spray/replay") == Has{"/error /spray/replay value there is no group yet"});
+  studio.fired(0);
+  studio.send("/spray/drop 1\n/spray/edit 0 0.035 0 0 1 1 0.125");
+  CHECK(studio.ask("/spray/drop 4") == Has{"no event with that INDEX"});
+  studio.send("/spray/replay");
+  const Signal out = studio.listen(0.1);
   const Floats frames = click_frames(out);
   REQUIRE(frames.size() == 4);
   CHECK(frames[2] - frames[0] == 720);
@@ -211,12 +211,12 @@ TEST_CASE("spray: a new one fires by itself only if nothing of its own is set") 
 }
 
 TEST_CASE("spray: saving is confined to the state folder") {
-  Range range;
-  CHECK(range.ask("/spray/save ../out.csv") == Has{"denied"});
-  CHECK(range.ask("/spray/save none") == Has{"there is no group yet"});
-  range.fired(0);
-  range.files.write("taken.csv/file", "");
-  CHECK(range.ask("/spray/save taken.csv") == Has{"/error /spray/save file"});
+  SprayStudio studio;
+  CHECK(studio.ask("/spray/save ../out.csv") == Has{"denied"});
+  CHECK(studio.ask("/spray/save none") == Has{"there is no group yet"});
+  studio.fired(0);
+  studio.files.write("taken.csv/file", "");
+  CHECK(studio.ask("/spray/save taken.csv") == Has{"/error /spray/save file"});
 }
 
 TEST_CASE("spray: a group reads the same from any spreadsheet") {

@@ -43,7 +43,7 @@ TEST_CASE("string: energy is kept without damping and decays at its rate with it
 
 TEST_CASE("string: at no setting does its energy grow") {
   CHECK(rc::check([] {
-    const auto pick = [](double most) { return most * *rc::gen::element(0.0, 1e-4, 0.03, 1.0); };
+    const auto pick = [](double highest) { return highest * *rc::gen::element(0.0, 1e-4, 0.03, 1.0); };
     const string::Material material{pick(100), pick(1000), pick(100)};
     string::Model model;
     model.resize(*rc::gen::element(1, 2, 33, 512));

@@ -52,6 +52,19 @@ TEST_CASE("swarm: a 64 x 64 tile lasts 93 ms at any device rate") {
   }
 }
 
+TEST_CASE("swarm: the tiles of two timed bundles start as far apart as their timetags") {
+  for_each_instruction_set([] {
+    Studio studio(fmt::format("{}image = 'builtin:noise'\ntile_size = [8, 8]\nfade = 0", kManualSwarm));
+    const osc::TimeTag start = studio.now().wall.plus(0.05);
+    studio.post(bundle(start, {message("/swarm/tile 0.5 0.5")}));
+    studio.post(bundle(start.plus(100.0 / 440), {message("/swarm/tile 0.5 0.5")}));
+    const Signal out = studio.listen(0.4);
+    const int first = onset(out, 1e-5);
+    REQUIRE(first > 0);
+    CHECK(1000 + onset(Samples(out).subspan(first + 1000), 1e-5) == Near{kRate * 100.0 / 440, 1});
+  });
+}
+
 TEST_CASE("swarm: on a horizontal gradient the weft peaks at 344.5 Hz on the right") {
   Studio studio(kManualSwarm);
   show_gradient(studio);
@@ -140,7 +153,7 @@ TEST_CASE("swarm: an attractor shrinks at each visit and dies below half its rad
   const swarm::Rules rules{.stigmergy = false};
   swarm::Model model;
   model.resize(1, rules);
-  model.put(0, 60, 60, 0, 0);
+  model.set_particle(0, 60, 60, 0, 0);
   model.attract(62, 60, 1, rules);
   int visits = 0;
   for (; model.attractors() > 0 && visits < 1000; ++visits) model.interpret(0, 0, rules);
@@ -152,9 +165,9 @@ TEST_CASE("swarm: particles follow equation 1 and bounce off the walls") {
     const swarm::Rules rules;
     swarm::Model model;
     model.resize(3, rules);
-    model.put(0, 50, 50, 0, 0);
-    model.put(1, 58, 50, 0, 0);
-    model.put(2, 127, 120, 9, 0);
+    model.set_particle(0, 50, 50, 0, 0);
+    model.set_particle(1, 58, 50, 0, 0);
+    model.set_particle(2, 127, 120, 9, 0);
     model.attract(50, 70, 1, rules);
     model.step(rules);
     CHECK(model.particle(0).vx == Near{1 - 16.0 / 64, 1e-5});  // C - Q^2 / r^2
@@ -175,12 +188,12 @@ TEST_CASE("swarm: the four measures rate flat and striped and noisy tiles") {
   const Image noise = painted(64, [&](int, int) { return grey(random.below(256)); });
   const Region tile{0, 0, 64, 64};
   for (int measure = 0; measure < 4; ++measure)
-    CHECK(make_gauge(flat, static_cast<Measure>(measure))(tile) == 0);
-  CHECK(make_gauge(stripes, Measure::kEntropy)({0, 0, 65, 65}) == Near{std::log(2), 1e-5});
-  CHECK(make_gauge(stripes, Measure::kVariance)(tile) == 2500);
-  CHECK(make_gauge(noise, Measure::kEntropy)(tile) == Near{std::log(63 * 63), 0.1});
-  CHECK(make_gauge(noise, Measure::kNoisiness)(tile) > 0.9);
-  CHECK(make_gauge(waves, Measure::kHarmonicity)(tile) > 0.9);
+    CHECK(make_texture_measure(flat, static_cast<Measure>(measure))(tile) == 0);
+  CHECK(make_texture_measure(stripes, Measure::kEntropy)({0, 0, 65, 65}) == Near{std::log(2), 1e-5});
+  CHECK(make_texture_measure(stripes, Measure::kVariance)(tile) == 2500);
+  CHECK(make_texture_measure(noise, Measure::kEntropy)(tile) == Near{std::log(63 * 63), 0.1});
+  CHECK(make_texture_measure(noise, Measure::kNoisiness)(tile) > 0.9);
+  CHECK(make_texture_measure(waves, Measure::kHarmonicity)(tile) > 0.9);
 }
 
 TEST_CASE("swarm: attract draws the particles and the streams show it") {

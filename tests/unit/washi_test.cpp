@@ -47,7 +47,7 @@ TEST_CASE("washi: diffusion conserves density, and 0.9 spreads it nine times as 
   for (const float diffusion : {0.1F, 0.9F}) {
     washi::Fluid fluid;
     fluid.reset(25, 25);
-    fluid.pour(0.5F, 0.5F, 10, 0, 0);
+    fluid.inject(0.5F, 0.5F, 10, 0, 0);
     for (int step = 0; step < 5; ++step) fluid.step({diffusion, 0, 0});
     CHECK(spread_of(fluid.density().all()) == Near{4 * 5 * diffusion, 0.02});
     for (int step = 0; step < 500; ++step) fluid.step({diffusion, 0, 0});
@@ -61,23 +61,24 @@ TEST_CASE("washi: the velocity is free of divergence, and carries density withou
     fluid.reset(width, height);
     Random random(1);
     for (int step = 0; step < 40; ++step) {
-      fluid.pour(random.uniform(), random.uniform(), 1, 8 * random.bipolar(), 8 * random.bipolar());
+      fluid.inject(random.uniform(), random.uniform(), 1, 8 * random.bipolar(), 8 * random.bipolar());
       fluid.step({0, 0.05F, 0});
     }
     double divergence = 0;
     for (int y = 0; y < height; ++y) {
       for (int x = 0; x < width; ++x)
-        divergence = std::max<double>(divergence, std::abs(fluid.across()(x + 1, y) - fluid.across()(x, y) +
-                                                           fluid.down()(x, y + 1) - fluid.down()(x, y)));
+        divergence =
+            std::max<double>(divergence, std::abs(fluid.velocity_x()(x + 1, y) - fluid.velocity_x()(x, y) +
+                                                  fluid.velocity_y()(x, y + 1) - fluid.velocity_y()(x, y)));
     }
-    CHECK(peak(fluid.across().all()) > 0.05);
+    CHECK(peak(fluid.velocity_x().all()) > 0.05);
     CHECK(divergence < 1e-4);
     CHECK(sum_of(fluid.density().all()) == Near{40, 1e-2});
   }
   washi::Fluid fluid;
   fluid.reset(25, 25);
   for (int step = 0; step < 10; ++step) {
-    fluid.pour(0.5F, 0.5F, 1, 2, 0);
+    fluid.inject(0.5F, 0.5F, 1, 2, 0);
     fluid.step({0.1F, 0, 0});
   }
   CHECK(fluid.density()(15, 12) > 20 * fluid.density()(9, 12));
@@ -211,10 +212,10 @@ TEST_CASE("washi: the mosaic is saved, and handed to instruments that play pictu
   CHECK(picture.pixels[3] == Rgb{160, 200, 0});
   CHECK(picture.pixels[4] == Rgb{0, 0, 255});
 
-  for (const std::string heir : {"/swarm/image", "/sonagram/image", "/scratcher/terrain"}) {
-    const std::string name(branch_of(heir));
+  for (const std::string destination : {"/swarm/image", "/sonagram/image", "/scratcher/terrain"}) {
+    const std::string name(branch_of(destination));
     CHECK(studio.ask("/washi/hand " + name) == Has{"/done /washi/hand"});
-    CHECK(studio.ask(heir) == Has{"mosaics/" + name + ".png"});
+    CHECK(studio.ask(destination) == Has{"mosaics/" + name + ".png"});
     CHECK(decode_picture(contents(state / ("mosaics/" + name + ".png"))).pixels == picture.pixels);
   }
   const NodePtr swarm = studio.offline.controller.tree().find_node("swarm", 0);

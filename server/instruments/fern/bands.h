@@ -2,7 +2,7 @@
 
 #include "dsp/band_bank.h"
 #include "instruments/fern/table.h"
-#include "instruments/placement.h"
+#include "instruments/voice_panner.h"
 
 namespace weft::fern {
 
@@ -13,23 +13,23 @@ class Bands {
 
   /// Call from Instrument::update.
   void update(bool restart);
-  /// The figure has changed.
-  void invalidate() { stale_ = true; }
+  /// Call when the figure has changed, so that the bands get new targets.
+  void invalidate() { targets_stale_ = true; }
   void render(const Model& model, const Bounds& bounds, Channel* out, int frames);
 
  private:
-  void aim(const Model& model, const Bounds& bounds);
+  void update_targets(const Model& model, const Bounds& bounds);
 
   InstrumentContext context_;
   const FernTable& table_ = table();
   BandBank bank_{kMaxBands};
-  Placement placement_;
+  VoicePanner panner_;
   GroupFrames groups_;
-  Transition move_;
-  int wanted_ = 0;
-  int sounding_ = 0;  ///< above `wanted_` while dropped bands fade
-  int frames_since_aim_ = 0;
-  bool stale_ = true;
+  RampTimer ramp_;
+  int band_count_ = 0;
+  int sounding_count_ = 0;  ///< above `band_count_` while removed bands fade out
+  int frames_since_update_ = 0;
+  bool targets_stale_ = true;
 };
 
 }  // namespace weft::fern

@@ -16,7 +16,7 @@ class Fern : public Instrument {
         grains_(context),
         bands_(context),
         clock_(context.sample_rate),
-        allowance_(kBudget, context.sample_rate) {}
+        pacer_(kBudget, context.sample_rate) {}
 
   void update(bool restart) override {
     grains_.update(restart);
@@ -25,16 +25,16 @@ class Fern : public Instrument {
     if (restart) {
       model_.seed(values_.count(table_.seed));
       sticks_ = {};
-      wind_turns_ = 0;
+      wind_phase_turns_ = 0;
       clock_.set_phase(0);
     }
     read_stick(sticks_[0], table_.stick_1);
     read_stick(sticks_[1], table_.stick_2);
-    reshaped_ = reshaped_ || values_.changed(table_.maps) ||
-                std::any_of(table_.map.begin(), table_.map.end(),
-                            [&](const auto& map) { return values_.changed(map.coefficients, map.p); });
+    maps_changed_ = maps_changed_ || values_.changed(table_.maps) ||
+                    std::any_of(table_.map.begin(), table_.map.end(),
+                                [&](const auto& map) { return values_.changed(map.coefficients, map.p); });
     // At a slow rate, the new number of points should not have to wait for the next step.
-    if (restart || (values_.count(table_.points) != points_ && !redrawing_)) begin_redraw();
+    if (restart || (values_.count(table_.points) != point_count_ && !redrawing_)) begin_redraw();
   }
 
   void act(Action /*action*/, std::span<const float> /*arguments*/) override {}
@@ -42,17 +42,17 @@ class Fern : public Instrument {
   void render(Channel* out, int frames) override {
     grains_.render(model_, bounds_, out, frames);
     bands_.render(model_, bounds_, out, frames);
-    allowance_.earn(frames);
+    pacer_.replenish(frames);
     if (redrawing_) return redraw();
     clock_.advance(frames);
     while (clock_.tick()) {
-      if (!model_.begun()) begin_step();
+      if (!model_.figure_pending()) begin_step();
       model_.finish_step();
-      show_figure();
+      adopt_figure();
     }
-    if (kBudget.spreads(table_.work_per_step(values_))) {
-      if (!model_.begun()) begin_step();
-      model_.place(static_cast<int>(clock_.phase() * points_) - model_.placed());
+    if (kBudget.should_spread(table_.work_per_step(values_))) {
+      if (!model_.figure_pending()) begin_step();
+      model_.compute_points(static_cast<int>(clock_.phase() * point_count_) - model_.computed_count());
     }
   }
 
@@ -72,43 +72,46 @@ class Fern : public Instrument {
   [[nodiscard]] GrainCount grains() const override { return grains_.count(); }
 
  private:
-  [[nodiscard]] bool springy() const { return values_.choice<Gesture>(table_.gesture) == Gesture::kSpring; }
+  [[nodiscard]] bool uses_spring() const {
+    return values_.choice<Gesture>(table_.gesture) == Gesture::kSpring;
+  }
 
   void read_stick(Stick& stick, Param param) {
-    if (!springy()) return stick.follow(values_(param, 0), values_(param, 1));
+    if (!uses_spring()) return stick.follow(values_(param, 0), values_(param, 1));
     stick.touch(values_(param, 0), values_(param, 1), values_(param, 2), values_(table_.touch_height, 0),
                 values_(table_.touch_height, 1));
   }
 
-  /// Gives the model the maps as they now stand, bent by the sticks and the wind.
+  /// Starts a figure from the current maps, with map 2 offset by the sticks and the wind (`sway`).
   void begin_figure(float shuffle) {
-    points_ = values_.count(table_.points);
-    Recipe recipe{{{}, values_.count(table_.maps)}, points_, values_.count(table_.iterations), shuffle};
-    for (int k = 0; k < recipe.matrix.count; ++k) {
+    point_count_ = values_.count(table_.points);
+    FigureSpec spec{
+        {{}, values_.count(table_.maps)}, point_count_, values_.count(table_.iterations), shuffle};
+    for (int k = 0; k < spec.matrix.count; ++k) {
       const std::span<const float> n = values_.all(table_.map[k].coefficients);
-      recipe.matrix.maps[k] = {n[0], n[1], n[2], n[3], n[4], n[5], values_(table_.map[k].p)};
+      spec.matrix.maps[k] = {n[0], n[1], n[2], n[3], n[4], n[5], values_(table_.map[k].p)};
     }
-    if (std::exchange(reshaped_, false)) next_bounds_ = Bounds(recipe.matrix);
+    if (std::exchange(maps_changed_, false)) next_bounds_ = Bounds(spec.matrix);
 
     // Four sines at unrelated speeds, so that the wind never repeats.
     const auto wind = [&](double speed) {
-      return values_(table_.sway) * static_cast<float>(std::sin(2 * kPi * speed * wind_turns_));
+      return values_(table_.sway) * static_cast<float>(std::sin(2 * kPi * speed * wind_phase_turns_));
     };
     const float reach = values_(table_.reach);
-    AffineMap& bent = recipe.matrix.maps[1];
-    bent.a += reach * (sticks_[0].pull().x + wind(0.6180340));
-    bent.b += reach * (sticks_[0].pull().y + wind(1));
-    bent.d += reach * (sticks_[1].pull().x + wind(0.7320508));
-    bent.e += reach * (sticks_[1].pull().y + wind(0.4142136));
-    model_.begin(recipe);
+    AffineMap& map_2 = spec.matrix.maps[1];
+    map_2.a += reach * (sticks_[0].deflection().x + wind(0.6180340));
+    map_2.b += reach * (sticks_[0].deflection().y + wind(1));
+    map_2.d += reach * (sticks_[1].deflection().x + wind(0.7320508));
+    map_2.e += reach * (sticks_[1].deflection().y + wind(0.4142136));
+    model_.begin(spec);
   }
 
   void begin_step() {
     const double seconds = 1 / table_.step_rate(values_);
-    wind_turns_ += values_(table_.sway_rate) * seconds;
-    if (springy()) {
+    wind_phase_turns_ += values_(table_.sway_rate) * seconds;
+    if (uses_spring()) {
       const Spring spring{values_(table_.mass), values_(table_.stiffness), values_(table_.damping)};
-      for (Stick& stick : sticks_) stick.swing(spring, seconds);
+      for (Stick& stick : sticks_) stick.advance_spring(spring, seconds);
     }
     begin_figure(values_(table_.shuffle));
   }
@@ -119,18 +122,18 @@ class Fern : public Instrument {
     redraw();
   }
 
-  /// Goes as far as the allowance does. For a fern of ordinary size that is all the way.
+  /// Computes as many points as the pacer allows. For a fern of ordinary size that is all of them.
   void redraw() {
     constexpr int kPointsAtATime = 16;
-    while (redrawing_ && allowance_.spend(kPointsAtATime * values_(table_.iterations))) {
-      if (model_.place(kPointsAtATime) > 0) continue;
+    while (redrawing_ && pacer_.try_spend(kPointsAtATime * values_(table_.iterations))) {
+      if (model_.compute_points(kPointsAtATime) > 0) continue;
       model_.finish_redraw();
-      show_figure();
+      adopt_figure();
       redrawing_ = false;
     }
   }
 
-  void show_figure() {
+  void adopt_figure() {
     bounds_ = next_bounds_;
     bands_.invalidate();
   }
@@ -141,13 +144,13 @@ class Fern : public Instrument {
   Grains grains_;
   Bands bands_;
   Metronome clock_;
-  Allowance allowance_;
+  WorkPacer pacer_;
   std::array<Stick, 2> sticks_;
-  double wind_turns_ = 0;
+  double wind_phase_turns_ = 0;
   Bounds bounds_;
   Bounds next_bounds_;
-  int points_ = 0;  ///< in the figure that was last begun
-  bool reshaped_ = true;
+  int point_count_ = 0;  ///< in the figure that was begun last
+  bool maps_changed_ = true;
   bool redrawing_ = false;
 };
 

@@ -2,11 +2,11 @@
 
 #include "dsp/grain_pool.h"
 #include "instruments/fern/table.h"
-#include "instruments/placement.h"
+#include "instruments/voice_panner.h"
 
 namespace weft::fern {
 
-/// `mode sample`: the points, in turn, start grains.
+/// `mode sample`: each point in turn starts a grain.
 class Grains {
  public:
   explicit Grains(const InstrumentContext& context);
@@ -18,24 +18,24 @@ class Grains {
   [[nodiscard]] GrainCount count() const { return {pool_.sounding(), pool_.stolen()}; }
 
  private:
-  /// `place` is the point within the bounds, from 0 to 1.
-  void start(Point place, int point, int delay_frames);
+  /// `position` is the point's position within the bounds, from 0 to 1.
+  void start(Point position, int point, int delay_frames);
 
-  /// A point's last direction, which it often keeps.
-  struct Panned {
+  /// A point's last direction and its gains. The direction seldom changes, and panning is costly.
+  struct CachedPan {
     Direction direction{NAN, NAN};
     Taps taps;
   };
 
   InstrumentContext context_;
-  std::vector<Panned> panned_{1024};
+  std::vector<CachedPan> pan_cache_{1024};
   const FernTable& table_ = table();
   GrainPool pool_;
   Metronome clock_;
   Random random_;
   size_t next_point_ = 0;
-  float density_ = 0;
-  float loudness_ = 1;
+  float density_hz_ = 0;
+  float normalize_gain_ = 1;
 };
 
 }  // namespace weft::fern

@@ -11,25 +11,28 @@ struct Spring {
   double damping = 0;
 };
 
-/// One stick's pull on the fern, from -1 to 1 on each axis.
+/// One joystick's deflection, from -1 to 1 on each axis.
 class Stick {
  public:
-  /// Follows (x, y), each 0 to 1 about a rest of 0.5, with no spring.
+  /// Sets the deflection directly. `x` and `y` run from 0 to 1, with rest at 0.5.
   void follow(float x, float y);
 
-  /// Follows while the stick is down. It goes down below the height `down_below` and lifts above
-  /// `up_above`; between them it stays as it was.
+  /// Follows (x, y) only while the stick is down. It goes down when `z` is below `down_below`, and lifts when
+  /// it is above `up_above`; the gap is hysteresis.
   void touch(float x, float y, float z, float down_below, float up_above);
 
-  /// Lets a lifted stick's spring swing. The solution is exact, so any time step is stable and in tune.
-  void swing(const Spring& spring, double seconds);
+  /// Advances the spring of a lifted stick. The solution is exact, so it is stable and in tune at any time
+  /// step.
+  void advance_spring(const Spring& spring, double seconds);
 
-  [[nodiscard]] Point pull() const { return {static_cast<float>(x_.place), static_cast<float>(y_.place)}; }
+  [[nodiscard]] Point deflection() const {
+    return {static_cast<float>(x_.position), static_cast<float>(y_.position)};
+  }
 
  private:
   struct Axis {
-    double place = 0;
-    double speed = 0;
+    double position = 0;
+    double velocity = 0;
   };
 
   Axis x_, y_;

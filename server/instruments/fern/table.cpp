@@ -57,7 +57,7 @@ double FernTable::work_per_step(const Values& values) const {
 }
 
 double FernTable::step_rate(const Values& values) const {
-  return kBudget.rate(values(rate), work_per_step(values));
+  return kBudget.limited_rate(values(rate), work_per_step(values));
 }
 
 std::string FernTable::warning(const Values& values) const {

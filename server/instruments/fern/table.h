@@ -25,7 +25,7 @@ struct FernTable : InstrumentTable {
   FernTable();
   [[nodiscard]] std::string warning(const Values& values) const override;
   [[nodiscard]] double work_per_step(const Values& values) const;
-  /// Steps a second, within the budget.
+  /// Steps a second: `rate`, limited by the work budget.
   [[nodiscard]] double step_rate(const Values& values) const;
 
   // clang-format off

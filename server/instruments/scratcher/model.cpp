@@ -4,15 +4,16 @@
 
 namespace weft::scratcher {
 
-void Hand::follow(const Pose& target, double seconds, double lag_seconds) {
-  const double share = seconds / (seconds + lag_seconds / static_cast<double>(stages_.size()));
-  const Pose* leader = &target;
-  for (Pose& stage : stages_) {
-    for (size_t i = 0; i < stage.parts.size(); ++i) {
-      const double gap = leader->parts[i] - stage.parts[i];
-      stage.parts[i] = std::abs(gap) < 1e-12 ? leader->parts[i] : stage.parts[i] + share * gap;
+void ControlSmoother::follow(const Controls& target, double seconds, double lag_seconds) {
+  const double fraction = seconds / (seconds + lag_seconds / static_cast<double>(stages_.size()));
+  const Controls* input = &target;
+  for (Controls& stage : stages_) {
+    for (size_t i = 0; i < stage.values.size(); ++i) {
+      const double difference = input->values[i] - stage.values[i];
+      stage.values[i] =
+          std::abs(difference) < 1e-12 ? input->values[i] : stage.values[i] + fraction * difference;
     }
-    leader = &stage;
+    input = &stage;
   }
 }
 

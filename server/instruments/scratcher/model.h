@@ -6,50 +6,55 @@
 
 namespace weft::scratcher {
 
-/// All that moves by degrees.
-struct Pose {
-  enum Part { kX, kY, kPressure, kReachX, kReachY, kRLow, kRHigh, kX0Low, kX0High, kFrequency, kParts };
-  std::array<double, kParts> parts{};  ///< the reach is the orbit's radius, turned by its angle
+/// The continuous controls, which are smoothed.
+struct Controls {
+  /// kRadiusX and kRadiusY are the orbit's radius, rotated by its angle.
+  enum Index { kX, kY, kPressure, kRadiusX, kRadiusY, kRLow, kRHigh, kX0Low, kX0High, kFrequency, kCount };
+  std::array<double, kCount> values{};
 
-  double operator[](Part part) const { return parts[part]; }
+  double operator[](Index control) const { return values[control]; }
 };
 
-/// Follows a pose that comes in steps through six one-pole filters. Unlike interpolation from message to
-/// message it needs no knowledge of when the next one comes, and it never overshoots.
-class Hand {
+/// Smooths controls that arrive in steps, through six one-pole filters in series. Unlike interpolation
+/// between messages, it need not know when the next one will come, and it never overshoots.
+class ControlSmoother {
  public:
-  void place(const Pose& pose) { stages_.fill(pose); }
-  /// `seconds` on, trailing `target` by `lag_seconds`.
-  void follow(const Pose& target, double seconds, double lag_seconds);
-  [[nodiscard]] const Pose& pose() const { return stages_.back(); }
+  void reset(const Controls& controls) { stages_.fill(controls); }
+  /// Advances by `seconds`. The output trails `target` by `lag_seconds`.
+  void follow(const Controls& target, double seconds, double lag_seconds);
+  [[nodiscard]] const Controls& controls() const { return stages_.back(); }
 
  private:
-  std::array<Pose, 6> stages_;
+  std::array<Controls, 6> stages_;
 };
 
-/// In a period, the orbit goes to and fro `across` times along its angle, and `along` times at right angles
-/// to it, at `breadth` of the radius. A spiral winds out from the pen and back in.
+/// A Lissajous figure round the pen. In one period it makes `major_cycles` along its angle, and
+/// `minor_cycles` at right angles to that, with `minor_scale` of the radius. A spiral also winds out from the
+/// pen and back in.
 struct Orbit {
-  float across = 0;
-  float along = 0;
-  float breadth = 0;
+  float major_cycles = 0;
+  float minor_cycles = 0;
+  float minor_scale = 0;
   bool spiral = false;
 
   bool operator==(const Orbit&) const = default;
 };
 
-/// Places on the pad. The kernels below may read and write a vector beyond `count`.
+/// Points on the pad. The kernels below may read and write one vector past `count`.
 struct Path {
   float* x;
   float* y;
   int count;
 };
 
-/// The path while the pose moves from `from` to `to`, and the orbit from `phase` by `step` turns a place.
-void trace(const Orbit& orbit, const Pose& from, const Pose& to, float phase, float step, const Path& path);
+/// Fills `path` with the orbit, starting at `phase` and advancing `step` per point, both in turns, while the
+/// controls ramp from `from` to `to`.
+void trace_orbit(const Orbit& orbit, const Controls& from, const Controls& to, float phase, float step,
+                 const Path& path);
 
-/// The terrain's height at each place. An image is a cubic B-spline surface, mirrored beyond its edges.
-void survey(const Terrain& terrain, int iterations, const Pose& from, const Pose& to, const Path& path,
-            float* heights);
+/// Writes the terrain's height at each point of `path`, and may overwrite `path.x`. An image is read as a
+/// cubic B-spline surface, mirrored beyond its edges.
+void sample_terrain(const Terrain& terrain, int iterations, const Controls& from, const Controls& to,
+                    const Path& path, float* heights);
 
 }  // namespace weft::scratcher

@@ -10,15 +10,16 @@ HWY_BEFORE_NAMESPACE();
 namespace weft::HWY_NAMESPACE {
 namespace {
 
+using scratcher::Controls;
 using scratcher::Path;
-using scratcher::Pose;
 using scratcher::Terrain;
 
-/// A part of the pose, place by place.
+/// One control, ramped linearly over the points of a path.
 struct Ramp {
-  HWY_INLINE Ramp(const Pose& from, const Pose& to, Pose::Part part, int count, double scale = 1)
-      : start(splat(static_cast<float>(from[part] * scale))),
-        slope(splat(static_cast<float>((to[part] - from[part]) * scale / count))) {}
+  HWY_INLINE Ramp(const Controls& from, const Controls& to, Controls::Index control, int count,
+                  double scale = 1)
+      : start(splat(static_cast<float>(from[control] * scale))),
+        slope(splat(static_cast<float>((to[control] - from[control]) * scale / count))) {}
   HWY_INLINE Floats operator()(Floats index) const { return hn::MulAdd(index, slope, start); }
 
   Floats start, slope;
@@ -26,10 +27,11 @@ struct Ramp {
 
 HWY_INLINE Floats cos_turns(Floats turns) { return sin_turns(hn::Add(turns, splat(0.25F))); }
 
-/// The first of four knots round a place from 0 to 1 on a side of `cells`, and their weights.
+/// For a coordinate from 0 to 1 along a side of `cells`: the first of the four B-spline knots round it, and
+/// their weights.
 struct Knots {
-  HWY_INLINE Knots(Floats place, int cells) {
-    const Floats halves = hn::Mul(place, splat(0.5F));
+  HWY_INLINE Knots(Floats coordinate, int cells) {
+    const Floats halves = hn::Mul(coordinate, splat(0.5F));
     const Floats mirrored = hn::Abs(hn::Sub(halves, hn::Round(halves)));
     const Floats at = hn::MulAdd(mirrored, splat(static_cast<float>(2 * (cells - 2 * Terrain::kBorder))),
                                  splat(Terrain::kBorder - 1.5F));
@@ -63,26 +65,27 @@ HWY_INLINE Floats image_height(const Plane& heights, Floats x, Floats y) {
 
 }  // namespace
 
-void trace_kernel(const scratcher::Orbit& orbit, const Pose& from, const Pose& to, float phase, float step,
-                  const Path& path) {
-  const Ramp x(from, to, Pose::kX, path.count);
-  const Ramp y(from, to, Pose::kY, path.count);
-  const Ramp reach_x(from, to, Pose::kReachX, path.count, orbit.across > 0 ? 1 : 0);
-  const Ramp reach_y(from, to, Pose::kReachY, path.count, orbit.across > 0 ? 1 : 0);
+void orbit_kernel(const scratcher::Orbit& orbit, const Controls& from, const Controls& to, float phase,
+                  float step, const Path& path) {
+  const Ramp x(from, to, Controls::kX, path.count);
+  const Ramp y(from, to, Controls::kY, path.count);
+  const Ramp radius_x(from, to, Controls::kRadiusX, path.count, orbit.major_cycles > 0 ? 1 : 0);
+  const Ramp radius_y(from, to, Controls::kRadiusY, path.count, orbit.major_cycles > 0 ? 1 : 0);
   for (int i = 0; i < path.count; i += kLanes) {
     const Floats index = hn::Iota(kF, static_cast<float>(i));
     const Floats turns = hn::MulAdd(index, splat(step), splat(phase));
     const Floats size = orbit.spiral ? hn::NegMulAdd(cos_turns(turns), splat(0.5F), splat(0.5F)) : splat(1);
-    const Floats u = hn::Mul(size, cos_turns(hn::Mul(turns, splat(orbit.across))));
-    const Floats v =
-        hn::Mul(hn::Mul(size, splat(orbit.breadth)), sin_turns(hn::Mul(turns, splat(orbit.along))));
-    hn::StoreU(hn::MulAdd(u, reach_x(index), hn::NegMulAdd(v, reach_y(index), x(index))), kF, path.x + i);
-    hn::StoreU(hn::NegMulAdd(u, reach_y(index), hn::NegMulAdd(v, reach_x(index), y(index))), kF, path.y + i);
+    const Floats u = hn::Mul(size, cos_turns(hn::Mul(turns, splat(orbit.major_cycles))));
+    const Floats v = hn::Mul(hn::Mul(size, splat(orbit.minor_scale)),
+                             sin_turns(hn::Mul(turns, splat(orbit.minor_cycles))));
+    hn::StoreU(hn::MulAdd(u, radius_x(index), hn::NegMulAdd(v, radius_y(index), x(index))), kF, path.x + i);
+    hn::StoreU(hn::NegMulAdd(u, radius_y(index), hn::NegMulAdd(v, radius_x(index), y(index))), kF,
+               path.y + i);
   }
 }
 
-void survey_kernel(const Terrain& terrain, int iterations, const Pose& from, const Pose& to, const Path& path,
-                   float* heights) {
+void terrain_kernel(const Terrain& terrain, int iterations, const Controls& from, const Controls& to,
+                    const Path& path, float* heights) {
   if (terrain.heights.columns() > 0) {
     for (int i = 0; i < path.count; i += kLanes) {
       hn::StoreU(image_height(terrain.heights, hn::LoadU(kF, path.x + i), hn::LoadU(kF, path.y + i)), kF,
@@ -90,11 +93,12 @@ void survey_kernel(const Terrain& terrain, int iterations, const Pose& from, con
     }
     return;
   }
-  const Ramp r_low(from, to, Pose::kRLow, path.count, 1 / (2 * kPi));
-  const Ramp r_high(from, to, Pose::kRHigh, path.count, 1 / (2 * kPi));
-  const Ramp x0_low(from, to, Pose::kX0Low, path.count);
-  const Ramp x0_high(from, to, Pose::kX0High, path.count);
-  // Each iteration waits for the last, so a pass takes all places one iteration on. The path's x becomes r.
+  const Ramp r_low(from, to, Controls::kRLow, path.count, 1 / (2 * kPi));
+  const Ramp r_high(from, to, Controls::kRHigh, path.count, 1 / (2 * kPi));
+  const Ramp x0_low(from, to, Controls::kX0Low, path.count);
+  const Ramp x0_high(from, to, Controls::kX0High, path.count);
+  // Each iteration depends on the last, so one pass advances all points by one iteration to hide the latency.
+  // The path's x is overwritten with r.
   for (int i = 0; i < path.count; i += kLanes) {
     const Floats index = hn::Iota(kF, static_cast<float>(i));
     hn::StoreU(hn::MulAdd(hn::LoadU(kF, path.x + i), hn::Sub(r_high(index), r_low(index)), r_low(index)), kF,
@@ -115,17 +119,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace weft {
 
-HWY_EXPORT(trace_kernel);
-HWY_EXPORT(survey_kernel);
+HWY_EXPORT(orbit_kernel);
+HWY_EXPORT(terrain_kernel);
 
-void scratcher::trace(const Orbit& orbit, const Pose& from, const Pose& to, float phase, float step,
-                      const Path& path) {
-  HWY_DYNAMIC_DISPATCH(trace_kernel)(orbit, from, to, phase, step, path);
+void scratcher::trace_orbit(const Orbit& orbit, const Controls& from, const Controls& to, float phase,
+                            float step, const Path& path) {
+  HWY_DYNAMIC_DISPATCH(orbit_kernel)(orbit, from, to, phase, step, path);
 }
 
-void scratcher::survey(const Terrain& terrain, int iterations, const Pose& from, const Pose& to,
-                       const Path& path, float* heights) {
-  HWY_DYNAMIC_DISPATCH(survey_kernel)(terrain, iterations, from, to, path, heights);
+void scratcher::sample_terrain(const Terrain& terrain, int iterations, const Controls& from,
+                               const Controls& to, const Path& path, float* heights) {
+  HWY_DYNAMIC_DISPATCH(terrain_kernel)(terrain, iterations, from, to, path, heights);
 }
 
 }  // namespace weft

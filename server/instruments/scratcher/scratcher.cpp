@@ -1,66 +1,71 @@
 #include <algorithm>
 #include <bit>
 
+#include "base/assert.h"
 #include "base/random.h"
 #include "dsp/filter.h"
-#include "instruments/placement.h"
 #include "instruments/scratcher/model.h"
 #include "instruments/scratcher/table.h"
+#include "instruments/voice_panner.h"
 
 namespace weft::scratcher {
 namespace {
 
-/// The pose moves in a straight line for this long. Over a whole quantum its corners could be heard.
-constexpr int kPieceFrames = 16;
+/// The controls ramp linearly over sub-blocks of this length. Over a whole quantum, the corners between ramps
+/// would be audible.
+constexpr int kSubBlockFrames = 16;
 constexpr double kCrossFadeSeconds = 0.02;
-constexpr double kDcCornerHz = 12;
+constexpr double kDcCutoffHz = 12;
 
-/// All that cannot move by degrees, and so is cross-faded.
-struct Setup {
+/// The settings that cannot be smoothed. A change cross-fades between two readers.
+struct ReaderConfig {
   AssetPtr terrain;
   int iterations = 1;
   Orbit orbit;
   int oversample = 1;
 
-  bool operator==(const Setup&) const = default;
+  bool operator==(const ReaderConfig&) const = default;
 };
 
 template <size_t kCount>
-struct Places {
+struct PathBuffer {
   std::array<float, kCount + kVectorFloats> x{}, y{};
   Path path(int count = kCount) { return {x.data(), y.data(), count}; }
 };
 
-/// Reads a terrain along an orbit, with no DC.
-class Stylus {
+/// Reads a terrain along an orbit, oversampled, and removes DC.
+class TerrainReader {
  public:
-  void restart(const Setup& wanted) {
-    setup = wanted;
-    decimator_.restart(setup.oversample);
+  void restart(const ReaderConfig& wanted) {
+    config = wanted;
+    decimator_.restart(config.oversample);
     dc_blocker_ = {};
-    offset_.reset();
+    initial_height_.reset();
   }
 
-  void read(const Pose& from, const Pose& to, double phase, double sample_rate, std::span<float> out) {
+  void read(const Controls& from, const Controls& to, double phase, double sample_rate,
+            std::span<float> out) {
     const auto frames = static_cast<int>(out.size());
-    const Path path = places_.path(frames * setup.oversample);
-    trace(setup.orbit, from, to, static_cast<float>(phase),
-          static_cast<float>(to[Pose::kFrequency] / sample_rate / setup.oversample), path);
-    survey(static_cast<const Terrain&>(*setup.terrain), setup.iterations, from, to, path, decimator_.input());
+    WEFT_ASSERT(frames <= kSubBlockFrames && config.terrain != nullptr);
+    const Path path = points_.path(frames * config.oversample);
+    trace_orbit(config.orbit, from, to, static_cast<float>(phase),
+                static_cast<float>(to[Controls::kFrequency] / sample_rate / config.oversample), path);
+    sample_terrain(static_cast<const Terrain&>(*config.terrain), config.iterations, from, to, path,
+                   decimator_.input());
     decimator_.read(out.data(), frames);
-    // Measured from where it lands, the stylus comes down without a thump.
-    if (!offset_) offset_ = out[0];
-    for (float& sample : out) sample -= *offset_;
-    dc_blocker_.high_pass(out.data(), frames, kDcCornerHz / sample_rate);
+    // Subtract the first height, so that the sound starts from 0 without a thump.
+    if (!initial_height_) initial_height_ = out[0];
+    for (float& sample : out) sample -= *initial_height_;
+    dc_blocker_.high_pass(out.data(), frames, kDcCutoffHz / sample_rate);
   }
 
-  Setup setup;
+  ReaderConfig config;
 
  private:
-  Places<size_t{kPieceFrames} * Decimator::kHighestFactor> places_;
+  PathBuffer<size_t{kSubBlockFrames} * Decimator::kHighestFactor> points_;
   Decimator decimator_;
   Butterworth dc_blocker_;
-  std::optional<float> offset_;
+  std::optional<float> initial_height_;
 };
 
 class Scratcher : public Instrument {
@@ -68,9 +73,9 @@ class Scratcher : public Instrument {
   explicit Scratcher(const InstrumentContext& context)
       : values_(context.values),
         sample_rate_(context.sample_rate),
-        placement_(context, table_, {0}),
+        panner_(context, table_, {0}),
         trail_clock_(context.sample_rate) {
-    trail_clock_.set_rate(kStreamedPlaces);
+    trail_clock_.set_rate(kStreamedPoints);
   }
 
   void update(bool restart) override {
@@ -79,64 +84,65 @@ class Scratcher : public Instrument {
       for (double& turns : drift_turns_) turns = random.uniform();
       steps_ = 0;
     }
-    if (stylus_->setup.terrain == nullptr) {
-      hand_.place(target());
-      stylus_->restart(wanted_setup());
-      trail_.fill({static_cast<float>(hand_.pose()[Pose::kX]), static_cast<float>(hand_.pose()[Pose::kY])});
+    if (reader_->config.terrain == nullptr) {
+      smoother_.reset(target());
+      reader_->restart(wanted_config());
+      trail_.fill({static_cast<float>(smoother_.controls()[Controls::kX]),
+                   static_cast<float>(smoother_.controls()[Controls::kY])});
     }
-    placement_.update();
+    panner_.update();
   }
 
   void act(Action /*action*/, std::span<const float> /*arguments*/) override {}
 
   void render(Channel* out, int frames) override {
-    if (fade_ == 1 && wanted_setup() != stylus_->setup) {
-      std::swap(stylus_, leaving_);
-      stylus_->restart(wanted_setup());
-      fade_ = out != nullptr ? 0 : 1;
+    if (crossfade_ == 1 && wanted_config() != reader_->config) {
+      std::swap(reader_, old_reader_);
+      reader_->restart(wanted_config());
+      crossfade_ = out != nullptr ? 0 : 1;
     }
     Channel sound;
-    for (int done = 0; done < frames; done += kPieceFrames) {
-      play_piece(std::span(sound.samples).subspan(done, std::min(kPieceFrames, frames - done)),
-                 out != nullptr);
+    for (int done = 0; done < frames; done += kSubBlockFrames) {
+      render_sub_block(std::span(sound.samples).subspan(done, std::min(kSubBlockFrames, frames - done)),
+                       out != nullptr);
     }
-    if (fade_ == 1) leaving_->setup = {};
+    if (crossfade_ == 1) old_reader_->config = {};
 
-    const Pose& pose = hand_.pose();
+    const Controls& controls = smoother_.controls();
     trail_clock_.advance(frames);
     while (trail_clock_.tick())
-      trail_[steps_++ % trail_.size()] = {static_cast<float>(pose[Pose::kX]),
-                                          static_cast<float>(pose[Pose::kY])};
-    placement_.move(0, std::clamp(2 * static_cast<float>(pose[Pose::kX]) - 1, -1.0F, 1.0F));
-    if (out != nullptr) placement_.add({&sound, 1}, out, frames);
+      trail_[steps_++ % trail_.size()] = {static_cast<float>(controls[Controls::kX]),
+                                          static_cast<float>(controls[Controls::kY])};
+    panner_.set_position(0, std::clamp(2 * static_cast<float>(controls[Controls::kX]) - 1, -1.0F, 1.0F));
+    if (out != nullptr) panner_.add({&sound, 1}, out, frames);
   }
 
   void capture(Stream stream, std::vector<float>& values) const override {
-    const Pose& pose = hand_.pose();
-    const Setup& setup = stylus_->setup;
+    const Controls& controls = smoother_.controls();
+    const ReaderConfig& config = reader_->config;
     if (stream == table_.terrain_stream) {
       for (int row = 0; row < kStreamedSide; ++row) {
-        Places<kStreamedSide> places;
-        for (int i = 0; i < kStreamedSide; ++i) places.x[i] = (static_cast<float>(i) + 0.5F) / kStreamedSide;
-        places.y.fill(places.x[row]);
-        survey(static_cast<const Terrain&>(*setup.terrain), setup.iterations, pose, pose, places.path(),
-               places.y.data());
-        values.insert(values.end(), places.y.begin(), places.y.begin() + kStreamedSide);
+        PathBuffer<kStreamedSide> points;
+        for (int i = 0; i < kStreamedSide; ++i) points.x[i] = (static_cast<float>(i) + 0.5F) / kStreamedSide;
+        points.y.fill(points.x[row]);
+        sample_terrain(static_cast<const Terrain&>(*config.terrain), config.iterations, controls, controls,
+                       points.path(), points.y.data());
+        values.insert(values.end(), points.y.begin(), points.y.begin() + kStreamedSide);
       }
-    } else if (setup.orbit == Orbit{}) {
+    } else if (config.orbit == Orbit{}) {
       for (size_t i = 0; i < trail_.size(); ++i)
         std::ranges::copy(trail_[(steps_ + i) % trail_.size()], std::back_inserter(values));
     } else {
-      Places<kStreamedPlaces> places;
-      trace(setup.orbit, pose, pose, 0, 1.0F / kStreamedPlaces, places.path());
-      for (int i = 0; i < kStreamedPlaces; ++i) values.insert(values.end(), {places.x[i], places.y[i]});
+      PathBuffer<kStreamedPoints> points;
+      trace_orbit(config.orbit, controls, controls, 0, 1.0F / kStreamedPoints, points.path());
+      for (int i = 0; i < kStreamedPoints; ++i) values.insert(values.end(), {points.x[i], points.y[i]});
     }
   }
 
   [[nodiscard]] uint64_t steps() const override { return steps_; }
 
  private:
-  [[nodiscard]] Setup wanted_setup() const {
+  [[nodiscard]] ReaderConfig wanted_config() const {
     const auto count = [&](Param param, int position = 0) {
       return static_cast<float>(values_.count(param, position));
     };
@@ -150,7 +156,7 @@ class Scratcher : public Instrument {
             static_cast<int>(std::bit_ceil(static_cast<unsigned>(values_.count(table_.oversample))))};
   }
 
-  [[nodiscard]] Pose target() const {
+  [[nodiscard]] Controls target() const {
     const auto drifted = [&](int axis) {
       const double drift = values_(table_.drift);
       const auto swing = [&](int i) { return std::sin(2 * kPi * drift_turns_[i]); };
@@ -162,44 +168,45 @@ class Scratcher : public Instrument {
              values_(table_.x0, 0), values_(table_.x0, 1), values_(table_.frequency)}};
   }
 
-  void play_piece(std::span<float> sound, bool heard) {
-    constexpr std::array kDriftSpeeds = {1.0, 0.7320508, 0.4142136,
-                                         0.6180340};  // unrelated, so that it never repeats
+  void render_sub_block(std::span<float> sound, bool audible) {
+    // Irrational ratios, so that the drift never repeats.
+    constexpr std::array kDriftSpeeds = {1.0, 0.7320508, 0.4142136, 0.6180340};
     const auto frames = static_cast<double>(sound.size());
     const double seconds = frames / sample_rate_;
     for (size_t i = 0; i < drift_turns_.size(); ++i)
       drift_turns_[i] += kDriftSpeeds[i] * values_(table_.drift_rate) * seconds;
-    const Pose from = hand_.pose();
-    hand_.follow(target(), seconds, values_(table_.lag) / 1000);
-    const Pose& to = hand_.pose();
+    const Controls from = smoother_.controls();
+    smoother_.follow(target(), seconds, values_(table_.lag) / 1000);
+    const Controls& to = smoother_.controls();
     const double phase = phase_;
-    phase_ = std::fmod(phase_ + to[Pose::kFrequency] * seconds, 1);
-    if (!heard) return stylus_->restart(stylus_->setup);
+    phase_ = std::fmod(phase_ + to[Controls::kFrequency] * seconds, 1);
+    if (!audible) return reader_->restart(reader_->config);
 
-    std::array<float, kPieceFrames> old{};
-    stylus_->read(from, to, phase, sample_rate_, sound);
-    if (fade_ < 1) leaving_->read(from, to, phase, sample_rate_, std::span(old).first(sound.size()));
+    std::array<float, kSubBlockFrames> old_sound{};
+    reader_->read(from, to, phase, sample_rate_, sound);
+    if (crossfade_ < 1)
+      old_reader_->read(from, to, phase, sample_rate_, std::span(old_sound).first(sound.size()));
     for (size_t i = 0; i < sound.size(); ++i) {
-      fade_ = std::min(fade_ + 1 / (kCrossFadeSeconds * sample_rate_), 1.0);
+      crossfade_ = std::min(crossfade_ + 1 / (kCrossFadeSeconds * sample_rate_), 1.0);
       const double pressure =
-          mix(from[Pose::kPressure], to[Pose::kPressure], static_cast<double>(i + 1) / frames);
-      sound[i] =
-          static_cast<float>(pressure * mix<double>(old[i], sound[i], fade_ * fade_ * (3 - 2 * fade_)));
+          mix(from[Controls::kPressure], to[Controls::kPressure], static_cast<double>(i + 1) / frames);
+      sound[i] = static_cast<float>(
+          pressure * mix<double>(old_sound[i], sound[i], crossfade_ * crossfade_ * (3 - 2 * crossfade_)));
     }
   }
 
   const ScratcherTable& table_ = table();
   const Values& values_;
   double sample_rate_;
-  Hand hand_;
-  std::unique_ptr<Stylus> stylus_ = std::make_unique<Stylus>();
-  std::unique_ptr<Stylus> leaving_ = std::make_unique<Stylus>();
-  double fade_ = 1;  ///< from `leaving_` to `stylus_`
+  ControlSmoother smoother_;
+  std::unique_ptr<TerrainReader> reader_ = std::make_unique<TerrainReader>();
+  std::unique_ptr<TerrainReader> old_reader_ = std::make_unique<TerrainReader>();
+  double crossfade_ = 1;  ///< from 0 (`old_reader_`) to 1 (`reader_`)
   double phase_ = 0;
   std::array<double, 4> drift_turns_{};
-  Placement placement_;
+  VoicePanner panner_;
   Metronome trail_clock_;
-  std::array<std::array<float, 2>, kStreamedPlaces> trail_{};
+  std::array<std::array<float, 2>, kStreamedPoints> trail_{};
   uint64_t steps_ = 0;
 };
 

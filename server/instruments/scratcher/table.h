@@ -8,7 +8,7 @@ namespace weft::scratcher {
 
 enum class OrbitKind { kDirect, kCircle, kLine, kSpiral, kLissajous };
 
-constexpr int kStreamedPlaces = 128;
+constexpr int kStreamedPoints = 128;
 constexpr int kStreamedSide = 64;
 
 struct ScratcherTable : InstrumentTable {
@@ -31,7 +31,7 @@ struct ScratcherTable : InstrumentTable {
   Param drift_rate = param("drift_rate", reals(0, 20, "Hz"), {0.05F}, "How fast it wanders.");
   Param oversample = param("oversample", counts(1, Decimator::kHighestFactor), {8}, "Terrain heights for each output sample, rounded up to a power of two.");
 
-  Stream orbit_stream = stream("orbit x y", kStreamedPlaces, "One orbit on the pad, or with `direct`, the pen's trail over the last second.");
+  Stream orbit_stream = stream("orbit x y", kStreamedPoints, "One orbit on the pad, or with `direct`, the pen's trail over the last second.");
   Stream terrain_stream = stream("terrain height", size_t{kStreamedSide} * kStreamedSide, "64 x 64 heights from -1 to 1, row by row from the top left.");
   // clang-format on
 };

@@ -5,10 +5,11 @@
 
 namespace weft::scratcher {
 
-/// An image's brightness as heights from -1 to 1, or with no heights, the iterated sine map.
+/// An image's brightness as heights from -1 to 1. If `heights` is empty, the terrain is the iterated sine
+/// map.
 struct Terrain : Asset {
   static constexpr int kMaxSide = 4096;
-  /// The edge is repeated this far all round, for interpolation.
+  /// The edge cells are repeated this many times on every side, for the interpolator to read.
   static constexpr int kBorder = 2;
   Plane heights;
 };

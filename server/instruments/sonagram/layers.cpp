@@ -7,26 +7,26 @@
 namespace weft::sonagram {
 namespace {
 
-/// The amplitude of a lone line, and the most that a whole column may come to in power.
+/// The amplitude of a single line. A whole column is limited to the power of one such line.
 constexpr float kLineAmplitude = 0.3F;
 
 float power_of(std::span<const float> values) {
   return std::inner_product(values.begin(), values.end(), values.begin(), 0.0F);
 }
 
-/// How far to either side the filters look, on a side of `size` cells.
-int filter_reach(int size) { return std::max(8, size / 60); }
+/// The blur's radius in cells, along a side of `size` cells.
+int blur_radius(int size) { return std::max(8, size / 60); }
 
 /// The mean of each cell's neighbours in its column.
 Plane blur_columns(const Plane& plane) {
-  const int reach = filter_reach(plane.rows());
+  const int radius = blur_radius(plane.rows());
   Plane blurred(plane.columns(), plane.rows());
   std::vector<double> sums(plane.rows() + 1);
   for (int column = 0; column < plane.columns(); ++column) {
     for (int row = 0; row < plane.rows(); ++row) sums[row + 1] = sums[row] + plane[column][row];
     for (int row = 0; row < plane.rows(); ++row) {
-      const int first = std::max(row - reach, 0);
-      const int end = std::min(row + reach + 1, plane.rows());
+      const int first = std::max(row - radius, 0);
+      const int end = std::min(row + radius + 1, plane.rows());
       blurred[column][row] = static_cast<float>((sums[end] - sums[first]) / (end - first));
     }
   }
@@ -35,19 +35,19 @@ Plane blur_columns(const Plane& plane) {
 
 Plane blur_rows(const Plane& plane) { return blur_columns(plane.transposed()).transposed(); }
 
-/// In each column, moves the power of `plane` to the top of the hill of `guide` that it lies on.
+/// In each column, moves the power of `plane` to the local maximum of `guide` whose slope it lies on.
 Plane gather_ridges(const Plane& plane, const Plane& guide) {
   Plane ridges(plane.columns(), plane.rows());
   for (int column = 0; column < plane.columns(); ++column) {
     const std::span<const float> height = guide[column];
     for (int first = 0, row = 1; first < plane.rows(); first = row++) {
-      int top = first;
+      int peak_row = first;
       for (; row < plane.rows() && height[row] >= height[row - 1]; ++row) {
-        if (height[row] > height[row - 1]) top = row;
+        if (height[row] > height[row - 1]) peak_row = row;
       }
-      top = (top + row - 1) / 2;  // the middle of a plateau
+      peak_row = (peak_row + row - 1) / 2;  // the middle of a plateau
       while (row < plane.rows() && height[row] <= height[row - 1]) ++row;
-      ridges[column][top] = std::sqrt(power_of(plane[column].subspan(first, row - first)));
+      ridges[column][peak_row] = std::sqrt(power_of(plane[column].subspan(first, row - first)));
     }
   }
   return ridges;
@@ -72,42 +72,45 @@ Plane amplitudes_of(const Image& image, float contrast, bool inverted) {
   return brightness_plane(image, amplitude_of, kMaxColumns, kMaxRows);
 }
 
-// A pixel on a horizontal line has more company across than up. Where it has twice as much, it goes to
-// that part whole. Shares of the pixel, unlike sums of filters, are never negative.
-Parts split_picture(const Plane& picture) {
-  Parts parts{blur_rows(picture), blur_columns(picture), picture};
+// A pixel on a horizontal line stays bright under a horizontal blur and fades under a vertical one, and the
+// reverse holds on a vertical line. Where one blur is twice as bright as the other, the whole pixel goes to
+// that component; where they are equal, to the residual. Masking the pixel, rather than subtracting filtered
+// pictures, keeps every component non-negative.
+Components split_picture(const Plane& picture) {
+  Components components{blur_rows(picture), blur_columns(picture), picture};
   for (int column = 0; column < picture.columns(); ++column) {
     for (int row = 0; row < picture.rows(); ++row) {
-      float& across = parts.horizontal[column][row];
-      float& up = parts.vertical[column][row];
-      const float lean = 3 * (across - up) / (across + up + 1e-20F);
-      across = picture[column][row] * std::clamp(lean, 0.0F, 1.0F);
-      up = picture[column][row] * std::clamp(-lean, 0.0F, 1.0F);
-      parts.rest[column][row] -= across + up;
+      float& horizontal = components.horizontal[column][row];
+      float& vertical = components.vertical[column][row];
+      const float orientation = 3 * (horizontal - vertical) / (horizontal + vertical + 1e-20F);
+      horizontal = picture[column][row] * std::clamp(orientation, 0.0F, 1.0F);
+      vertical = picture[column][row] * std::clamp(-orientation, 0.0F, 1.0F);
+      components.residual[column][row] -= horizontal + vertical;
     }
   }
-  return parts;
+  return components;
 }
 
 float row_amplitude(const Plane& picture) {
-  const Plane lasting = blur_rows(picture);
+  const Plane sustained = blur_rows(picture);
   float loudest = 1;
-  for (int column = 0; column < lasting.columns(); ++column)
-    loudest = std::max(loudest, power_of(lasting[column]));
+  for (int column = 0; column < sustained.columns(); ++column)
+    loudest = std::max(loudest, power_of(sustained[column]));
   return kLineAmplitude / std::sqrt(loudest);
 }
 
-Layers::Layers(Plane whole, Job& job) : picture(std::move(whole)), amplitude(row_amplitude(picture)) {
-  const Parts parts = split_picture(picture);
+Layers::Layers(Plane source, Job& job) : picture(std::move(source)), amplitude(row_amplitude(picture)) {
+  const Components components = split_picture(picture);
   const std::array<std::function<void()>, 3> stages = {
-      [&] { sines = gather_ridges(parts.horizontal, blur_rows(parts.horizontal)); },
+      [&] { sines = gather_ridges(components.horizontal, blur_rows(components.horizontal)); },
       [&] {
-        transients = gather_ridges(parts.vertical.transposed(), blur_columns(parts.vertical).transposed())
-                         .transposed();
+        transients =
+            gather_ridges(components.vertical.transposed(), blur_columns(components.vertical).transposed())
+                .transposed();
         for (int column = 0; column < transients.columns(); ++column)
           transient_power.push_back(power_of(transients[column]));
       },
-      [&] { noise = merge_rows(parts.rest, std::min(picture.rows(), kMaxNoiseBands)); }};
+      [&] { noise = merge_rows(components.residual, std::min(picture.rows(), kMaxNoiseBands)); }};
   job.for_each(
       stages.size(), [&](int stage) { stages[stage](); }, 0.5F, 1);
 }

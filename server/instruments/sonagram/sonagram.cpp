@@ -1,8 +1,8 @@
-#include "instruments/placement.h"
 #include "instruments/sonagram/clicks.h"
+#include "instruments/sonagram/phase_vocoder.h"
 #include "instruments/sonagram/table.h"
 #include "instruments/sonagram/tones.h"
-#include "instruments/sonagram/vocoder.h"
+#include "instruments/voice_panner.h"
 
 namespace weft::sonagram {
 namespace {
@@ -15,29 +15,28 @@ class Sonagram : public Instrument {
         tones_(sample_rate_),
         clicks_(sample_rate_),
         vocoder_(sample_rate_),
-        overlap_(size_t{2} * transform_frames(sample_rate_)),
-        placement_(context, table_, Placement::bank_places()) {}
+        overlap_add_(size_t{2} * fft_size_frames(sample_rate_)),
+        panner_(context, table_, VoicePanner::bank_positions()) {}
 
   void update(bool restart) override {
-    placement_.update();
-    const double before =
+    panner_.update();
+    const double previous_speed =
         std::exchange(playhead_.per_frame, values_(table_.speed) / (values_(table_.duration) * sample_rate_));
     playhead_.loops = values_.on(table_.loop);
     const bool jumps = restart || values_.changed(table_.position);
-    if (jumps) playhead_.place = values_(table_.position);
-    if (jumps && playhead_.ended())
-      playhead_.place = 1 - playhead_.place;  // so that it plays backward from the start
-    if (jumps || before * playhead_.per_frame <= 0) clicks_.restart(playhead_);
-    if (jumps || values_.changed(table_.layers, table_.rendition, table_.mode, table_.loop))
+    if (jumps) playhead_.position = values_(table_.position);
+    if (jumps && playhead_.ended()) playhead_.position = 1 - playhead_.position;  // start from the other end
+    if (jumps || previous_speed * playhead_.per_frame <= 0) clicks_.restart(playhead_);
+    if (jumps || values_.changed(table_.layers, table_.reconstruction, table_.mode, table_.loop))
       tones_.cross_fade();
-    if (restart || values_.changed(table_.rendition)) vocoder_.restart();
+    if (restart || values_.changed(table_.reconstruction)) vocoder_.restart();
     if (restart) {
       tones_.seed(values_.count(table_.seed));
       steps_ = 0;
     }
 
-    ratio_ = std::exp2(values_(table_.transpose) / 12);
-    const Axis axis = table_.frequency_axis(values_, sample_rate_ / ratio_);
+    pitch_ratio_ = std::exp2(values_(table_.transpose) / 12);
+    const FrequencyAxis axis = table_.frequency_axis(values_, sample_rate_ / pitch_ratio_);
     const bool retuned = std::exchange(axis_, axis) != axis ||
                          values_.changed(table_.layers, table_.mode, table_.tuning, table_.scale);
     if (layers() == nullptr || !retuned) return;
@@ -50,32 +49,32 @@ class Sonagram : public Instrument {
   void render(Channel* out, int frames) override {
     // Until its first picture is ready, it waits at the start.
     if (layers() == nullptr) return;
-    // Until a rendition is ready, `split` stands in for it.
-    const Rendition* rendition =
-        mode() == Mode::kIterative ? values_.asset<Rendition>(table_.rendition) : nullptr;
-    const bool heard = out != nullptr;
-    const bool split = mode() != Mode::kSines && rendition == nullptr;
-    clicks_.render(*layers(), axis_, playhead_, heard && split ? values_(table_.mix, 1) : 0, overlap_,
+    // Until the reconstruction is ready, play as in `mode split`.
+    const Reconstruction* reconstruction =
+        mode() == Mode::kIterative ? values_.asset<Reconstruction>(table_.reconstruction) : nullptr;
+    const bool audible = out != nullptr;
+    const bool split = mode() != Mode::kSines && reconstruction == nullptr;
+    clicks_.render(*layers(), axis_, playhead_, audible && split ? values_(table_.mix, 1) : 0, overlap_add_,
                    frames);
-    vocoder_.render(heard ? rendition : nullptr, playhead_, ratio_, overlap_, frames);
+    vocoder_.render(audible ? reconstruction : nullptr, playhead_, pitch_ratio_, overlap_add_, frames);
     clicks_.wrap(playhead_.advance(frames));
     if (std::exchange(ended_, playhead_.ended()) != playhead_.ended()) tones_.cross_fade();
     ++steps_;
 
     groups_.clear();
-    overlap_.take(groups_, frames);
-    if (!heard) return;
-    const float gain = ended_ || rendition != nullptr ? 0 : layers()->amplitude;
+    overlap_add_.read(groups_, frames);
+    if (!audible) return;
+    const float gain = ended_ || reconstruction != nullptr ? 0 : layers()->amplitude;
     tones_.render(split ? Tones::Source{layers()->sines, gain * values_(table_.mix, 0), layers()->noise,
                                         gain * values_(table_.mix, 2)}
                         : Tones::Source{layers()->picture, gain, layers()->noise, 0},
                   playhead_, groups_, frames);
-    placement_.add(groups_, kBankGroups, out, frames);
+    panner_.add(groups_, kBankGroups, out, frames);
   }
 
   void capture(Stream stream, std::vector<float>& values) const override {
     if (stream == table_.playhead) {
-      values.push_back(static_cast<float>(playhead_.place));
+      values.push_back(static_cast<float>(playhead_.position));
     } else if (layers() != nullptr) {
       values.resize(layers()->picture.rows());
       read_column(layers()->picture, playhead_, 1, values);
@@ -93,14 +92,14 @@ class Sonagram : public Instrument {
   double sample_rate_;
   Playhead playhead_;
   bool ended_ = false;
-  double ratio_ = 1;
-  Axis axis_;  ///< transposed
+  double pitch_ratio_ = 1;
+  FrequencyAxis axis_;  ///< in cycles per frame, with `transpose` applied
   Tones tones_;
   Clicks clicks_;
-  Vocoder vocoder_;
-  Overlap overlap_;
+  PhaseVocoder vocoder_;
+  OverlapAddBuffer overlap_add_;
   GroupFrames groups_;
-  Placement placement_;
+  VoicePanner panner_;
   uint64_t steps_ = 0;
 };
 

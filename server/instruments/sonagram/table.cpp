@@ -23,7 +23,7 @@ SonagramTable::SonagramTable() : InstrumentTable(-5, 60) {
   };
 }
 
-Axis SonagramTable::frequency_axis(const Values& values, double sample_rate) const {
+FrequencyAxis SonagramTable::frequency_axis(const Values& values, double sample_rate) const {
   return {values(frequency, 0) / sample_rate, values(frequency, 1) / sample_rate, values.on(axis)};
 }
 
@@ -31,12 +31,12 @@ AssetPtr SonagramTable::derive_layers(const Values& values, double /*sample_rate
   return std::make_shared<Layers>(picture_of(values), job);
 }
 
-AssetPtr SonagramTable::derive_rendition(const Values& values, double sample_rate, Job& job) {
-  const SonagramTable& own = table();
-  if (values.choice<Mode>(own.mode) != Mode::kIterative) return nullptr;
-  return std::make_shared<Rendition>(picture_of(values), own.frequency_axis(values, sample_rate),
-                                     values(own.duration), values.count(own.iterations),
-                                     values.count(own.seed), sample_rate, job);
+AssetPtr SonagramTable::derive_reconstruction(const Values& values, double sample_rate, Job& job) {
+  const SonagramTable& sonagram_table = table();
+  if (values.choice<Mode>(sonagram_table.mode) != Mode::kIterative) return nullptr;
+  return std::make_shared<Reconstruction>(
+      picture_of(values), sonagram_table.frequency_axis(values, sample_rate), values(sonagram_table.duration),
+      values.count(sonagram_table.iterations), values.count(sonagram_table.seed), sample_rate, job);
 }
 
 const SonagramTable& table() {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "instruments/instrument.h"
-#include "instruments/sonagram/axis.h"
+#include "instruments/sonagram/frequency_axis.h"
 #include "instruments/sonagram/layers.h"
 #include "media/scale.h"
 
@@ -13,7 +13,7 @@ enum class Tuning { kAxis, kScale };
 struct SonagramTable : InstrumentTable {
   SonagramTable();
   /// In cycles per frame, before `transpose`.
-  [[nodiscard]] Axis frequency_axis(const Values& values, double sample_rate) const;
+  [[nodiscard]] FrequencyAxis frequency_axis(const Values& values, double sample_rate) const;
 
   // clang-format off
   Param image = file("image", image_format(), "builtin:score", "Time runs to the right and frequency upward. Black is silent.");
@@ -36,13 +36,13 @@ struct SonagramTable : InstrumentTable {
   Stream playhead = stream("playhead position", 1, "From 0 to 1.");
 
   Param layers = derived_asset("layers",{image, contrast, invert}, derive_layers);
-  Param rendition = derived_asset("rendition",{image, contrast, invert, duration, frequency, axis, mode, iterations, seed}, derive_rendition);
+  Param reconstruction = derived_asset("rendition",{image, contrast, invert, duration, frequency, axis, mode, iterations, seed}, derive_reconstruction);
   // clang-format on
 
  private:
   static AssetPtr derive_layers(const Values& values, double sample_rate, Job& job);
   /// Null unless the mode is `iterative`.
-  static AssetPtr derive_rendition(const Values& values, double sample_rate, Job& job);
+  static AssetPtr derive_reconstruction(const Values& values, double sample_rate, Job& job);
 };
 
 const SonagramTable& table();

@@ -2,7 +2,7 @@
 
 #include "dsp/band_bank.h"
 #include "dsp/partial_bank.h"
-#include "instruments/sonagram/axis.h"
+#include "instruments/sonagram/frequency_axis.h"
 #include "instruments/sonagram/layers.h"
 #include "instruments/sonagram/playhead.h"
 #include "instruments/timing.h"
@@ -13,7 +13,8 @@ namespace weft::sonagram {
 /// The column of `plane` under `playhead`, interpolated, times `gain`.
 void read_column(const Plane& plane, const Playhead& playhead, float gain, std::span<float> out);
 
-/// The sonagram's lasting sound: rows as partials, and as bands of noise. Only the constructor allocates.
+/// The sonagram's sustained sound: rows played as partials and as bands of noise. Only the constructor
+/// allocates.
 class Tones {
  public:
   /// What to play. Amplitudes are of the plane times its gain.
@@ -28,25 +29,25 @@ class Tones {
 
   void seed(uint64_t seed) { bands_.seed(seed); }
   /// `axis` is in cycles per frame. With a `scale`, the partials are its degrees from the bottom of the axis.
-  void tune(const Layers& layers, const Axis& axis, const Scale* scale);
-  /// What is read next does not follow from what was: fade to it.
+  void tune(const Layers& layers, const FrequencyAxis& axis, const Scale* scale);
+  /// Call when the amplitudes are about to jump, to fade to the new ones instead.
   void cross_fade() { fade_.start(fade_frames_); }
   void render(const Source& source, const Playhead& playhead, GroupFrames& out, int frames);
 
  private:
-  void render_partials(const Source& source, const Playhead& playhead, float share, GroupFrames& out,
+  void render_partials(const Source& source, const Playhead& playhead, float fraction, GroupFrames& out,
                        int frames);
 
   double fade_frames_;
   PartialBank partials_{kMaxRows};
   BandBank bands_{kMaxNoiseBands};
-  std::vector<float> tuned_, column_, wanted_;
+  std::vector<float> target_frequencies_, column_, target_amplitudes_;
   int partial_count_ = 0;  ///< below the number of rows where a scale has fewer degrees
   int band_count_ = 0;
-  int sounding_partials_ = 0;  ///< above the counts while those that were dropped fade
+  int sounding_partials_ = 0;  ///< above the counts while removed voices fade out
   int sounding_bands_ = 0;
-  Transition fade_;
-  Transition portamento_;
+  RampTimer fade_;
+  RampTimer portamento_;
 };
 
 }  // namespace weft::sonagram

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/assert.h"
 #include "base/csv.h"
 #include "base/refusal.h"
 #include "base/text.h"
@@ -10,7 +11,8 @@
 namespace weft::spray {
 namespace {
 
-/// The version is a column, which survives sorting and saving where a comment would not.
+/// The format's version is a column, because a spreadsheet keeps that through sorting and saving, and would
+/// drop a comment.
 constexpr int kGroupFormat = 1;
 const std::array<std::string, 7> kColumns = {"onset", "azimuth", "elevation", "distance",
                                              "ratio", "gain",    "format"};
@@ -25,13 +27,14 @@ const std::vector<Field>& event_fields() {
   static const std::vector<Field> fields = {reals(0, kLongestSeconds, "s"),
                                             reals(-360, 360, "deg"),
                                             reals(-90, 90, "deg"),
-                                            reals(0, kFarthestMetres, "m"),
+                                            reals(0, kMaxDistanceMetres, "m"),
                                             reals(1 / kHighestRatio, kHighestRatio, "ratio"),
                                             reals(0, kHighestGain)};
   return fields;
 }
 
 std::string write_group(std::span<const float> records) {
+  WEFT_ASSERT(records.size() % event_fields().size() == 0);
   if (records.empty()) throw Refusal(Fault::kValue, "there is no group yet: fire or load one first");
   std::string text = join(kColumns, ",") + "\n";
   for (const size_t width = event_fields().size(); !records.empty(); records = records.subspan(width)) {

@@ -9,11 +9,11 @@ namespace weft::spray {
 
 constexpr int kMaxEvents = 16384;
 constexpr float kLongestSeconds = 86400;
-constexpr float kFarthestMetres = 10000;
+constexpr float kMaxDistanceMetres = 10000;
 constexpr float kHighestRatio = 64;
 constexpr float kHighestGain = 16;
 
-/// One playing of the sample, as heard from the listener. It stands still.
+/// One playback of the sample, at a fixed position relative to the listener.
 struct Event {
   float onset_seconds = 0;  ///< from the start of its group
   float azimuth_deg = 0;
@@ -34,12 +34,13 @@ struct Event {
 
 enum class Function { kLinear, kRand, kRand2 };
 
-/// add + f(mult x curve(x))
+/// Generates one property of each event as add + function(mult x curve(x)), where x runs from 0 to 1 over the
+/// group.
 struct Generator {
   float add = 0;
   float mult = 0;
   Function function = Function::kLinear;
-  std::span<const float> curve;  ///< evenly spaced from x = 0 to 1; empty is 1
+  std::span<const float> curve;  ///< evenly spaced from x = 0 to 1; empty means a constant 1
   bool invert = false;
   bool reverse = false;
 
@@ -61,28 +62,29 @@ enum GeneratorIndex {
 
 enum class Mode { kCount, kTime };
 
-struct Recipe {
+struct GroupSettings {
   std::array<Generator, kGenerators> generators;
   float max_gain = 1;
   bool delay = false;
 };
 
-/// Garrett's spray gun, making one group. Its length is fixed when it starts, and the recipe may change
-/// from event to event.
-class Gun {
+/// Generates the events of one group, after Garrett's spray gun. The group's length is fixed when it starts,
+/// but the settings may change from event to event.
+class GroupGenerator {
  public:
   static constexpr double kShortestIntervalSeconds = 0.0001;
 
-  Gun() = default;
+  GroupGenerator() = default;
   /// `length` is a number of events or of seconds.
-  Gun(Mode mode, double length, Random random) : mode_(mode), length_(length), random_(random) {}
+  GroupGenerator(Mode mode, double length, Random random) : mode_(mode), length_(length), random_(random) {}
 
   [[nodiscard]] bool finished() const {
     return (mode_ == Mode::kCount ? count_ : seconds_ + 1e-6) >= length_;
   }
-  /// When the next event leaves the gun, from the start of the group. Its onset is never earlier.
+  /// When the next event is emitted, from the start of the group. Its onset may be later, by the time that
+  /// its sound takes to arrive.
   [[nodiscard]] float seconds() const { return static_cast<float>(seconds_); }
-  Event shoot(const Recipe& recipe);
+  Event next_event(const GroupSettings& settings);
 
  private:
   Mode mode_ = Mode::kCount;

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "base/assert.h"
 #include "instruments/spray/table.h"
 #include "instruments/spray/voices.h"
 
@@ -9,28 +10,28 @@ namespace {
 class Spray : public Instrument {
  public:
   explicit Spray(const InstrumentContext& context)
-      : values_(context.values), voices_(context), kept_(kMaxEvents) {
-    kept_.clear();
+      : values_(context.values), voices_(context), kept_events_(kMaxEvents) {
+    kept_events_.clear();
   }
 
   void update(bool restart) override {
-    recipe_ = table_.recipe(values_);
+    settings_ = table_.group_settings(values_);
     if (restart) {
       stop();
-      fired_ = events_ = 0;
+      group_count_ = event_count_ = 0;
     }
     if (const auto* group = values_.asset<Group>(table_.load);
         group != nullptr && values_.changed(table_.load)) {
-      kept_.assign(group->events.begin(), group->events.end());
-      keeping_ = nullptr;
+      kept_events_.assign(group->events.begin(), group->events.end());
+      kept_group_ = nullptr;
     }
   }
 
   [[nodiscard]] const char* refusal_reason(Action action, std::span<const float> arguments) const override {
     if (action == table_.fire || action == table_.stop) return nullptr;
-    if (kept_.empty()) return "there is no group yet: fire or load one first";
-    const bool beyond = !arguments.empty() && arguments[0] >= static_cast<float>(kept_.size());
-    return beyond ? "the group has no event with that INDEX; they count from 0" : nullptr;
+    if (kept_events_.empty()) return "there is no group yet: fire or load one first";
+    const bool out_of_range = !arguments.empty() && arguments[0] >= static_cast<float>(kept_events_.size());
+    return out_of_range ? "the group has no event with that INDEX; they count from 0" : nullptr;
   }
 
   void act(Action action, std::span<const float> arguments) override {
@@ -39,82 +40,88 @@ class Spray : public Instrument {
     } else if (action == table_.stop) {
       stop();
     } else if (action == table_.replay) {
-      for (const Event& event : kept_) voices_.schedule(event, frame_);
+      for (const Event& event : kept_events_) voices_.schedule(event, frame_);
     } else if (action == table_.drop) {
-      kept_.erase(kept_.begin() + static_cast<ptrdiff_t>(arguments[0]));
+      WEFT_ASSERT(arguments[0] < static_cast<float>(kept_events_.size()));
+      kept_events_.erase(kept_events_.begin() + static_cast<ptrdiff_t>(arguments[0]));
     } else if (action == table_.edit) {
-      kept_[static_cast<size_t>(arguments[0])] = Event::of_record(&arguments[1]);
+      WEFT_ASSERT(arguments[0] < static_cast<float>(kept_events_.size()));
+      kept_events_[static_cast<size_t>(arguments[0])] = Event::of_record(&arguments[1]);
     }
   }
 
   void render(Channel* out, int frames) override {
     const int64_t end = frame_ + frames;
-    for (Firing& firing : firings_) shoot(firing, end);
+    for (ActiveGroup& active : active_groups_) emit_events(active, end);
     // A loop's next group starts an interval after the last event.
-    while (values_.on(table_.loop) && idle_frame_ < end &&
-           std::all_of(firings_.begin(), firings_.end(),
-                       [](const Firing& firing) { return firing.gun.finished(); })) {
-      shoot(fire(std::max(idle_frame_, frame_)), end);
+    while (values_.on(table_.loop) && next_loop_frame_ < end &&
+           std::all_of(active_groups_.begin(), active_groups_.end(),
+                       [](const ActiveGroup& active) { return active.generator.finished(); })) {
+      emit_events(fire(std::max(next_loop_frame_, frame_)), end);
     }
     voices_.render(frame_, out, frames);
     frame_ = end;
   }
 
   void capture(Stream /*stream*/, std::vector<float>& values) const override {
-    for (const Event& event : kept_) std::ranges::copy(event.record(), std::back_inserter(values));
+    for (const Event& event : kept_events_) std::ranges::copy(event.record(), std::back_inserter(values));
   }
 
-  [[nodiscard]] uint64_t steps() const override { return events_; }
+  [[nodiscard]] uint64_t steps() const override { return event_count_; }
   [[nodiscard]] GrainCount grains() const override { return voices_.count(); }
 
  private:
-  struct Firing {
-    Gun gun;
+  struct ActiveGroup {
+    GroupGenerator generator;
     int64_t start_frame = 0;
   };
 
-  /// With every gun busy, the oldest group is cut short.
-  Firing& fire(int64_t frame) {
-    Firing& firing =
-        *std::min_element(firings_.begin(), firings_.end(), [](const Firing& a, const Firing& b) {
-          return std::pair(!a.gun.finished(), a.start_frame) < std::pair(!b.gun.finished(), b.start_frame);
-        });
+  /// Starts a group at `frame`. If all slots are busy, it replaces the oldest group.
+  ActiveGroup& fire(int64_t frame) {
+    ActiveGroup& active = *std::min_element(active_groups_.begin(), active_groups_.end(),
+                                            [](const ActiveGroup& a, const ActiveGroup& b) {
+                                              return std::pair(!a.generator.finished(), a.start_frame) <
+                                                     std::pair(!b.generator.finished(), b.start_frame);
+                                            });
     const auto mode = values_.choice<Mode>(table_.mode);
     const double length =
         mode == Mode::kCount ? values_.count(table_.events) : double{values_(table_.duration)};
-    firing = {Gun(mode, length, Random(values_.count(table_.seed), fired_++)), frame};
-    kept_.clear();
-    keeping_ = &firing;
-    return firing;
+    active = {GroupGenerator(mode, length, Random(values_.count(table_.seed), group_count_++)), frame};
+    kept_events_.clear();
+    kept_group_ = &active;
+    return active;
   }
 
-  void shoot(Firing& firing, int64_t end_frame) {
-    const auto next_frame = [&] { return firing.start_frame + voices_.frames_of(firing.gun.seconds()); };
-    for (; !firing.gun.finished() && next_frame() < end_frame; ++events_) {
-      const Event event = firing.gun.shoot(recipe_);
-      voices_.schedule(event, firing.start_frame);
-      if (&firing == keeping_ && kept_.size() < kMaxEvents) kept_.push_back(event);
-      if (firing.gun.finished()) idle_frame_ = next_frame();
+  /// Schedules the group's events that are emitted before `end_frame`.
+  void emit_events(ActiveGroup& active, int64_t end_frame) {
+    const auto next_frame = [&] {
+      return active.start_frame + voices_.frames_of(active.generator.seconds());
+    };
+    for (; !active.generator.finished() && next_frame() < end_frame; ++event_count_) {
+      const Event event = active.generator.next_event(settings_);
+      voices_.schedule(event, active.start_frame);
+      if (&active == kept_group_ && kept_events_.size() < kMaxEvents) kept_events_.push_back(event);
+      if (active.generator.finished()) next_loop_frame_ = next_frame();
     }
   }
 
   void stop() {
-    firings_ = {};
-    idle_frame_ = 0;
+    active_groups_ = {};
+    next_loop_frame_ = 0;
     voices_.stop();
   }
 
   const SprayTable& table_ = table();
   const Values& values_;
   Voices voices_;
-  Recipe recipe_;
-  std::array<Firing, 32> firings_;
-  std::vector<Event> kept_;
-  const Firing* keeping_ = nullptr;
+  GroupSettings settings_;
+  std::array<ActiveGroup, 32> active_groups_;
+  std::vector<Event> kept_events_;
+  const ActiveGroup* kept_group_ = nullptr;  ///< the group whose events go into `kept_events_`
   int64_t frame_ = 0;
-  int64_t idle_frame_ = 0;
-  uint64_t fired_ = 0;
-  uint64_t events_ = 0;
+  int64_t next_loop_frame_ = 0;  ///< the earliest start of a loop's next group
+  uint64_t group_count_ = 0;
+  uint64_t event_count_ = 0;
 };
 
 }  // namespace

@@ -34,9 +34,9 @@ SprayTable::SprayTable() : InstrumentTable(-6, 360, 180) {
   entry(height.index).description = "Scales the events' elevations: at 180 they are as generated.";
 }
 
-SprayTable::GeneratorParams SprayTable::generator(const std::string& name, float most, const char* unit,
+SprayTable::GeneratorParams SprayTable::generator(const std::string& name, float limit, const char* unit,
                                                   Generator initial, const std::string& text) {
-  const Field field = reals(-most, most, unit);
+  const Field field = reals(-limit, limit, unit);
   const GeneratorParams params{
       param(name + "/add", field, {initial.add}, text + " It is `add` + `function`(`mult` x `curve`)."),
       param(name + "/mult", field, {initial.mult}, "Scales the curve."),
@@ -63,25 +63,25 @@ std::vector<Field> SprayTable::edit_fields() {
   return fields;
 }
 
-Recipe SprayTable::recipe(const Values& values) const {
-  Recipe recipe{{}, values(max_gain), values.on(delay)};
+GroupSettings SprayTable::group_settings(const Values& values) const {
+  GroupSettings settings{{}, values(max_gain), values.on(delay)};
   for (size_t i = 0; i < generators.size(); ++i) {
-    const GeneratorParams& own = generators[i];
-    recipe.generators[i] = {
-        values(own.add),       values(own.mult),      values.choice<Function>(own.function),
-        values.all(own.curve), values.on(own.invert), values.on(own.reverse)};
+    const GeneratorParams& params = generators[i];
+    settings.generators[i] = {
+        values(params.add),       values(params.mult),      values.choice<Function>(params.function),
+        values.all(params.curve), values.on(params.invert), values.on(params.reverse)};
   }
-  return recipe;
+  return settings;
 }
 
 std::string SprayTable::warning(const Values& values) const {
   if (values.choice<Mode>(mode) != Mode::kTime) return {};
   constexpr int kProbes = 256;
-  const Generator interval = recipe(values).generators[kInterval];
+  const Generator interval = group_settings(values).generators[kInterval];
   Random random;
   double total = 0;
   for (int i = 0; i < kProbes; ++i)
-    total += std::max(interval((i + 0.5) / kProbes, random), Gun::kShortestIntervalSeconds);
+    total += std::max(interval((i + 0.5) / kProbes, random), GroupGenerator::kShortestIntervalSeconds);
   if (values(duration) * kProbes / total <= kMaxEvents) return {};
   return fmt::format("a group this long plays whole, but only its first {} events are kept", kMaxEvents);
 }

@@ -17,7 +17,7 @@ struct SprayTable : InstrumentTable {
 
   SprayTable();
   [[nodiscard]] std::string warning(const Values& values) const override;
-  [[nodiscard]] Recipe recipe(const Values& values) const;
+  [[nodiscard]] GroupSettings group_settings(const Values& values) const;
 
   // clang-format off
   Param sample = file("sample", sound_format(), "builtin:bell", "The sound that each event plays whole.");
@@ -53,7 +53,7 @@ struct SprayTable : InstrumentTable {
   // clang-format on
 
  private:
-  GeneratorParams generator(const std::string& name, float most, const char* unit, Generator initial,
+  GeneratorParams generator(const std::string& name, float limit, const char* unit, Generator initial,
                             const std::string& text);
   static std::vector<Field> edit_fields();
 };

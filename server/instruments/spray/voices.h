@@ -7,8 +7,8 @@
 
 namespace weft::spray {
 
-/// The spray's sound. Events wait here for their onsets, and start in that order whether they are new or
-/// replayed, so that a replay adds up to the very same samples.
+/// The spray's sound. Events wait in a queue until their onsets. New and replayed events start in the same
+/// order, so a replay sums to exactly the same samples.
 class Voices {
  public:
   explicit Voices(const InstrumentContext& context);
@@ -16,21 +16,21 @@ class Voices {
   /// `event` belongs to a group that started at `group_frame`.
   void schedule(const Event& event, int64_t group_frame);
   void stop();
-  /// The span starts at `frame`.
+  /// `frame` is the time of the span's first frame.
   void render(int64_t frame, Channel* out, int frames);
 
   [[nodiscard]] int64_t frames_of(float seconds) const {
     return std::llround(seconds * context_.sample_rate);
   }
-  [[nodiscard]] GrainCount count() const { return {pool_.sounding(), pool_.stolen() + lost_}; }
+  [[nodiscard]] GrainCount count() const { return {pool_.sounding(), pool_.stolen() + dropped_count_}; }
 
  private:
-  struct Waiting {
+  struct PendingEvent {
     int64_t frame;
     uint64_t order;
     Event event;
     /// Reversed, so that the heap's top is the soonest.
-    bool operator<(const Waiting& other) const {
+    bool operator<(const PendingEvent& other) const {
       return std::tie(frame, order) > std::tie(other.frame, other.order);
     }
   };
@@ -40,9 +40,9 @@ class Voices {
   InstrumentContext context_;
   const SprayTable& table_ = table();
   GrainPool pool_;
-  std::vector<Waiting> waiting_;
-  uint64_t scheduled_ = 0;
-  uint64_t lost_ = 0;
+  std::vector<PendingEvent> pending_;
+  uint64_t scheduled_count_ = 0;
+  uint64_t dropped_count_ = 0;
 };
 
 }  // namespace weft::spray

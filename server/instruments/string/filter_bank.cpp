@@ -3,62 +3,67 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/assert.h"
+
 namespace weft::string {
 namespace {
 
-/// The RMS of noise with every band fully open.
-constexpr float kOpenRms = 0.25F;
-/// Bands follow their masses with this time constant, so that a pluck is no click.
+/// The RMS of the output with noise as the source and every band at full gain.
+constexpr float kFullRms = 0.25F;
+/// Band gains follow their masses with this time constant, so that a pluck does not click.
 constexpr double kFollowSeconds = 0.008;
-/// After this long, a band that was told to close has.
-constexpr double kClosingSeconds = 10 * kFollowSeconds;
+/// The time for a band to fade to silence.
+constexpr double kFadeOutSeconds = 10 * kFollowSeconds;
 constexpr double kRetuneSeconds = 0.04;
 constexpr double kLoopFadeSeconds = 0.005;
 
 }  // namespace
 
 FilterBank::FilterBank(const InstrumentContext& context)
-    : context_(context), placement_(context, table_, Placement::bank_places()) {}
+    : context_(context), panner_(context, table_, VoicePanner::bank_positions()) {}
 
 void FilterBank::update(bool restart) {
   const Values& values = context_.values;
-  placement_.update();
+  panner_.update();
   if (restart) bank_.seed(values.count(table_.seed));
   if (values.changed(table_.masses, table_.frequency, table_.q)) tune(source_ ? 0 : 1);
   if (!source_) source_ = values.shared_asset(table_.source);
-  if (source_ != values.shared_asset(table_.source) && !std::exchange(swapping_, true))
-    leaving_.start(kClosingSeconds * context_.sample_rate);
+  if (source_ != values.shared_asset(table_.source) && !std::exchange(changing_source_, true))
+    source_fade_.start(kFadeOutSeconds * context_.sample_rate);
 }
 
-void FilterBank::tune(double share) {
+void FilterBank::tune(double fraction) {
   const Values& values = context_.values;
   const int masses = values.count(table_.masses);
   const std::array wanted = {values(table_.frequency, 0), values(table_.frequency, 1), values(table_.q)};
   retuning_ = false;
-  for (size_t i = 0; i < tuning_.size(); ++i) {
-    const double gap = std::log(wanted[i]) - tuning_[i];
+  for (size_t i = 0; i < log_tuning_.size(); ++i) {
+    const double gap = std::log(wanted[i]) - log_tuning_[i];
     retuning_ = retuning_ || std::abs(gap) > 1e-5;
-    tuning_[i] += share * gap;
+    log_tuning_[i] += fraction * gap;
   }
-  const double q = std::exp(tuning_[2]);
-  const double spacing = (tuning_[1] - tuning_[0]) / std::max(masses - 1, 1);
+  const double q = std::exp(log_tuning_[2]);
+  const double spacing = (log_tuning_[1] - log_tuning_[0]) / std::max(masses - 1, 1);
   const double ratio = std::exp(spacing);
-  double centre = std::exp(tuning_[0]) / context_.sample_rate;
+  double centre = std::exp(log_tuning_[0]) / context_.sample_rate;
   for (int k = 0; k < masses; ++k, centre *= ratio) {
     bank_.centre[k] = static_cast<float>(centre);
     bank_.width[k] = static_cast<float>(centre / q);
   }
-  // Narrow bands leave gaps, and pass that share of a sound's power. Overlapping ones add in amplitude.
-  const double gaps = std::max(std::abs(spacing) * q * 2 / kPi, 1.0 / masses);
-  make_up_ = static_cast<float>(gaps < 1 ? gaps : std::min(std::sqrt(gaps), 4.0));
-  if (masses < sounding_) dropping_.start(kClosingSeconds * context_.sample_rate);
-  sounding_ = std::max(sounding_, masses);
+  // Make-up gain. `spacing_ratio` is the bands' spacing over their noise bandwidth. Above 1 they leave gaps
+  // and pass 1 / `spacing_ratio` of the power; below 1 they overlap and add in amplitude.
+  const double spacing_ratio = std::max(std::abs(spacing) * q * 2 / kPi, 1.0 / masses);
+  make_up_gain_ =
+      static_cast<float>(spacing_ratio < 1 ? spacing_ratio : std::min(std::sqrt(spacing_ratio), 4.0));
+  if (masses < sounding_count_) removed_bands_fade_.start(kFadeOutSeconds * context_.sample_rate);
+  sounding_count_ = std::max(sounding_count_, masses);
 }
 
 const float* FilterBank::next_input(int frames) {
   const auto& sound = static_cast<const Sound&>(*source_);
   if (sound.kind == Sound::Kind::kNoise) return nullptr;
-  // The head stands at least a quantum behind the start of the present one.
+  // The input's write head is at least a quantum behind the start of the current quantum, so reading two
+  // quanta back is always safe.
   if (sound.kind == Sound::Kind::kLive) return context_.input.from(frame_ - 2 * kQuantumFrames);
   const auto fade_frames = static_cast<float>(kLoopFadeSeconds * context_.sample_rate);
   for (int i = 0; i < frames; ++i, ++loop_frame_) {
@@ -70,14 +75,16 @@ const float* FilterBank::next_input(int frames) {
 }
 
 void FilterBank::render(std::span<const double> shape, Channel* out, int frames) {
+  WEFT_ASSERT(std::ssize(shape) <= kMaxMasses);
   if (retuning_) tune(frames / (frames + kRetuneSeconds * context_.sample_rate));
-  if (swapping_ && leaving_.take(frames) == 1) {
+  if (changing_source_ && source_fade_.advance(frames) == 1) {
     source_ = context_.values.shared_asset(table_.source);
-    swapping_ = false;
+    changing_source_ = false;
     loop_frame_ = 0;
     bank_.clear();
   }
-  // Spans follow each other without a gap, so this only finds its place once.
+  // Align the read position with the live input. Spans are contiguous, so this changes it only the first
+  // time.
   frame_ = std::clamp(frame_, context_.input.head() + kQuantumFrames,
                       context_.input.head() + 2 * kQuantumFrames - frames);
   const float* input = next_input(frames);
@@ -85,18 +92,18 @@ void FilterBank::render(std::span<const double> shape, Channel* out, int frames)
   if (out == nullptr) return;
 
   const auto masses = static_cast<int>(shape.size());
-  const float open = input != nullptr ? make_up_ : kOpenRms / std::sqrt(static_cast<float>(masses));
-  for (int k = 0; k < sounding_; ++k) {
-    const bool heard = k < masses && !swapping_ && bank_.centre[k] < BandBank::kHighestCentre;
-    // Past 1 a band opens ever more slowly, up to twice as far.
-    const auto size = static_cast<float>(heard ? std::abs(shape[k]) : 0);
-    bank_.amplitude[k] = open * (size <= 1 ? size : 2 - 1 / size);
+  const float full_gain = input != nullptr ? make_up_gain_ : kFullRms / std::sqrt(static_cast<float>(masses));
+  for (int k = 0; k < sounding_count_; ++k) {
+    const bool audible = k < masses && !changing_source_ && bank_.centre[k] < BandBank::kHighestCentre;
+    // Soft saturation: above a displacement of 1, the gain approaches 2.
+    const auto displacement = static_cast<float>(audible ? std::abs(shape[k]) : 0);
+    bank_.amplitude[k] = full_gain * (displacement <= 1 ? displacement : 2 - 1 / displacement);
   }
   groups_.clear();
-  bank_.render(sounding_, static_cast<float>(frames / (frames + kFollowSeconds * context_.sample_rate)),
+  bank_.render(sounding_count_, static_cast<float>(frames / (frames + kFollowSeconds * context_.sample_rate)),
                groups_, frames, input);
-  placement_.add(groups_, sounding_, out, frames);
-  if (dropping_.take(frames) == 1) sounding_ = masses;
+  panner_.add(groups_, sounding_count_, out, frames);
+  if (removed_bands_fade_.advance(frames) == 1) sounding_count_ = masses;
 }
 
 }  // namespace weft::string

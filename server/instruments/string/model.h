@@ -16,19 +16,19 @@ struct Material {
   double damping = 0;
 };
 
-/// A slow string with fixed ends. It steps by the implicit midpoint rule, under which its energy never
-/// grows by itself, whatever the material and the time step.
+/// A slow string with fixed ends. It is integrated by the implicit midpoint rule, so it never gains energy by
+/// itself, whatever the material and the time step.
 class Model {
  public:
-  /// A slack string under a force stops here.
-  static constexpr double kFarthest = 4;
+  /// Displacement is clamped to this, or a slack string under a force would move without limit.
+  static constexpr double kMaxDisplacement = 4;
 
-  /// Keeps the shape and the motion.
+  /// Resamples the displacement and the velocity to the new number of masses.
   void resize(int masses);
   void rest();
   /// Adds a triangle with its tip at `position`, from 0 to 1.
   void pluck(double position, double amount);
-  /// For the next step only, shared between the two nearest masses.
+  /// Applies a force during the next step only, divided between the two nearest masses.
   void press(double position, double force);
   void step(const Material& material, double seconds);
 
@@ -36,14 +36,14 @@ class Model {
   [[nodiscard]] double energy(const Material& material) const;
 
  private:
-  using Values = std::array<double, kMaxMasses + 2>;  ///< with the two ends
+  using Values = std::array<double, kMaxMasses + 2>;  ///< the masses, and the two fixed ends
 
-  /// The index of `position`, which runs from the first mass to the last.
-  [[nodiscard]] double place_of(double position) const { return 1 + position * (masses_ - 1); }
+  /// The fractional index of `position`, where 0 is the first mass and 1 the last.
+  [[nodiscard]] double index_of(double position) const { return 1 + position * (masses_ - 1); }
 
   int masses_ = 1;
-  Values y_{}, speed_{}, force_{};
-  Values upper_{}, known_{};  ///< for solving
+  Values y_{}, velocity_{}, force_{};
+  Values upper_{}, right_side_{};  ///< scratch for the tridiagonal solver
 };
 
 }  // namespace weft::string

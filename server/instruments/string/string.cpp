@@ -50,7 +50,7 @@ class String : public Instrument {
       for (const Touch& touch : touches_) {
         if (touch.force != 0) model_.press(touch.position, touch.force);
       }
-      if (values_(table_.breeze) > 0) blow();
+      if (values_(table_.breeze) > 0) apply_breeze();
       model_.step({values_(table_.tension), values_(table_.stiffness), values_(table_.damping)},
                   1 / kStepsPerSecond);
     }
@@ -73,10 +73,10 @@ class String : public Instrument {
     float position = 0;
     float force = 0;
     double seconds = 1;
-    double done = 1;
+    double progress = 1;
   };
 
-  /// The one that has `id`, else a free one, else one past the end.
+  /// The slot of the touch `id`, else a free slot, else `touches_.size()`.
   [[nodiscard]] size_t slot_for(float id) const {
     const auto* found = std::find_if(touches_.begin(), touches_.end(),
                                      [&](const Touch& touch) { return touch.force != 0 && touch.id == id; });
@@ -86,11 +86,11 @@ class String : public Instrument {
     return static_cast<size_t>(found - touches_.begin());
   }
 
-  /// One gust after another swells and dies at a random place.
-  void blow() {
-    if (gust_.done >= 1) gust_ = {random_.uniform(), random_.bipolar(), 0.5 + 2.5 * random_.uniform(), 0};
-    gust_.done += 1 / (gust_.seconds * kStepsPerSecond);
-    model_.press(gust_.position, values_(table_.breeze) * gust_.force * std::sin(kPi * gust_.done));
+  /// Applies `breeze`: a series of gusts, each a half sine of force at a random position.
+  void apply_breeze() {
+    if (gust_.progress >= 1) gust_ = {random_.uniform(), random_.bipolar(), 0.5 + 2.5 * random_.uniform(), 0};
+    gust_.progress += 1 / (gust_.seconds * kStepsPerSecond);
+    model_.press(gust_.position, values_(table_.breeze) * gust_.force * std::sin(kPi * gust_.progress));
   }
 
   const StringTable& table_ = table();

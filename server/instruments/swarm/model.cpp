@@ -3,75 +3,84 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/assert.h"
 #include "base/units.h"
 #include "instruments/swarm/neighbours.h"
 
 namespace weft::swarm {
 namespace {
 
-void fly_and_reflect(float& place, float& speed) {
-  place += speed;
-  if (place >= 0 && place <= kSpace) return;
-  place = std::clamp(place < 0 ? -place : 2 * kSpace - place, 0.0F, kSpace);
+void move_and_reflect(float& position, float& speed) {
+  position += speed;
+  if (position >= 0 && position <= kSpace) return;
+  position = std::clamp(position < 0 ? -position : 2 * kSpace - position, 0.0F, kSpace);
   speed = -speed;
 }
 
 }  // namespace
 
 Model::Model()
-    : x_(kMaxParticles), y_(kMaxParticles), vx_(kMaxParticles), vy_(kMaxParticles), minds_(kMaxParticles) {}
+    : x_(kMaxParticles),
+      y_(kMaxParticles),
+      vx_(kMaxParticles),
+      vy_(kMaxParticles),
+      memories_(kMaxParticles) {}
 
 void Model::seed(uint64_t seed) {
   random_ = Random(seed);
-  particles_ = prepared_ = attractors_ = 0;
-  born_ = steps_ = 0;
+  particle_count_ = moved_count_ = attractor_count_ = 0;
+  born_count_ = steps_ = 0;
 }
 
 void Model::resize(int particles, const Rules& rules) {
-  for (int i = particles_; i < particles; ++i) {
+  WEFT_ASSERT(particles >= 0 && particles <= kMaxParticles);
+  for (int i = particle_count_; i < particles; ++i) {
     const float x = random_.uniform() * kSpace;
     const float y = random_.uniform() * kSpace;
     const float heading = random_.bipolar() * static_cast<float>(kPi);
-    put(i, x, y, rules.max_speed * std::cos(heading), rules.max_speed * std::sin(heading));
+    set_particle(i, x, y, rules.max_speed * std::cos(heading), rules.max_speed * std::sin(heading));
   }
-  particles_ = particles;
-  prepared_ = std::min(prepared_, particles);
+  particle_count_ = particles;
+  moved_count_ = std::min(moved_count_, particles);
 }
 
-void Model::put(int particle, float x, float y, float vx, float vy) {
+void Model::set_particle(int particle, float x, float y, float vx, float vy) {
   x_[particle] = x;
   y_[particle] = y;
   vx_[particle] = vx;
   vy_[particle] = vy;
-  minds_[particle] = {};
+  memories_[particle] = {};
 }
 
-void Model::fly(int i, const Rules& rules) {
-  const Neighbours flock =
-      look_around(x_[i], y_[i], rules.perception, x_.data(), y_.data(), nullptr, particles_);
-  const Neighbours food = look_around(x_[i], y_[i], rules.perception, attractor_x_.data(),
-                                      attractor_y_.data(), radius_.data(), attractors_);
+void Model::move_particle(int i, const Rules& rules) {
+  const NeighbourSums flock =
+      sum_neighbours(x_[i], y_[i], rules.perception, x_.data(), y_.data(), nullptr, particle_count_);
+  const NeighbourSums targets = sum_neighbours(x_[i], y_[i], rules.perception, attractor_x_.data(),
+                                               attractor_y_.data(), radius_.data(), attractor_count_);
   const double repel = rules.repulsion * rules.repulsion;
-  const double to_flock = rules.attraction / std::max(flock.count, 1.0F);
-  const double to_food = rules.attraction / std::max(food.count, 1.0F);
-  const double vx = vx_[i] + to_flock * flock.toward_x + to_food * food.toward_x - repel * flock.near_x;
-  const double vy = vy_[i] + to_flock * flock.toward_y + to_food * food.toward_y - repel * flock.near_y;
+  const double flock_gain = rules.attraction / std::max(flock.count, 1.0F);
+  const double target_gain = rules.attraction / std::max(targets.count, 1.0F);
+  const double vx =
+      vx_[i] + flock_gain * flock.direction_x + target_gain * targets.direction_x - repel * flock.repulsion_x;
+  const double vy =
+      vy_[i] + flock_gain * flock.direction_y + target_gain * targets.direction_y - repel * flock.repulsion_y;
   const double speed = std::sqrt(vx * vx + vy * vy);
-  const double brake = speed > rules.max_speed ? rules.max_speed / speed : 1;
-  vx_[i] = static_cast<float>(vx * brake);
-  vy_[i] = static_cast<float>(vy * brake);
-  fly_and_reflect(x_[i], vx_[i]);
-  fly_and_reflect(y_[i], vy_[i]);
-  minds_[i].sees_attractor = food.count > 0;
+  const double speed_scale = speed > rules.max_speed ? rules.max_speed / speed : 1;
+  vx_[i] = static_cast<float>(vx * speed_scale);
+  vy_[i] = static_cast<float>(vy * speed_scale);
+  move_and_reflect(x_[i], vx_[i]);
+  move_and_reflect(y_[i], vy_[i]);
+  memories_[i].sees_attractor = targets.count > 0;
 }
 
-void Model::prepare(const Rules& rules, double share) {
-  for (; prepared_ < static_cast<int>(share * particles_); ++prepared_) fly(prepared_, rules);
+void Model::prepare(const Rules& rules, double fraction) {
+  for (; moved_count_ < static_cast<int>(fraction * particle_count_); ++moved_count_)
+    move_particle(moved_count_, rules);
 }
 
 void Model::step(const Rules& rules) {
   prepare(rules, 1);
-  prepared_ = 0;
+  moved_count_ = 0;
   ++steps_;
 }
 
@@ -83,9 +92,10 @@ bool Model::sees(int particle, int attractor, const Rules& rules) const {
 }
 
 void Model::interpret(int particle, float texture, const Rules& rules) {
-  Mind& mind = minds_[particle];
+  WEFT_ASSERT(particle >= 0 && particle < particle_count_);
+  ParticleMemory& memory = memories_[particle];
   int best = -1;
-  for (int k = 0; k < attractors_; ++k) {
+  for (int k = 0; k < attractor_count_; ++k) {
     if (!sees(particle, k, rules)) continue;
     if (best < 0 || texture_[k] > texture_[best]) best = k;
     radius_[k] *= 1 - rules.decay;
@@ -95,21 +105,21 @@ void Model::interpret(int particle, float texture, const Rules& rules) {
     if (texture > texture_[best] && !pinned_[best]) {
       store_attractor(best, {x_[particle], y_[particle], radius_[best], texture}, false);
     }
-    mind.best = texture_[best];
-    mind.blind = 0;
-  } else if (rules.stigmergy && texture > mind.best) {  // creation
+    memory.best_texture = texture_[best];
+    memory.turns_without_attractor = 0;
+  } else if (rules.stigmergy && texture > memory.best_texture) {  // creation
     add_attractor({x_[particle], y_[particle], rules.birth_radius, texture}, false);
-    mind.best = texture;
-    mind.blind = 0;
-  } else if (++mind.blind >= rules.forget) {  // forgetfulness
-    mind.best = 0;
-    mind.blind = 0;
+    memory.best_texture = texture;
+    memory.turns_without_attractor = 0;
+  } else if (++memory.turns_without_attractor >= rules.forget) {  // forgetfulness
+    memory.best_texture = 0;
+    memory.turns_without_attractor = 0;
   }
 
-  for (int k = attractors_ - 1; k >= 0; --k) {  // death
+  for (int k = attractor_count_ - 1; k >= 0; --k) {  // death
     if (radius_[k] >= rules.death_radius) continue;
-    --attractors_;
-    store_attractor(k, attractor(attractors_), pinned_[attractors_]);
+    --attractor_count_;
+    store_attractor(k, attractor(attractor_count_), pinned_[attractor_count_]);
   }
 }
 
@@ -118,20 +128,21 @@ void Model::attract(float x, float y, float texture, const Rules& rules) {
 }
 
 void Model::add_attractor(Attractor attractor, bool pinned) {
-  // With no room left, the most consumed one gives way; among equals, each takes its turn.
-  int k = attractors_;
+  // When the array is full, replace the attractor with the smallest radius. Ties are broken round-robin.
+  int k = attractor_count_;
   if (k == kMaxAttractors) {
-    const auto turn = static_cast<int>(born_ % kMaxAttractors);
+    const auto turn = static_cast<int>(born_count_ % kMaxAttractors);
     k = static_cast<int>(std::min_element(radius_.begin(), radius_.end()) - radius_.begin());
     if (radius_[turn] == radius_[k]) k = turn;
   } else {
-    ++attractors_;
+    ++attractor_count_;
   }
   store_attractor(k, attractor, pinned);
-  ++born_;
+  ++born_count_;
 }
 
 void Model::store_attractor(int k, Attractor attractor, bool pinned) {
+  WEFT_ASSERT(k >= 0 && k < kMaxAttractors);
   attractor_x_[k] = attractor.x;
   attractor_y_[k] = attractor.y;
   radius_[k] = attractor.radius;

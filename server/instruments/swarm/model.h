@@ -40,61 +40,62 @@ class Model {
 
   /// Removes all particles and attractors, and sets the count of steps to 0.
   void seed(uint64_t seed);
-  /// New particles start at random; the others fly on.
+  /// Added particles start at random positions; existing ones keep their state.
   void resize(int particles, const Rules& rules);
 
-  /// Works ahead, until `share` of the particles have made their move.
-  void prepare(const Rules& rules, double share);
-  /// Moves the particles in turn, by the paper's equation 1. Moved all at once they would knot together
-  /// and keep to the middle of the image.
+  /// Does part of the next step early, until `fraction` of the particles have moved.
+  void prepare(const Rules& rules, double fraction);
+  /// Moves the particles one after another, by the paper's equation 1. If they all moved at once, they would
+  /// clump together and stay in the middle of the image.
   void step(const Rules& rules);
 
   /// Runs the stigmergy rules for a particle that finds `texture` where it is.
   void interpret(int particle, float texture, const Rules& rules);
   /// Places an attractor that particles consume but do not move.
   void attract(float x, float y, float texture, const Rules& rules);
-  /// Forgets all that was learnt about the image: `texture_at(x, y)` values the attractors anew.
+  /// For a new texture map: re-evaluates the attractors with `texture_at(x, y)`, and clears the particles'
+  /// memories.
   template <typename Texture>
-  void revalue(Texture texture_at) {
-    for (int k = 0; k < attractors_; ++k) texture_[k] = texture_at(attractor_x_[k], attractor_y_[k]);
-    for (Mind& mind : minds_) mind.best = 0;
+  void reevaluate(Texture texture_at) {
+    for (int k = 0; k < attractor_count_; ++k) texture_[k] = texture_at(attractor_x_[k], attractor_y_[k]);
+    for (ParticleMemory& memory : memories_) memory.best_texture = 0;
   }
 
-  /// For setting up an experiment.
-  void put(int particle, float x, float y, float vx, float vy);
+  /// Sets a particle's position and velocity, and clears its memory.
+  void set_particle(int particle, float x, float y, float vx, float vy);
 
-  [[nodiscard]] int particles() const { return particles_; }
+  [[nodiscard]] int particles() const { return particle_count_; }
   [[nodiscard]] Particle particle(int i) const {
-    return {x_[i], y_[i], vx_[i], vy_[i], minds_[i].sees_attractor};
+    return {x_[i], y_[i], vx_[i], vy_[i], memories_[i].sees_attractor};
   }
-  [[nodiscard]] int attractors() const { return attractors_; }
+  [[nodiscard]] int attractors() const { return attractor_count_; }
   [[nodiscard]] Attractor attractor(int k) const {
     return {attractor_x_[k], attractor_y_[k], radius_[k], texture_[k]};
   }
-  [[nodiscard]] uint64_t attractors_born() const { return born_; }
+  [[nodiscard]] uint64_t attractors_born() const { return born_count_; }
   [[nodiscard]] uint64_t steps() const { return steps_; }
 
  private:
-  struct Mind {
-    float best = 0;  ///< the texture that it remembers
-    int blind = 0;   ///< interpretations since it last saw an attractor
+  struct ParticleMemory {
+    float best_texture = 0;           ///< the texture that a new attractor must exceed
+    int turns_without_attractor = 0;  ///< interpretations since it last saw an attractor
     bool sees_attractor = false;
   };
 
-  void fly(int particle, const Rules& rules);
+  void move_particle(int particle, const Rules& rules);
   [[nodiscard]] bool sees(int particle, int attractor, const Rules& rules) const;
   void add_attractor(Attractor attractor, bool pinned);
   void store_attractor(int k, Attractor attractor, bool pinned);
 
   Random random_;
-  int particles_ = 0;
-  int prepared_ = 0;
+  int particle_count_ = 0;
+  int moved_count_ = 0;
   std::vector<float> x_, y_, vx_, vy_;
-  std::vector<Mind> minds_;
-  int attractors_ = 0;
+  std::vector<ParticleMemory> memories_;
+  int attractor_count_ = 0;
   std::array<float, kMaxAttractors> attractor_x_{}, attractor_y_{}, radius_{}, texture_{};
   std::array<bool, kMaxAttractors> pinned_{};
-  uint64_t born_ = 0;
+  uint64_t born_count_ = 0;
   uint64_t steps_ = 0;
 };
 

@@ -2,16 +2,17 @@
 
 namespace weft::swarm {
 
-/// Sums over the things that a particle sees, with d the way from the particle to each.
-struct Neighbours {
+/// Sums over the particles or attractors that a particle sees, where d is the vector from the particle to
+/// each.
+struct NeighbourSums {
   float count = 0;
-  float toward_x = 0, toward_y = 0;  ///< of d / |d|
-  float near_x = 0, near_y = 0;      ///< of d / |d|^3
+  float direction_x = 0, direction_y = 0;  ///< of d / |d|
+  float repulsion_x = 0, repulsion_y = 0;  ///< of d / |d|^3
 };
 
-/// Looks from (x, y) at `count` things, and sees those within `perception` and within their own `radii`
-/// (which may be null), but none at the very same place. The arrays are read up to the next whole vector.
-Neighbours look_around(float x, float y, float perception, const float* xs, const float* ys,
-                       const float* radii, int count);
+/// Sums over those of `count` points that are within `perception` of (x, y), and within their own `radii` if
+/// that is not null. Points at (x, y) itself are skipped. The arrays are read up to the next whole vector.
+NeighbourSums sum_neighbours(float x, float y, float perception, const float* xs, const float* ys,
+                             const float* radii, int count);
 
 }  // namespace weft::swarm

@@ -10,33 +10,34 @@
 HWY_BEFORE_NAMESPACE();
 namespace weft::HWY_NAMESPACE {
 
-swarm::Neighbours neighbour_kernel(float x, float y, float perception, const float* xs, const float* ys,
-                                   const float* radii, int count) {
+swarm::NeighbourSums neighbour_kernel(float x, float y, float perception, const float* xs, const float* ys,
+                                      const float* radii, int count) {
   Floats seen = hn::Zero(kF);
-  Floats toward_x = seen;
-  Floats toward_y = seen;
-  Floats near_x = seen;
-  Floats near_y = seen;
+  Floats direction_x = seen;
+  Floats direction_y = seen;
+  Floats repulsion_x = seen;
+  Floats repulsion_y = seen;
   Floats index = hn::Iota(kF, 0);
-  const Floats touching = splat(1e-12F);
+  const Floats min_squared = splat(1e-12F);
   for (int i = 0; i < count; i += kLanes, index = hn::Add(index, splat(kLanes))) {
     const Floats dx = hn::Sub(hn::LoadU(kF, xs + i), splat(x));
     const Floats dy = hn::Sub(hn::LoadU(kF, ys + i), splat(y));
     const Floats squared = hn::MulAdd(dx, dx, hn::Mul(dy, dy));
     const Floats reach =
         radii == nullptr ? splat(perception) : hn::Min(splat(perception), hn::LoadU(kF, radii + i));
-    const auto sees = hn::And(hn::And(hn::Le(squared, hn::Mul(reach, reach)), hn::Gt(squared, touching)),
+    const auto sees = hn::And(hn::And(hn::Le(squared, hn::Mul(reach, reach)), hn::Gt(squared, min_squared)),
                               hn::Lt(index, splat(static_cast<float>(count))));
-    const Floats inverse = hn::IfThenElseZero(sees, hn::Div(splat(1), hn::Sqrt(hn::Max(squared, touching))));
+    const Floats inverse =
+        hn::IfThenElseZero(sees, hn::Div(splat(1), hn::Sqrt(hn::Max(squared, min_squared))));
     const Floats cubed = hn::Mul(inverse, hn::Mul(inverse, inverse));
     seen = hn::Add(seen, hn::IfThenElseZero(sees, splat(1)));
-    toward_x = hn::MulAdd(dx, inverse, toward_x);
-    toward_y = hn::MulAdd(dy, inverse, toward_y);
-    near_x = hn::MulAdd(dx, cubed, near_x);
-    near_y = hn::MulAdd(dy, cubed, near_y);
+    direction_x = hn::MulAdd(dx, inverse, direction_x);
+    direction_y = hn::MulAdd(dy, inverse, direction_y);
+    repulsion_x = hn::MulAdd(dx, cubed, repulsion_x);
+    repulsion_y = hn::MulAdd(dy, cubed, repulsion_y);
   }
   const auto total = [](Floats lanes) HWY_ATTR { return hn::GetLane(hn::SumOfLanes(kF, lanes)); };
-  return {total(seen), total(toward_x), total(toward_y), total(near_x), total(near_y)};
+  return {total(seen), total(direction_x), total(direction_y), total(repulsion_x), total(repulsion_y)};
 }
 
 }  // namespace weft::HWY_NAMESPACE
@@ -47,8 +48,8 @@ namespace weft {
 
 HWY_EXPORT(neighbour_kernel);
 
-swarm::Neighbours swarm::look_around(float x, float y, float perception, const float* xs, const float* ys,
-                                     const float* radii, int count) {
+swarm::NeighbourSums swarm::sum_neighbours(float x, float y, float perception, const float* xs,
+                                           const float* ys, const float* radii, int count) {
   return HWY_DYNAMIC_DISPATCH(neighbour_kernel)(x, y, perception, xs, ys, radii, count);
 }
 

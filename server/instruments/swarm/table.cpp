@@ -9,9 +9,9 @@ SwarmTable::SwarmTable() : InstrumentTable(-9, 90) {
   const auto draw_map = [this](const Values& values, auto /*frame*/) {
     const Image& shown = *values.asset<Image>(image);
     const auto* map = values.asset<TextureMap>(texture_map);
-    const auto [least, most] = map != nullptr ? map->range() : std::pair(0.0F, 0.0F);
+    const auto [lowest, highest] = map != nullptr ? map->range() : std::pair(0.0F, 0.0F);
     return Picture::painted(shown.width(), shown.height(),
-                            [&, low = least, span = most - least](float x, float y) {
+                            [&, low = lowest, span = highest - lowest](float x, float y) {
                               return Picture::grey(span > 0 ? (map->at(x, y) - low) / span : 0);
                             });
   };
@@ -21,10 +21,10 @@ SwarmTable::SwarmTable() : InstrumentTable(-9, 90) {
 }
 
 AssetPtr SwarmTable::derive_texture_map(const Values& values, double /*sample_rate*/, Job& job) {
-  const SwarmTable& own = table();
-  return std::make_shared<TextureMap>(*values.asset<Image>(own.image), values.count(own.tile_size, 0),
-                                      values.count(own.tile_size, 1), values.choice<Measure>(own.measure),
-                                      job);
+  const SwarmTable& swarm_table = table();
+  return std::make_shared<TextureMap>(
+      *values.asset<Image>(swarm_table.image), values.count(swarm_table.tile_size, 0),
+      values.count(swarm_table.tile_size, 1), values.choice<Measure>(swarm_table.measure), job);
 }
 
 double SwarmTable::work_per_step(const Values& values) const {

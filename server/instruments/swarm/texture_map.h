@@ -4,11 +4,11 @@
 #include <vector>
 
 #include "base/job.h"
-#include "instruments/swarm/gauge.h"
+#include "instruments/swarm/texture_measure.h"
 
 namespace weft::swarm {
 
-/// What the swarm sees: the texture of the tile centred on each place.
+/// The texture of the tile centred on each point of a grid over the image. The swarm searches this map.
 class TextureMap : public Asset {
  public:
   static constexpr int kSide = 65;

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/assert.h"
 #include "media/image.h"
 
 namespace weft::swarm {
 
-/// The tile of `width` x `height` pixels centred on (x, y), from 0 to 1, moved and cut to lie inside.
+/// The tile of `width` x `height` pixels centred on (x, y), from 0 to 1, shifted and cropped to lie inside
+/// the image.
 inline Region tile_at(const Image& image, float x, float y, int width, int height) {
   const auto start = [](float centre, int size, int side) {
     return std::clamp(static_cast<int>(std::lround(static_cast<double>(centre) * side - size / 2.0)), 0,
@@ -23,9 +25,11 @@ enum class Scan {
   kWeft,  ///< rows, the first from left to right
 };
 
-/// Calls `visit(pixel)` for `count` pixels of a scan from pixel `first`. Each line runs back the other way.
+/// Calls `visit(pixel)` for `count` pixels of a scan, starting at pixel `first`. Successive lines run in
+/// opposite directions.
 template <typename Visitor>
 void scan_tile(const Image& image, const Region& tile, Scan scan, int64_t first, int count, Visitor visit) {
+  WEFT_ASSERT(first >= 0 && first + count <= tile.area());
   const bool weft = scan == Scan::kWeft;
   const int length = weft ? tile.width : tile.height;
   const ptrdiff_t stride = weft ? 1 : image.width();

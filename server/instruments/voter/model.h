@@ -25,13 +25,13 @@ enum class Neighbourhood { kMoore, kNeumann };
 struct Rules {
   Neighbourhood neighbourhood = Neighbourhood::kMoore;
   float update = 0.5F;             ///< the probability that a cell keeps its colour
-  std::span<const float> updates;  ///< in its place, for the first colours
+  std::span<const float> updates;  ///< overrides `update` for the first colours
   bool regulate = false;
   int sustain = 0;
   bool mutate = false;
 };
 
-/// A disc to paint. Places run from 0 to 1 across the grid, and the radius is a share of its width.
+/// A disc to paint. `x` and `y` run from 0 to 1 across the grid, and `radius` is a fraction of its width.
 struct Brush {
   float x = 0;
   float y = 0;
@@ -39,12 +39,12 @@ struct Brush {
   int colour = 0;
 };
 
-/// The multitype voter model on a torus, after Serquera and Miranda. The next grid, a fresh one or the
-/// next generation, is built row by row beside the present one, so that the work can be spread over time.
+/// The multitype voter model on a torus, after Serquera and Miranda. The next grid, whether a random fill or
+/// the next generation, is built row by row in a second buffer, so that the work can be spread over time.
 /// Only the constructor allocates.
 class Model {
  public:
-  explicit Model(int most_cells = kMaxSide * kMaxSide);
+  explicit Model(int max_cells = kMaxSide * kMaxSide);
 
   /// Also sets the count of generations to 0.
   void seed(uint64_t seed);
@@ -55,8 +55,8 @@ class Model {
   [[nodiscard]] bool filling() const { return filling_; }
   void fill(Shape shape);
 
-  /// Works ahead, until `share` of the next generation is ready.
-  void prepare(const Rules& rules, double share);
+  /// Does part of the next generation early, until `fraction` of its rows are ready.
+  void prepare(const Rules& rules, double fraction);
   /// Completes a generation.
   void step(const Rules& rules);
 
@@ -67,6 +67,7 @@ class Model {
   [[nodiscard]] uint64_t generation() const { return generation_; }
   [[nodiscard]] int colour_at(int x, int y) const { return cells_[y * shape_.width + x]; }
   [[nodiscard]] int cells_of(int colour) const { return counts_[colour]; }
+  /// The fraction of the cells that have `colour`.
   [[nodiscard]] float bin(int colour) const {
     return static_cast<float>(counts_[colour]) / static_cast<float>(shape_.cells());
   }
@@ -75,7 +76,7 @@ class Model {
  private:
   void begin_generation(const Rules& rules);
   void vote_row(Neighbourhood neighbourhood);
-  void commit();
+  void swap_grids();
   void engage_sustain(int wanted);
   void revive_colours(bool all);
 
@@ -86,9 +87,9 @@ class Model {
   std::vector<uint16_t> next_cells_;
   std::vector<int> counts_;
   std::vector<int> next_counts_;
-  std::vector<uint32_t> keep_;  ///< per colour: the probability of keeping it, times 2^24
+  std::vector<uint32_t> keep_thresholds_;  ///< per colour: the probability of keeping it, times 2^24
   std::vector<bool> sustained_;
-  int sustaining_ = 0;  ///< the `sustain` that has engaged, or 0
+  int engaged_sustain_ = 0;  ///< the value of `sustain` while it is engaged, or 0
   int rows_ready_ = 0;
   bool filling_ = false;
   uint64_t generation_ = 0;

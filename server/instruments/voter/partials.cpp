@@ -7,20 +7,20 @@
 namespace weft::voter {
 namespace {
 
-/// Long enough to hide a jump, and short enough to play.
-constexpr double kJumpSeconds = 0.015;
+/// The time of cross-fades and of portamento: long enough not to click, and short enough to feel immediate.
+constexpr double kCrossFadeSeconds = 0.015;
 
 }  // namespace
 
 Partials::Partials(const InstrumentContext& context)
     : context_(context),
-      placement_(context, table_, Placement::bank_places()),
-      from_(kMaxColours),
-      to_(kMaxColours),
+      panner_(context, table_, VoicePanner::bank_positions()),
+      previous_bins_(kMaxColours),
+      next_bins_(kMaxColours),
       weight_(kMaxColours),
-      heard_(kMaxColours),
-      tuned_(kMaxColours) {
-  // Scattered phases keep harmonics from lining up into pulses.
+      amplitudes_(kMaxColours),
+      target_frequencies_(kMaxColours) {
+  // Random phases keep harmonics from lining up into pulses.
   Random random(0);
   for (int32_t& phase : bank_.phase) phase = static_cast<int32_t>(random.bits());
 }
@@ -53,78 +53,82 @@ void Partials::retune() {
     const float weight = audible ? given : 0;
     reweighted = reweighted || weight != weight_[k];
     weight_[k] = weight;
-    if (audible) tuned_[k] = static_cast<float>(cycles);  // else it fades out where it stands
-    if (heard_[k] == 0 || envelope_ == 0) bank_.frequency[k] = tuned_[k];
+    if (audible)
+      target_frequencies_[k] = static_cast<float>(cycles);  // otherwise it fades out at its old pitch
+    if (amplitudes_[k] == 0 || envelope_ == 0) bank_.frequency[k] = target_frequencies_[k];
   }
-  portamento_.start(kJumpSeconds * context_.sample_rate);
+  portamento_.start(kCrossFadeSeconds * context_.sample_rate);
   if (reweighted) begin_fade();
 }
 
 void Partials::begin_fade() {
-  if (envelope_ > 0) fade_.start(kJumpSeconds * context_.sample_rate);
+  if (envelope_ > 0) fade_.start(kCrossFadeSeconds * context_.sample_rate);
 }
 
 void Partials::update() {
-  placement_.update();
+  panner_.update();
   if (context_.values.changed(table_.tuning, table_.fundamental, table_.stretch, table_.detune,
                               table_.frequencies, table_.scale, table_.weights)) {
     retune();
   }
 }
 
-void Partials::follow(const Model& model) {
-  from_.swap(to_);
-  for (int k = 0; k < colours_; ++k) to_[k] = model.bin(k);
+void Partials::follow_generation(const Model& model) {
+  previous_bins_.swap(next_bins_);
+  for (int k = 0; k < colours_; ++k) next_bins_[k] = model.bin(k);
 }
 
-void Partials::jump(const Model& model) {
+void Partials::cross_fade_to(const Model& model) {
   const int before = std::exchange(colours_, model.shape().colours);
-  for (int k = 0; k < std::max(before, colours_); ++k) from_[k] = to_[k] = k < colours_ ? model.bin(k) : 0;
-  sounding_ = std::max(sounding_, colours_);
+  for (int k = 0; k < std::max(before, colours_); ++k)
+    previous_bins_[k] = next_bins_[k] = k < colours_ ? model.bin(k) : 0;
+  sounding_count_ = std::max(sounding_count_, colours_);
   if (colours_ != before) retune();
   begin_fade();
 }
 
 void Partials::start_note(float velocity) {
-  std::copy_n(tuned_.begin(), colours_, bank_.frequency.begin());
+  std::copy_n(target_frequencies_.begin(), colours_, bank_.frequency.begin());
   envelope_target_ = velocity;
-  envelope_move_.start(context_.values(table_.attack_time) * context_.sample_rate / 1000);
+  envelope_ramp_.start(context_.values(table_.attack_time) * context_.sample_rate / 1000);
 }
 
 void Partials::end_note() {
   envelope_target_ = 0;
-  envelope_move_.start(context_.values(table_.release_time) * context_.sample_rate / 1000);
+  envelope_ramp_.start(context_.values(table_.release_time) * context_.sample_rate / 1000);
 }
 
 float Partials::next_envelope(int frames) {
-  float share = envelope_move_.take(frames);
-  if (envelope_target_ == 0) share = 1 - (1 - share) * (1 - share);  // a parabola, which lands softly
-  envelope_ = share == 1 ? envelope_target_ : mix(envelope_, envelope_target_, share);
+  float fraction = envelope_ramp_.advance(frames);
+  // Parabolic, so that the release ends smoothly.
+  if (envelope_target_ == 0) fraction = 1 - (1 - fraction) * (1 - fraction);
+  envelope_ = fraction == 1 ? envelope_target_ : mix(envelope_, envelope_target_, fraction);
   return envelope_;
 }
 
 void Partials::render(float phase, Channel* out, int frames) {
   const bool was_silent = envelope_ == 0;
   const float envelope = next_envelope(frames);
-  if (out == nullptr || (was_silent && envelope == 0)) return bank_.silence(sounding_);
+  if (out == nullptr || (was_silent && envelope == 0)) return bank_.silence(sounding_count_);
 
-  const float fade = fade_.take(frames);
+  const float fade = fade_.advance(frames);
 
-  const float from_share = (1 - phase) * fade;
-  const float to_share = phase * fade;
-  for (int k = 0; k < sounding_; ++k) {
-    heard_[k] = heard_[k] * (1 - fade) + weight_[k] * (from_[k] * from_share + to_[k] * to_share);
-    bank_.amplitude[k] = heard_[k] * envelope;
+  const float previous_weight = (1 - phase) * fade;
+  const float next_weight = phase * fade;
+  for (int k = 0; k < sounding_count_; ++k) {
+    amplitudes_[k] = amplitudes_[k] * (1 - fade) +
+                     weight_[k] * (previous_bins_[k] * previous_weight + next_bins_[k] * next_weight);
+    bank_.amplitude[k] = amplitudes_[k] * envelope;
   }
   if (portamento_.running()) {
-    const float share = portamento_.take(frames);
+    const float fraction = portamento_.advance(frames);
     for (int k = 0; k < colours_; ++k)
-      bank_.frequency[k] = bank_.frequency[k] * (1 - share) + tuned_[k] * share;
+      bank_.frequency[k] = bank_.frequency[k] * (1 - fraction) + target_frequencies_[k] * fraction;
   }
   groups_.clear();
-  bank_.render(sounding_, groups_, frames);
-  placement_.add(groups_, sounding_, out, frames);
-  if (!fade_.running()) sounding_ = colours_;
+  bank_.render(sounding_count_, groups_, frames);
+  panner_.add(groups_, sounding_count_, out, frames);
+  if (!fade_.running()) sounding_count_ = colours_;
 }
 
 }  // namespace weft::voter

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "dsp/partial_bank.h"
-#include "instruments/placement.h"
+#include "instruments/voice_panner.h"
 #include "instruments/voter/table.h"
 
 namespace weft::voter {
@@ -16,15 +16,15 @@ class Partials {
   /// Call from Instrument::update.
   void update();
 
-  /// The model has made a generation: head for its histogram over the coming period.
-  void follow(const Model& model);
-  /// The grid was refilled or painted: cross-fade to its histogram.
-  void jump(const Model& model);
+  /// Call after each generation: the amplitudes move to its histogram over the coming period.
+  void follow_generation(const Model& model);
+  /// Call after a refill or a paint: the amplitudes cross-fade to the new histogram.
+  void cross_fade_to(const Model& model);
 
   void start_note(float velocity);
   void end_note();
 
-  /// `phase` is the share of the generation's period that has passed at the end of the span.
+  /// `phase` is the fraction of the generation's period that has passed at the end of the span.
   void render(float phase, Channel* out, int frames);
 
  private:
@@ -36,21 +36,21 @@ class Partials {
   InstrumentContext context_;
   const VoterTable& table_ = table();
   PartialBank bank_{kMaxColours};
-  Placement placement_;
+  VoicePanner panner_;
   GroupFrames groups_;
 
   int colours_ = 0;
-  int sounding_ = 0;  ///< above `colours_` while dropped partials fade
-  std::vector<float> from_, to_;
+  int sounding_count_ = 0;  ///< above `colours_` while removed partials fade out
+  std::vector<float> previous_bins_, next_bins_;
   std::vector<float> weight_;
-  std::vector<float> heard_;  ///< before the envelope
-  std::vector<float> tuned_;
-  Transition fade_;
-  Transition portamento_;
+  std::vector<float> amplitudes_;  ///< smoothed, before the envelope is applied
+  std::vector<float> target_frequencies_;
+  RampTimer fade_;
+  RampTimer portamento_;
 
   float envelope_ = 0;
   float envelope_target_ = 0;
-  Transition envelope_move_;
+  RampTimer envelope_ramp_;
 };
 
 }  // namespace weft::voter

@@ -12,12 +12,12 @@ class Voter : public Instrument {
       : values_(context.values),
         partials_(context),
         clock_(context.sample_rate),
-        allowance_(kBudget, context.sample_rate) {}
+        pacer_(kBudget, context.sample_rate) {}
 
   void update(bool restart) override {
     partials_.update();
     const Shape wanted = table_.shape(values_);
-    clock_.set_rate(kBudget.rate(values_(table_.rate), work_per_generation(wanted)));
+    clock_.set_rate(kBudget.limited_rate(values_(table_.rate), work_per_generation(wanted)));
     if (restart) model_.seed(values_.count(table_.seed));
     if (restart || wanted != shape_) refill(wanted);
     if (restart) partials_.start_note(1);
@@ -36,8 +36,8 @@ class Voter : public Instrument {
   }
 
   void render(Channel* out, int frames) override {
-    allowance_.earn(frames);
-    catch_up();
+    pacer_.replenish(frames);
+    do_pending_work();
     if (!model_.filling()) evolve(frames);
     partials_.render(static_cast<float>(clock_.phase()), out, frames);
   }
@@ -68,32 +68,34 @@ class Voter : public Instrument {
     model_.begin_fill(shape);
     brush_count_ = painted_rows_ = 0;
     clock_.set_phase(0);
-    catch_up();
+    do_pending_work();
   }
 
-  /// When strokes come faster than a large grid takes them, the newest replaces the one before it.
+  /// If the queue is full, because strokes come faster than a large grid is painted, the new one replaces the
+  /// last.
   void queue_brush(const Brush& brush) {
     brush_count_ = std::min(brush_count_ + 1, kMaxBrushes);
     brushes_[(first_brush_ + brush_count_ - 1) % kMaxBrushes] = brush;
-    catch_up();
+    do_pending_work();
   }
 
-  /// Fills and paints as far as the allowance goes. On a grid of ordinary size that is all of it.
-  void catch_up() {
+  /// Does as much of the pending fill and paint as the pacer allows. On a grid of ordinary size that is all
+  /// of it.
+  void do_pending_work() {
     bool changed = false;
-    while (model_.filling() && allowance_.spend(shape_.width)) {
+    while (model_.filling() && pacer_.try_spend(shape_.width)) {
       model_.fill_row();
       changed = !model_.filling();
     }
-    while (!model_.filling() && brush_count_ > 0 && allowance_.spend(1)) {
-      allowance_.spend(model_.paint_row(brushes_[first_brush_], painted_rows_));
+    while (!model_.filling() && brush_count_ > 0 && pacer_.try_spend(1)) {
+      pacer_.try_spend(model_.paint_row(brushes_[first_brush_], painted_rows_));
       if (++painted_rows_ < shape_.height) continue;
       painted_rows_ = 0;
       first_brush_ = (first_brush_ + 1) % kMaxBrushes;
       --brush_count_;
       changed = true;
     }
-    if (changed) partials_.jump(model_);
+    if (changed) partials_.cross_fade_to(model_);
   }
 
   void evolve(int frames) {
@@ -106,9 +108,9 @@ class Voter : public Instrument {
     clock_.advance(frames);
     while (clock_.tick()) {
       model_.step(rules);
-      partials_.follow(model_);
+      partials_.follow_generation(model_);
     }
-    if (kBudget.spreads(shape_.cells())) model_.prepare(rules, clock_.phase());
+    if (kBudget.should_spread(shape_.cells())) model_.prepare(rules, clock_.phase());
   }
 
   static constexpr int kMaxBrushes = 1024;
@@ -118,8 +120,8 @@ class Voter : public Instrument {
   Model model_;
   Partials partials_;
   Metronome clock_;
-  Allowance allowance_;
-  Shape shape_;  ///< that the model has, or is being filled to
+  WorkPacer pacer_;
+  Shape shape_;  ///< the model's shape, or the one that it is being refilled to
   std::array<Brush, kMaxBrushes> brushes_;
   int first_brush_ = 0;
   int brush_count_ = 0;

@@ -11,8 +11,7 @@ namespace weft::washi {
 /// Satoh's derived mappings, 1-1-1 to 2-2-2.
 enum class Mapping { kFixed, kByIntensity, kByIntensityFaint, kGated, kGatedFaint };
 
-/// The canvas, kept as what shows in each cell rather than as pixels: a few textures with their shares, and
-/// the background for the rest.
+/// texture numbers
 class Mosaic {
  public:
   static constexpr int kLayers = 6;

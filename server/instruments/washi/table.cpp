@@ -45,18 +45,18 @@ const AssetFormat& WashiTable::png_format() {
 }
 
 Picture WashiTable::draw(const Values& values, std::span<const float> frame) {
-  const WashiTable& own = table();
-  const Atlas& tiles = *values.asset<Atlas>(own.atlas);
-  const int columns = values.count(own.cells, 0);
-  const int rows = values.count(own.cells, 1);
+  const WashiTable& washi_table = table();
+  const Atlas& tiles = *values.asset<Atlas>(washi_table.atlas);
+  const int columns = values.count(washi_table.cells, 0);
+  const int rows = values.count(washi_table.cells, 1);
   const int side = std::min(tiles.side, kMaxPictureSide / std::max(columns, rows));
   Picture picture{columns * side, rows * side};
   picture.pixels.resize(static_cast<size_t>(picture.width) * picture.height);
-  const bool resized =
-      frame.size() != kFloatsPerCell * columns * rows;  // since the frame was taken, and so cleared
+  // If `cells` has changed since the frame was captured, the canvas has been cleared: draw only background.
+  const bool resized = frame.size() != kFloatsPerCell * columns * rows;
   for (int i = 0; i < columns * rows; ++i) {
     draw_cell(tiles, resized ? frame.first(0) : frame.subspan(i * kFloatsPerCell, kFloatsPerCell),
-              values.all(own.background),
+              values.all(washi_table.background),
               &picture.pixels[i / columns * side * picture.width + i % columns * side], side, picture.width);
   }
   return picture;

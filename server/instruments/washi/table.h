@@ -10,7 +10,7 @@ namespace weft::washi {
 struct WashiTable : InstrumentTable {
   WashiTable();
 
-  /// The picture of a frame of `canvas`.
+  /// Draws a frame of the `canvas` stream.
   static Picture draw(const Values& values, std::span<const float> frame);
 
   // clang-format off
@@ -40,7 +40,7 @@ struct WashiTable : InstrumentTable {
   Stream canvas = stream("canvas texture share", kMaxCells * Mosaic::kLayers, "What all the frames have left: six records for each cell, and background for the rest.");
   Stream density = stream("density density", kMaxCells, "The fluid, row by row.");
   Stream spectrum = stream("spectrum amplitude", AudioTap::kFrames / 2, "The source in 1,024 even bins, from 0 Hz to half the sample rate.");
-  Stream heard = stream("intensity db", 1, "The intensity at `frequency`.");
+  Stream intensity_stream = stream("intensity db", 1, "The intensity at `frequency`.");
   Stream atlas_size = stream("atlas_size length sequences", 1, "Textures in a row of the atlas, and its rows.");
 
   Action save = save_action("save", canvas, png_format(), png_of, "Writes the mosaic as a PNG under `--state-dir`.");

@@ -2,7 +2,7 @@
 
 #include "base/random.h"
 #include "instruments/timing.h"
-#include "instruments/washi/ear.h"
+#include "instruments/washi/source_analyser.h"
 
 namespace weft::washi {
 namespace {
@@ -13,10 +13,10 @@ constexpr float kStrikeDb = 4;
 class Washi : public Instrument {
  public:
   explicit Washi(const InstrumentContext& context)
-      : values_(context.values), ear_(context), clock_(context.sample_rate) {}
+      : values_(context.values), analyser_(context), clock_(context.sample_rate) {}
 
   void update(bool restart) override {
-    ear_.update(restart);
+    analyser_.update(restart);
     clock_.set_rate(values_(table_.rate));
     const int width = values_.count(table_.cells, 0);
     const int height = values_.count(table_.cells, 1);
@@ -27,7 +27,7 @@ class Washi : public Instrument {
     if (!restart) return;
     random_ = Random(values_.count(table_.seed));
     intensity_db_ = kSilentDb;
-    heading_ = 0;
+    heading_rad_ = 0;
     steps_ = 0;
     clock_.set_phase(0);
   }
@@ -35,7 +35,7 @@ class Washi : public Instrument {
   void act(Action /*action*/, std::span<const float> /*arguments*/) override {}
 
   void render(Channel* out, int frames) override {
-    ear_.play(out, frames);
+    analyser_.play(out, frames);
     clock_.advance(frames);
     for (; clock_.tick(); ++steps_) step();
   }
@@ -49,13 +49,14 @@ class Washi : public Instrument {
       add(mosaic_.strokes());
     } else if (stream == table_.canvas) {
       for (const auto& cell : mosaic_.cells()) add(cell);
-    } else if (stream == table_.heard) {
+    } else if (stream == table_.intensity_stream) {
       values.push_back(intensity_db_);
     } else if (stream == table_.atlas_size) {
       values.insert(values.end(),
                     {static_cast<float>(atlas().length()), static_cast<float>(atlas().sequences())});
     } else {
-      const std::span<const float> all = stream == table_.density ? fluid_.density().all() : ear_.spectrum();
+      const std::span<const float> all =
+          stream == table_.density ? fluid_.density().all() : analyser_.spectrum();
       values.insert(values.end(), all.begin(), all.end());
     }
   }
@@ -66,15 +67,15 @@ class Washi : public Instrument {
   [[nodiscard]] const Atlas& atlas() const { return *values_.asset<Atlas>(table_.atlas); }
 
   void step() {
-    const float before_db = std::exchange(intensity_db_, db_of_amplitude(ear_.listen()));
+    const float before_db = std::exchange(intensity_db_, db_of_amplitude(analyser_.analyse()));
     const bool above = intensity_db_ > values_(table_.threshold);
     if (above) {
-      heading_ += intensity_db_ > before_db + kStrikeDb ? kPi * (1 + 0.7 * random_.bipolar())
-                                                        : 0.15 * random_.bipolar();
+      heading_rad_ += intensity_db_ > before_db + kStrikeDb ? kPi * (1 + 0.7 * random_.bipolar())
+                                                            : 0.15 * random_.bipolar();
       const float force = values_(table_.force);
-      fluid_.pour(values_(table_.inlet, 0), values_(table_.inlet, 1), values_(table_.amount),
-                  force * static_cast<float>(std::cos(heading_)),
-                  force * static_cast<float>(std::sin(heading_)));
+      fluid_.inject(values_(table_.inlet, 0), values_(table_.inlet, 1), values_(table_.amount),
+                    force * static_cast<float>(std::cos(heading_rad_)),
+                    force * static_cast<float>(std::sin(heading_rad_)));
     }
     fluid_.step({values_(table_.diffusion), values_(table_.viscosity), values_(table_.fade)});
 
@@ -83,23 +84,23 @@ class Washi : public Instrument {
     const float loudness = span_db != 0 ? std::clamp((intensity_db_ - low_db) / span_db, 0.0F, 1.0F)
                                         : static_cast<float>(intensity_db_ > low_db);
     const int last = atlas().textures() - 1;
-    const float place = mix(values_(table_.textures, 0), values_(table_.textures, 1), loudness);
+    const float atlas_position = mix(values_(table_.textures, 0), values_(table_.textures, 1), loudness);
     mosaic_.paint(
         fluid_.density().all(),
         {values_.choice<Mapping>(table_.mapping), above, std::min(values_.count(table_.texture), last),
-         static_cast<int>(std::lrint(place * static_cast<float>(last))), values_(table_.texture_alpha),
-         values_(table_.background_alpha), atlas().length()});
+         static_cast<int>(std::lrint(atlas_position * static_cast<float>(last))),
+         values_(table_.texture_alpha), values_(table_.background_alpha), atlas().length()});
   }
 
   const WashiTable& table_ = table();
   const Values& values_;
-  Ear ear_;
+  SourceAnalyser analyser_;
   Fluid fluid_;
   Mosaic mosaic_;
   Metronome clock_;
   Random random_;
   float intensity_db_ = kSilentDb;
-  double heading_ = 0;
+  double heading_rad_ = 0;
   uint64_t steps_ = 0;
 };
 

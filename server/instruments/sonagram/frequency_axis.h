@@ -4,8 +4,8 @@
 
 namespace weft::sonagram {
 
-/// Frequency up the picture, from the bottom row at 0 to the top row at 1.
-struct Axis {
+/// Maps height in the picture, from 0 at the bottom row to 1 at the top, to frequency.
+struct FrequencyAxis {
   double low = 1;
   double high = 1;
   bool logarithmic = false;
@@ -13,10 +13,11 @@ struct Axis {
   [[nodiscard]] double at(double height) const {
     return logarithmic ? low * std::pow(high / low, height) : low + (high - low) * height;
   }
-  /// The frequency of `row` of `rows`. Half a row to either side are its edges.
+  /// The centre frequency of `row`, in a picture of `rows`. Its edges are at `row` - 0.5 and `row` + 0.5.
   [[nodiscard]] double of_row(double row, int rows) const { return at(rows > 1 ? row / (rows - 1) : 0); }
 
-  /// Calls `visit(i, at(first + i x step))` for each i below `count`, without a power for each.
+  /// Calls `visit(i, at(first + i x step))` for each i below `count`, by a recurrence that avoids calling
+  /// std::pow for each.
   template <typename Visitor>
   void walk(double first, double step, int count, Visitor visit) const {
     double frequency = at(first);
@@ -25,7 +26,7 @@ struct Axis {
     for (int i = 0; i < count; ++i, frequency = frequency * factor + term) visit(i, frequency);
   }
 
-  bool operator==(const Axis&) const = default;
+  bool operator==(const FrequencyAxis&) const = default;
 };
 
 }  // namespace weft::sonagram

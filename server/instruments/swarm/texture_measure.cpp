@@ -1,4 +1,4 @@
-#include "instruments/swarm/gauge.h"
+#include "instruments/swarm/texture_measure.h"
 
 #include <bit>
 #include <cmath>
@@ -11,11 +11,11 @@
 namespace weft::swarm {
 namespace {
 
-/// At most this many pixels a side are looked at, so that a map's cost does not grow with its tiles.
+/// At most this many pixels a side are sampled, so that a map's cost does not grow with the tile size.
 constexpr int kMaxSampledSide = 64;
 constexpr int kMaxSampled = kMaxSampledSide * kMaxSampledSide;
 
-/// Calls `visit(pixel)` on an even lattice over `tile`, and returns how often.
+/// Calls `visit(pixel)` on an even lattice over `tile`, and returns the number of pixels visited.
 template <typename Visitor>
 int sample_tile(const Image& image, const Region& tile, Visitor visit) {
   const int columns = std::min(tile.width, kMaxSampledSide);
@@ -29,23 +29,24 @@ int sample_tile(const Image& image, const Region& tile, Visitor visit) {
   return columns * rows;
 }
 
-class Gauge {
+class TextureMeasure {
  public:
-  Gauge(const Image& image, Measure measure) : image_(image), measure_(measure) {
+  TextureMeasure(const Image& image, Measure measure) : image_(image), measure_(measure) {
     const auto n_log_n = [](double n) { return n > 0 ? n * std::log(n) : 0; };
     for (int n = 0; measure == Measure::kEntropy && n < kMaxSampled; ++n)
-      growth_.push_back(n_log_n(n + 1) - n_log_n(n));
+      n_log_n_steps_.push_back(n_log_n(n + 1) - n_log_n(n));
   }
 
   float operator()(const Region& tile) {
     if (measure_ == Measure::kHarmonicity || measure_ == Measure::kNoisiness) {
-      return (spectral(tile, Scan::kWarp) + spectral(tile, Scan::kWeft)) / 2;
+      return (spectral_measure(tile, Scan::kWarp) + spectral_measure(tile, Scan::kWeft)) / 2;
     }
-    double most = 0;
+    double highest = 0;
     for (int channel = 0; channel < (image_.grey() ? 1 : 3); ++channel) {
-      most = std::max(most, measure_ == Measure::kEntropy ? entropy(tile, channel) : variance(tile, channel));
+      highest =
+          std::max(highest, measure_ == Measure::kEntropy ? entropy(tile, channel) : variance(tile, channel));
     }
-    return static_cast<float>(most);
+    return static_cast<float>(highest);
   }
 
  private:
@@ -54,15 +55,15 @@ class Gauge {
     if (tile.width < 2 || tile.height < 2) return 0;
     const ptrdiff_t diagonal = image_.width() + 1;
     double sum = 0;
-    size_t seen = 0;
+    size_t touched_count = 0;
     const int pairs =
         sample_tile(image_, {tile.left, tile.top, tile.width - 1, tile.height - 1}, [&](const Rgb* pixel) {
           const auto cell = static_cast<uint16_t>(pixel[0][channel] << 8 | pixel[diagonal][channel]);
-          sum += growth_[matrix_[cell]++];
-          touched_[seen++] = cell;
+          sum += n_log_n_steps_[cooccurrence_[cell]++];
+          touched_[touched_count++] = cell;
         });
-    const bool flat = matrix_[touched_[0]] == pairs;
-    for (size_t i = 0; i < seen; ++i) matrix_[touched_[i]] = 0;
+    const bool flat = cooccurrence_[touched_[0]] == pairs;
+    for (size_t i = 0; i < touched_count; ++i) cooccurrence_[touched_[i]] = 0;
     return flat ? 0 : std::log(pairs) - sum / pairs;
   }
 
@@ -78,9 +79,9 @@ class Gauge {
   }
 
   /// Spectral flatness, the geometric over the arithmetic mean of the power, of the middle of a scan.
-  float spectral(const Region& tile, Scan scan) {
-    constexpr int kShortest = 8;
-    if (tile.area() < kShortest) return 0;
+  float spectral_measure(const Region& tile, Scan scan) {
+    constexpr int kMinPixels = 8;
+    if (tile.area() < kMinPixels) return 0;
     const auto size =
         static_cast<int>(std::bit_floor(static_cast<uint64_t>(std::min<int64_t>(tile.area(), kMaxSampled))));
     if (!analyser_) analyser_.emplace(size);
@@ -109,17 +110,19 @@ class Gauge {
 
   const Image& image_;
   Measure measure_;
-  std::vector<uint16_t> matrix_ = std::vector<uint16_t>(1 << 16);
+  std::vector<uint16_t> cooccurrence_ = std::vector<uint16_t>(1 << 16);
   std::vector<uint16_t> touched_ = std::vector<uint16_t>(kMaxSampled);
-  std::vector<double> growth_;  ///< of n log n, from n to n + 1
+  std::vector<double> n_log_n_steps_;  ///< element n is (n + 1) log(n + 1) - n log n
   std::vector<float> signal_;
   std::optional<SpectrumAnalyser> analyser_;
 };
 
 }  // namespace
 
-std::function<float(const Region&)> make_gauge(const Image& image, Measure measure) {
-  return [gauge = std::make_shared<Gauge>(image, measure)](const Region& tile) { return (*gauge)(tile); };
+std::function<float(const Region&)> make_texture_measure(const Image& image, Measure measure) {
+  return [measure_tile = std::make_shared<TextureMeasure>(image, measure)](const Region& tile) {
+    return (*measure_tile)(tile);
+  };
 }
 
 }  // namespace weft::swarm

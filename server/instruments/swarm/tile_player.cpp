@@ -1,62 +1,64 @@
-#include "instruments/swarm/loom.h"
+#include "instruments/swarm/tile_player.h"
 
 #include <numeric>
 
+#include "base/assert.h"
 #include "dsp/mixing.h"
 
 namespace weft::swarm {
 namespace {
 
-/// Past this the two scans would close in on each other again, behind the listener.
-constexpr float kWidestDeg = 180;
+/// At a greater width the two scans would converge again behind the listener.
+constexpr float kMaxWidthDeg = 180;
 constexpr double kListedSeconds = 0.1;
-/// What cubic interpolation reads round the pixels that a span plays.
+/// The extra pixels that cubic interpolation reads before and after those that a span plays.
 constexpr int kPixelsBefore = 1;
 constexpr int kPixelsAfter = 3;
 
 }  // namespace
 
-Loom::Loom(const InstrumentContext& context)
+TilePlayer::TilePlayer(const InstrumentContext& context)
     : context_(context),
       pool_(kMaxTiles, context.layout.buses(), context.sample_rate, context.overload_limit),
       voices_(pool_.slot_count()),
-      placement_(context, table_, {-1, 1}, kWidestDeg),
+      panner_(context, table_, {-1, 1}, kMaxWidthDeg),
       low_cuts_(context.layout.buses()) {
-  const auto most_per_span = static_cast<size_t>(kQuantumFrames * kHighestScanRate / context.sample_rate);
-  for (std::vector<float>& pixels : pixels_) pixels.resize(most_per_span + Grain::kOverread);
+  const auto max_pixels_per_span =
+      static_cast<size_t>(kQuantumFrames * kHighestScanRate / context.sample_rate);
+  for (std::vector<float>& pixels : pixels_) pixels.resize(max_pixels_per_span + Grain::kOverread);
 }
 
-void Loom::update() {
-  placement_.update();
+void TilePlayer::update() {
+  panner_.update();
   if (frame_ == 0) weights_ = wanted_weights();
 }
 
-Loom::Weights Loom::wanted_weights() const {
+TilePlayer::ColourWeights TilePlayer::wanted_weights() const {
   const std::span<const float> colour = context_.values.all(table_.colour);
   const float scale = 1 / (128 * std::max(colour[0] + colour[1] + colour[2], 1.0F));
   return {colour[0] * scale, colour[1] * scale, colour[2] * scale};
 }
 
-double Loom::seconds_of(const Region& tile) const {
+double TilePlayer::seconds_of(const Region& tile) const {
   return static_cast<double>(tile.area()) / context_.values(table_.scan_rate);
 }
 
-Loom::Voice Loom::make_voice(const Region& tile, const Box& box, float amplitude) const {
+TilePlayer::Voice TilePlayer::make_voice(const Region& tile, const Box& box, float amplitude) const {
   const Values& values = context_.values;
   Voice voice{tile, values.asset<Image>(table_.image)->mean(tile),
               values(table_.scatter) > 0 || values(table_.height) > 0};
-  Stage stage(context_, table_, kWidestDeg);
-  stage.centre.azimuth_deg +=
+  SpatialExtent extent(context_, table_, kMaxWidthDeg);
+  extent.centre.azimuth_deg +=
       (0.5F - box[0]) * std::min(values(table_.scatter), context_.layout.widest_deg());
   for (uint8_t side = 0; side < 2; ++side) {
-    voice.taps[side] = voice.scattered ? context_.layout.pan(stage.at(side == 0 ? -1 : 1, 1 - 2 * box[1]))
+    voice.taps[side] = voice.scattered ? context_.layout.pan(extent.at(side == 0 ? -1 : 1, 1 - 2 * box[1]))
                                        : Taps{1, {side}, {1}};
     for (float& gain : voice.taps[side].gain) gain *= amplitude;
   }
   return voice;
 }
 
-void Loom::play(const Region& tile, float amplitude, int delay_frames) {
+void TilePlayer::play(const Region& tile, float amplitude, int delay_frames) {
   const Values& values = context_.values;
   const Image& image = *values.asset<Image>(table_.image);
   const double frames = std::clamp(std::round(seconds_of(tile) * context_.sample_rate), 1.0, 2e9);
@@ -71,20 +73,20 @@ void Loom::play(const Region& tile, float amplitude, int delay_frames) {
   const int slot = pool_.start(grain, values.shared_asset(table_.image), values.count(table_.max_tiles));
   if (slot < 0) return;
 
-  const auto share = [](double pixels, int side) { return static_cast<float>(pixels / side); };
-  const Box box = {share(tile.left + tile.width / 2.0, image.width()),
-                   share(tile.top + tile.height / 2.0, image.height()), share(tile.width, image.width()),
-                   share(tile.height, image.height())};
+  const auto fraction = [](double pixels, int side) { return static_cast<float>(pixels / side); };
+  const Box box = {fraction(tile.left + tile.width / 2.0, image.width()),
+                   fraction(tile.top + tile.height / 2.0, image.height()),
+                   fraction(tile.width, image.width()), fraction(tile.height, image.height())};
   voices_[slot] = make_voice(tile, box, amplitude);
-  played_[played_count_++ % played_.size()] = {
+  recent_tiles_[started_count_++ % recent_tiles_.size()] = {
       box,
       frame_ + delay_frames + static_cast<int64_t>(std::max(frames, kListedSeconds * context_.sample_rate))};
 }
 
-void Loom::render_voice(int slot, const Weights& target, Channel* out, int frames) {
+void TilePlayer::render_voice(int slot, const ColourWeights& target, Channel* out, int frames) {
   Grain& grain = pool_.grain(slot);
   const Voice& voice = voices_[slot];
-  const auto& image = static_cast<const Image&>(*pool_.owner(slot));
+  const auto& image = static_cast<const Image&>(*pool_.asset(slot));
 
   // The span needs scan pixels [first, first + needed), of which [begin, end) exist.
   const int64_t first = (grain.position >> 32) - kPixelsBefore;
@@ -95,9 +97,10 @@ void Loom::render_voice(int slot, const Weights& target, Channel* out, int frame
   std::array<Grain, 2> pair = {grain, grain};
   for (const Scan scan : {Scan::kWarp, Scan::kWeft}) {
     const auto side = static_cast<size_t>(scan);
+    WEFT_ASSERT(needed <= std::ssize(pixels_[side]));
     std::fill_n(pixels_[side].begin(), needed, 0);
     float* next = &pixels_[side][std::max<int64_t>(begin - first, 0)];
-    const auto sample = [mean = voice.mean](const Rgb& pixel, const Weights& weights) {
+    const auto sample = [mean = voice.mean](const Rgb& pixel, const ColourWeights& weights) {
       return (static_cast<float>(pixel[0]) - mean[0]) * weights[0] +
              (static_cast<float>(pixel[1]) - mean[1]) * weights[1] +
              (static_cast<float>(pixel[2]) - mean[2]) * weights[2];
@@ -122,33 +125,33 @@ void Loom::render_voice(int slot, const Weights& target, Channel* out, int frame
   grain.position += first * (int64_t{1} << 32);
 }
 
-void Loom::cut_lows(Channel* out, int frames) {
-  const double corner = context_.values(table_.low_cut) / context_.sample_rate;
+void TilePlayer::apply_low_cut(Channel* out, int frames) {
+  const double cutoff = context_.values(table_.low_cut) / context_.sample_rate;
   for (size_t bus = 0; bus < low_cuts_.size(); ++bus) {
-    if (low_cuts_[bus].at_rest() && (corner == 0 || measure_energy(out[bus], frames).peak == 0)) continue;
-    low_cuts_[bus].high_pass(out[bus].data(), frames, corner);
+    if (low_cuts_[bus].at_rest() && (cutoff == 0 || measure_energy(out[bus], frames).peak == 0)) continue;
+    low_cuts_[bus].high_pass(out[bus].data(), frames, cutoff);
   }
 }
 
-void Loom::render(Channel* out, int frames) {
-  const Weights target = wanted_weights();
+void TilePlayer::render(Channel* out, int frames) {
+  const ColourWeights target = wanted_weights();
   if (out == nullptr) {
     pool_.clear();
     std::fill(low_cuts_.begin(), low_cuts_.end(), Butterworth());
   } else {
     for (Channel& scan : scans_) scan.clear();
     pool_.render_each([&](int slot) { render_voice(slot, target, out, frames); });
-    placement_.add(scans_, out, frames);
-    cut_lows(out, frames);
+    panner_.add(scans_, out, frames);
+    apply_low_cut(out, frames);
   }
   weights_ = target;
   frame_ += frames;
 }
 
-void Loom::list_tiles(std::vector<float>& values) const {
-  for (size_t i = played_count_ - std::min(played_count_, played_.size()); i < played_count_; ++i) {
-    const Played& played = played_[i % played_.size()];
-    if (played.listed_until > frame_) values.insert(values.end(), played.box.begin(), played.box.end());
+void TilePlayer::list_tiles(std::vector<float>& values) const {
+  for (size_t i = started_count_ - std::min(started_count_, recent_tiles_.size()); i < started_count_; ++i) {
+    const RecentTile& recent = recent_tiles_[i % recent_tiles_.size()];
+    if (recent.listed_until_frame > frame_) values.insert(values.end(), recent.box.begin(), recent.box.end());
   }
 }
 

@@ -1,0 +1,84 @@
+#include "instruments/voice_panner.h"
+
+#include <utility>
+
+#include "base/assert.h"
+#include "dsp/mixing.h"
+
+namespace weft {
+
+SpatialExtent::SpatialExtent(const InstrumentContext& context, const InstrumentTable& table,
+                             float max_width_deg)
+    : centre{context.values(table.azimuth), context.values(table.elevation)},
+      width_deg(std::min({context.values(table.width), context.layout.widest_deg(), max_width_deg})),
+      height_deg(context.values(table.height)) {}
+
+VoicePanner::VoicePanner(const InstrumentContext& context, const InstrumentTable& table,
+                         std::vector<float> positions, float max_width_deg)
+    : context_(context),
+      table_(table),
+      positions_(std::move(positions)),
+      max_width_deg_(max_width_deg),
+      bus_count_(context.layout.buses()),
+      gains_(positions_.size() * bus_count_),
+      targets_(gains_) {}
+
+std::vector<float> VoicePanner::bank_positions() {
+  // Each run of positions halves the gaps of those before it, so that any first few groups are spread evenly
+  // and in balance.
+  std::vector<float> positions = {0, -4, 4, 2, -2, -6, 6, 1, -1, -5, 5, 3, -3, -7, 7, 0};
+  for (float& position : positions) position /= 7.5F;
+  return positions;
+}
+
+void VoicePanner::update() {
+  if (context_.values.changed(table_.azimuth, table_.elevation, table_.width, table_.height))
+    update_targets();
+}
+
+void VoicePanner::set_position(size_t voice, float position) {
+  WEFT_ASSERT(voice < positions_.size());
+  if (std::exchange(positions_[voice], position) != position) update_targets();
+}
+
+void VoicePanner::update_targets() {
+  const SpatialExtent extent(context_, table_, max_width_deg_);
+  std::fill(targets_.begin(), targets_.end(), 0);
+  for (size_t voice = 0; voice < positions_.size(); ++voice) {
+    // Golden-ratio steps spread any first few voices evenly in height.
+    const double vertical =
+        positions_.size() > 2 ? std::remainder(static_cast<double>(voice) * 2 * std::numbers::phi, 2) : 0;
+    const Taps taps = context_.layout.pan(extent.at(positions_[voice], static_cast<float>(vertical)));
+    for (int i = 0; i < taps.count; ++i) targets_[voice * bus_count_ + taps.channel[i]] += taps.gain[i];
+  }
+  // Ramp the gains, not the angle: a jump from 179 to -179 degrees must not sweep round the room.
+  if (has_played_) {
+    ramp_.start(InstrumentTable::kFadeMs * context_.sample_rate / 1000);
+  } else {
+    std::copy(targets_.begin(), targets_.end(), gains_.begin());
+  }
+}
+
+void VoicePanner::add(std::span<const Channel> voices, Channel* out, int frames) {
+  WEFT_ASSERT(voices.size() <= positions_.size() && frames <= kQuantumFrames);
+  has_played_ = true;
+  const float fraction = ramp_.advance(frames);
+  for (size_t voice = 0; voice < positions_.size(); ++voice) {
+    for (size_t channel = 0; channel < bus_count_; ++channel) {
+      const size_t i = voice * bus_count_ + channel;
+      const float from = gains_[i];
+      if (from == 0 && targets_[i] == 0) continue;
+      gains_[i] = fraction == 1 ? targets_[i] : mix(from, targets_[i], fraction);
+      if (voice < voices.size())
+        add_ramped(voices[voice].data(), out[channel].data(), frames, from, gains_[i]);
+    }
+  }
+}
+
+void VoicePanner::add(const GroupFrames& groups, int voice_count, Channel* out, int frames) {
+  const int count = std::min(voice_count, kBankGroups);
+  for (int group = 0; group < count; ++group) groups.copy_group(group, groups_[group], frames);
+  add(std::span(groups_).first(count), out, frames);
+}
+
+}  // namespace weft
