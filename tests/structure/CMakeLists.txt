@@ -4,5 +4,8 @@ add_executable(offline_only offline_only.cpp)
 target_link_libraries(offline_only PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,weft_scene,weft_control,weft_engine>")
 set_target_properties(offline_only PROPERTIES LINK_LIBRARY_OVERRIDE "WHOLE_ARCHIVE,weft_scene,weft_control,weft_engine")
 target_link_options(offline_only PRIVATE LINKER:--no-as-needed)
-add_test(NAME "linking: engine, control and scenes play with no sockets, device or systemd"
-         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check.sh $<TARGET_FILE:offline_only>)
+add_test(NAME "structure: engine, control and scenes play with no sockets, device or systemd"
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_linking.sh $<TARGET_FILE:offline_only>)
+
+add_test(NAME "structure: the lint finds each kind of breach of the layers"
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_lint.sh ${PROJECT_SOURCE_DIR})

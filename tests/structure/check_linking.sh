@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: check.sh PROGRAM. It must run, and must neither link a sound, service or discovery library nor call a
+# Usage: check_linking.sh PROGRAM. It must run, and must neither link a sound, service or discovery library nor call a
 # socket function.
 set -euo pipefail
 "$1"
