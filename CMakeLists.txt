@@ -27,6 +27,7 @@ if(WEFT_SANITIZE)
 endif()
 
 include(cmake/dependencies.cmake)
+include(cmake/embed.cmake)
 include(cmake/layer.cmake)
 
 add_subdirectory(protocol)

@@ -1,5 +1,6 @@
 # weft_layer(NAME [USES public links...] [PRIVATE private links...])
-# Makes the library weft_NAME of every source below the calling folder.
+# Makes the library weft_NAME of every source below the calling folder. All but the lowest
+# layers link weft_platform.
 function(weft_layer name)
   cmake_parse_arguments(ARG "" "" "USES;PRIVATE" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
@@ -7,6 +8,9 @@ function(weft_layer name)
   add_library(weft_${name} STATIC ${sources})
   target_include_directories(weft_${name} PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/server)
   target_link_libraries(weft_${name} PUBLIC ${ARG_USES} PRIVATE ${ARG_PRIVATE})
+  if(NOT name MATCHES "^(base|protocol)$")
+    target_link_libraries(weft_${name} PUBLIC weft_platform)
+  endif()
 
   # Highway compiles a *_simd.cpp once per instruction set by having it include itself.
   list(FILTER sources INCLUDE REGEX "_simd\\.cpp$")

@@ -1,3 +1,3 @@
-foreach(layer base dsp media space params instruments engine control scene net device app)
+foreach(layer base platform dsp media space params instruments engine control scene net device app)
   add_subdirectory(${layer})
 endforeach()

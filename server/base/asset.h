@@ -14,7 +14,7 @@ namespace weft {
 struct Asset {
   virtual ~Asset() = default;
 
-  std::shared_ptr<void> upkeep;  ///< its share of a memory budget, if it has one
+  std::shared_ptr<void> upkeep;  ///< its reservation in the media memory budget, released with it
 };
 
 using AssetPtr = std::shared_ptr<const Asset>;
@@ -26,13 +26,13 @@ struct AssetFormat {
     std::function<AssetPtr(double sample_rate)> make;
   };
 
-  std::string noun;  ///< "image"
+  std::string noun;  ///< what messages call it, such as "image"
   /// Throws Refusal. `entry` is what follows the colon in `FILE:ENTRY`, or empty.
   AssetPtr (*load)(const std::filesystem::path& path, const std::string& entry, double sample_rate);
   std::vector<Builtin> builtins;
   std::string entry_extension;  ///< files with this ending hold named entries
-  std::string own_extension;    ///< of files that the server saves; names may leave it out
-  /// If set, a plain name that is no built-in's means the instrument of that name, or `out`.
+  std::string own_extension;    ///< that of files which the server saves; users may leave it out
+  /// If set, the parameter can also name an instrument or `out`, and this makes the asset that refers to it.
   AssetPtr (*of_instrument)(const std::string& name) = nullptr;
 };
 

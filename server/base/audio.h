@@ -5,9 +5,12 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/assert.h"
+
 namespace weft {
 
-/// The engine's grid. No span of audio is longer, or crosses a multiple of it.
+/// The engine renders in quanta of this many frames. A span, the run of frames that an instrument renders in
+/// one call, always lies within one quantum.
 constexpr int kQuantumFrames = 64;
 
 /// Floats in the widest vector. Kernels may read and rewrite this far past the end of a span.
@@ -26,7 +29,7 @@ struct alignas(64) Channel {
 
 using Bus = std::vector<Channel>;
 
-/// One channel of interleaved input. Null is silence.
+/// One channel of interleaved input. If `samples` is null, it is silent.
 struct InputChannel {
   const float* samples = nullptr;
   int stride = 1;
@@ -41,6 +44,7 @@ struct Taps {
   std::array<float, kMax> gain{};
 
   void add(int to_channel, float with_gain) {
+    WEFT_ASSERT(count < kMax);
     channel[count] = static_cast<uint8_t>(to_channel);
     gain[count++] = with_gain;
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/assert.h"
 #include "base/refusal.h"
 #include "base/text.h"
 
@@ -40,45 +41,49 @@ Cells take_record(std::string_view& rest, char separator, size_t& line) {
 class TableReader {
  public:
   TableReader(std::string_view text, std::span<const std::string> columns, size_t required)
-      : rest_(text), columns_(columns), required_(required) {}
+      : rest_(text), columns_(columns), required_(required) {
+    WEFT_ASSERT(required <= columns.size());
+  }
 
-  std::vector<NumberRow> read(size_t most_rows) {
+  std::vector<NumberRow> read(size_t max_rows) {
     find_header();
     std::vector<NumberRow> rows;
     while (!rest_.empty()) {
       const Cells cells = take_record(rest_, separator_, line_);
       const auto is_empty = [](const std::string& cell) { return cell.empty(); };
       if (holds_no_data(cells, rows.empty())) continue;
-      if (cells.size() > width_ &&
-          !std::all_of(cells.begin() + static_cast<ptrdiff_t>(width_), cells.end(), is_empty)) {
+      if (cells.size() > header_cells_ &&
+          !std::all_of(cells.begin() + static_cast<ptrdiff_t>(header_cells_), cells.end(), is_empty)) {
         throw Refusal(Fault::kFile,
                       "line {} has {} cells, and the header has {}; a decimal comma needs quotes", line_,
-                      cells.size(), width_);
+                      cells.size(), header_cells_);
       }
-      if (rows.size() == most_rows) throw Refusal(Fault::kLimit, "it has more than {} rows", most_rows);
+      if (rows.size() == max_rows) throw Refusal(Fault::kLimit, "it has more than {} rows", max_rows);
       NumberRow& row = rows.emplace_back(NumberRow{line_});
       for (size_t i = 0; i < columns_.size(); ++i)
-        row.values.push_back(number(places_[i] < cells.size() ? cells[places_[i]] : "", i));
+        row.values.push_back(
+            parse_cell(cell_of_column_[i] < cells.size() ? cells[cell_of_column_[i]] : "", i));
     }
     return rows;
   }
 
  private:
-  /// Where each column is, or SIZE_MAX.
-  [[nodiscard]] std::vector<size_t> places_in(const Cells& cells) const {
-    std::vector<size_t> places(columns_.size(), SIZE_MAX);
+  /// For each wanted column, the index of the cell that holds its name, or SIZE_MAX.
+  [[nodiscard]] std::vector<size_t> locate_columns(const Cells& cells) const {
+    std::vector<size_t> cell_of_column(columns_.size(), SIZE_MAX);
     for (size_t i = cells.size(); i-- > 0;) {
       const auto column = std::find(columns_.begin(), columns_.end(), lower_case(cells[i]));
-      if (column != columns_.end()) places[column - columns_.begin()] = i;
+      if (column != columns_.end()) cell_of_column[column - columns_.begin()] = i;
     }
-    return places;
+    return cell_of_column;
   }
 
-  /// An empty row, a comment, the header again, or units below the header. `#N/A` is no comment.
+  /// True for an empty row, a comment, a repeated header, or a row of units just below the header. A comment
+  /// starts with "# ", so that a spreadsheet's `#N/A` is not taken for one.
   [[nodiscard]] bool holds_no_data(const Cells& cells, bool first) const {
     const std::string all = join(cells, "");
     const bool units = first && all.find_first_of("0123456789#") == std::string::npos;
-    return all.empty() || all.starts_with("# ") || units || places_in(cells) == places_;
+    return all.empty() || all.starts_with("# ") || units || locate_columns(cells) == cell_of_column_;
   }
 
   void find_header() {
@@ -92,12 +97,12 @@ class TableReader {
         std::string_view record = line;
         size_t ignored = 0;
         const Cells cells = take_record(record, separator, ignored);
-        places_ = places_in(cells);
+        cell_of_column_ = locate_columns(cells);
         std::vector<std::string> absent;
         for (size_t i = 0; i < required_; ++i) {
-          if (places_[i] == SIZE_MAX) absent.push_back(columns_[i]);
+          if (cell_of_column_[i] == SIZE_MAX) absent.push_back(columns_[i]);
         }
-        if (absent.empty()) return take_header(cells, separator);
+        if (absent.empty()) return use_header(cells, separator);
         if (absent.size() < missing.size()) missing = absent;
       }
     }
@@ -105,9 +110,9 @@ class TableReader {
                   join(missing, ", "));
   }
 
-  void take_header(const Cells& cells, char separator) {
+  void use_header(const Cells& cells, char separator) {
     separator_ = separator;
-    width_ = cells.size();
+    header_cells_ = cells.size();
     for (const std::string& column : columns_) {
       if (std::count_if(cells.begin(), cells.end(),
                         [&](const std::string& cell) { return lower_case(cell) == column; }) > 1) {
@@ -116,7 +121,7 @@ class TableReader {
     }
   }
 
-  double number(const std::string& cell, size_t column) {
+  double parse_cell(const std::string& cell, size_t column) {
     if (cell.empty() && column >= required_) return 0;
     std::string word = cell;
     if (word.starts_with('\'')) word.erase(0, 1);  // a spreadsheet's mark for a number kept as text
@@ -124,14 +129,14 @@ class TableReader {
     if (word.size() > 2 && word.starts_with('(') && word.ends_with(')'))
       word = '-' + word.substr(1, word.size() - 2);
     if (word.ends_with('-')) std::rotate(word.begin(), word.end() - 1, word.end());
-    const size_t mark = word.find_first_of(".,");
-    if (mark != std::string::npos) {
-      // With both marks in one file, one of them may separate thousands.
-      if (decimal_mark_ != 0 && decimal_mark_ != word[mark]) {
+    const size_t decimal_at = word.find_first_of(".,");
+    if (decimal_at != std::string::npos) {
+      // A file that has both points and commas in its numbers is ambiguous: one may separate thousands.
+      if (decimal_mark_ != 0 && decimal_mark_ != word[decimal_at]) {
         throw Refusal(Fault::kFile, "line {}: {} is '{}', but earlier numbers have '{}' for decimals", line_,
                       columns_[column], printable(cell, 40), decimal_mark_);
       }
-      decimal_mark_ = std::exchange(word[mark], '.');
+      decimal_mark_ = std::exchange(word[decimal_at], '.');
     }
     const std::optional<double> value = parse_number(word);
     if (!value || !std::isfinite(*value)) {
@@ -147,15 +152,15 @@ class TableReader {
   size_t line_ = 0;
   char separator_ = ',';
   char decimal_mark_ = 0;
-  size_t width_ = 0;
-  std::vector<size_t> places_;
+  size_t header_cells_ = 0;
+  std::vector<size_t> cell_of_column_;
 };
 
 }  // namespace
 
 std::vector<NumberRow> read_number_table(std::string_view text, std::span<const std::string> columns,
-                                         size_t required, size_t most_rows) {
-  return TableReader(text, columns, required).read(most_rows);
+                                         size_t required, size_t max_rows) {
+  return TableReader(text, columns, required).read(max_rows);
 }
 
 }  // namespace weft

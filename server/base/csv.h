@@ -17,6 +17,6 @@ struct NumberRow {
 /// columns in any order and letter case. Other columns are ignored. The columns after the first `required`
 /// may be missing or empty, and are then 0. Throws Refusal that names the line.
 std::vector<NumberRow> read_number_table(std::string_view text, std::span<const std::string> columns,
-                                         size_t required, size_t most_rows);
+                                         size_t required, size_t max_rows);
 
 }  // namespace weft

@@ -5,7 +5,8 @@
 
 namespace weft {
 
-/// What slow work on a worker shares with the thread that asked for it.
+/// The progress and the cancellation flag of slow work, shared between a worker and the thread that asked for
+/// it.
 class Job {
  public:
   explicit Job(int threads = 1) : threads_(threads) {}

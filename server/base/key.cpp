@@ -17,7 +17,7 @@ std::string read_key(const std::optional<std::filesystem::path>& file) {
   std::vector<std::string_view> lines = split_lines(text);
   std::erase_if(lines, [](std::string_view line) { return trim(line).empty(); });
   const std::string_view key = lines.size() == 1 ? trim(lines[0]) : "";
-  // Pd and Max would send a number as a float.
+  // A key that looks like a number is refused, because Pd and Max would send it as a float.
   if (key.size() < kShortestKey || key.size() > kLongestKey || parse_number(key)) {
     throw Refusal(Fault::kValue, "the key in {} must be one line of {} to {} characters, and not a number",
                   file ? file->string() : "WEFT_KEY", kShortestKey, kLongestKey);

@@ -6,8 +6,8 @@
 
 namespace weft {
 
-/// The key that admits a client: the one line of `file`, or with none, the variable WEFT_KEY, or else
-/// nothing. Throws Refusal, which never quotes it.
+/// Reads the access key from `file`, or if none is given, from the environment variable WEFT_KEY. Returns an
+/// empty string if there is neither. Throws Refusal, whose text never includes the key.
 std::string read_key(const std::optional<std::filesystem::path>& file);
 
 }  // namespace weft

@@ -12,7 +12,7 @@ constexpr uint64_t scramble(uint64_t x) {
   return x ^ (x >> 31);
 }
 
-/// The same on every platform, unlike std::hash.
+/// A hash that is the same on every platform, unlike std::hash.
 constexpr uint64_t hash_text(std::string_view text, uint64_t seed) {
   for (const char c : text) seed = scramble(seed + 1) ^ static_cast<uint8_t>(c);
   return scramble(seed);

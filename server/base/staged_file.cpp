@@ -31,7 +31,7 @@ void StagedFile::commit() {
 }
 
 void write_file_whole(const std::filesystem::path& path, std::string_view bytes) {
-  std::error_code ignored;  // opening will name the cause
+  std::error_code ignored;  // if this fails, so does fopen, which reports it
   std::filesystem::create_directories(path.parent_path(), ignored);
   StagedFile staged(path);
   const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(staged.draft().c_str(), "wb"), std::fclose);
@@ -41,7 +41,7 @@ void write_file_whole(const std::filesystem::path& path, std::string_view bytes)
     throw Refusal(Fault::kFile, "cannot write {}: {}", path.filename().string(), cause);
   }
   staged.commit();
-  // The new name must survive a power cut too.
+  // Sync the folder too, so that the rename survives a power cut.
   if (DIR* folder = opendir(path.has_parent_path() ? path.parent_path().c_str() : ".")) {
     fsync(dirfd(folder));
     closedir(folder);

@@ -4,8 +4,8 @@
 
 namespace weft {
 
-/// A file that is written under another name and takes its own only when it is whole, so that a failed
-/// run leaves the last good one in place. What is not a regular file, such as /dev/null, is written directly.
+/// Replaces a file atomically: the caller writes a draft, and `commit` renames it, so a failed run leaves the
+/// old file in place. A path that is not a regular file, such as /dev/null, is written directly.
 class StagedFile {
  public:
   /// Throws Refusal.
@@ -14,9 +14,9 @@ class StagedFile {
   StagedFile& operator=(const StagedFile&) = delete;
   ~StagedFile();
 
-  /// Where to write.
+  /// The path to write to. It is removed unless `commit` is called.
   [[nodiscard]] const std::filesystem::path& draft() const { return draft_; }
-  /// Throws Refusal.
+  /// Moves the draft to the final path. Throws Refusal.
   void commit();
 
  private:

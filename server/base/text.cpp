@@ -91,11 +91,11 @@ std::string nearest_word(std::string_view word, std::span<const std::string> can
   constexpr size_t kComparedLength = 64;  // bounds the work that a long mistake can cause
   const std::string wanted = lower_case(word.substr(0, kComparedLength));
   std::string nearest;
-  size_t least = SIZE_MAX;
+  size_t smallest_distance = SIZE_MAX;
   for (const std::string& candidate : candidates) {
     const size_t distance = edit_distance(wanted, lower_case(candidate.substr(0, kComparedLength)));
-    if (distance < least) {
-      least = distance;
+    if (distance < smallest_distance) {
+      smallest_distance = distance;
       nearest = candidate;
     }
   }

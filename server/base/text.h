@@ -20,7 +20,7 @@ std::vector<std::string_view> split_lines(std::string_view text);
 
 std::string join(std::span<const std::string> words, std::string_view separator);
 
-/// Whether `name` can stand as it is in an address, a TOML key and a file's name.
+/// Whether `name` can be used without quoting in an address, a TOML key and a file name.
 bool is_plain_name(std::string_view name);
 
 /// The first part of an address: "fern" of "/fern/gain".
@@ -32,7 +32,7 @@ std::optional<double> parse_number(std::string_view word);
 /// The candidate with the smallest edit distance to `word`; empty if there is none.
 std::string nearest_word(std::string_view word, std::span<const std::string> candidates);
 
-/// The length of the well-formed UTF-8 character that opens `text`, or 0.
+/// The length of the well-formed UTF-8 character at the start of `text`, in bytes, or 0.
 size_t utf8_length(std::string_view text);
 
 /// `text` made safe for a log line or a reply: control characters and broken UTF-8 become `\xNN`, and

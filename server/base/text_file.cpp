@@ -25,13 +25,13 @@ bool is_utf8(std::string_view text) {
   return true;
 }
 
-/// Null for UTF-8.
+/// iconv's name for the encoding of `bytes`, or null for UTF-8.
 const char* encoding_of(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
   if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
   if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
   if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
-  // With no mark, UTF-16 shows by the zero half of its first, ASCII, character.
+  // UTF-16 with no byte-order mark is recognised by its first character: if that is ASCII, one byte is zero.
   if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
   return is_utf8(bytes) ? nullptr : "WINDOWS-1252";
 }
@@ -67,7 +67,7 @@ std::string read_file(const std::filesystem::path& path, size_t max_bytes) {
       throw Refusal(Fault::kLimit, "{} is above the limit of {} MiB", path.string(), max_bytes >> 20);
   };
   std::string bytes;
-  std::error_code unknown;  // as it is for a pipe
+  std::error_code unknown;  // a pipe has no size
   if (const uintmax_t size = std::filesystem::file_size(path, unknown); !unknown) {
     check_size(size);
     bytes.reserve(size);
@@ -90,7 +90,7 @@ std::string decode_text(std::string_view bytes) {
   struct Replacement {
     std::string_view from, to;
   };
-  // A mark may also stand inside a file that was joined from two. 0x1A ends DOS text files.
+  // A file that was joined from two may have a byte-order mark inside. 0x1A ends DOS text files.
   constexpr std::array<Replacement, 6> kReplacements = {
       {{"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}, {"\uFEFF", ""}, {"\u00A0", " "}, {"\x1A", ""}}};
   std::string text;

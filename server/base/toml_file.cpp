@@ -11,9 +11,9 @@ namespace {
 /// toml++ recurses once for each part of a dotted key, and sets no limit.
 void check_key_depth(std::string_view text) {
   constexpr int kMaxKeyParts = 64;
-  size_t number = 0;
+  size_t line_number = 0;
   for (const std::string_view line : split_lines(text)) {
-    ++number;
+    ++line_number;
     int dots = 0;
     char quote = 0;
     for (size_t i = 0; i < line.size() && (quote != 0 || line[i] != '#'); ++i) {
@@ -26,7 +26,7 @@ void check_key_depth(std::string_view text) {
       } else if (c == ',' || c == '=') {
         dots = 0;
       } else if (c == '.' && ++dots == kMaxKeyParts) {
-        throw Refusal(Fault::kLimit, "line {}: a key has more than {} parts", number, kMaxKeyParts);
+        throw Refusal(Fault::kLimit, "line {}: a key has more than {} parts", line_number, kMaxKeyParts);
       }
     }
   }

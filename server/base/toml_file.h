@@ -11,8 +11,8 @@
 // What all our TOML formats share. toml++ is slow to compile, so only sources include this.
 namespace weft {
 
-/// Throws Refusal that starts "line N:", also if the `format` key is above `newest_format`. `noun` says
-/// what the file is.
+/// Throws a Refusal that starts with "line N:" for bad syntax, or if the `format` key is above
+/// `newest_format`. `noun` is what that message calls the file, such as "scene".
 toml::table parse_toml(std::string_view text, std::string_view noun, int newest_format);
 
 using KeyValue = std::pair<std::string, const toml::node*>;
@@ -20,7 +20,7 @@ using KeyValue = std::pair<std::string, const toml::node*>;
 /// toml++ sorts keys, but things should be made, and errors found, in the order written.
 std::vector<KeyValue> in_file_order(const toml::table& table);
 
-// These throw Refusal.
+// Each returns the value of `node`, or throws a Refusal that names `key`.
 double toml_number(const std::string& key, const toml::node& node, double min, double max);
 std::string toml_text(const std::string& key, const toml::node& node);
 bool toml_flag(const std::string& key, const toml::node& node);

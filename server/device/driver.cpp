@@ -1,161 +1,120 @@
 #include "device/driver.h"
 
-#include <fcntl.h>
-#include <spawn.h>
-#include <spdlog/spdlog.h>
-#include <sys/mman.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
+#include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <thread>
+#include <utility>
 
-#include "base/realtime.h"
-#include "base/refusal.h"
+#include "base/assert.h"
+#include "device/device.h"
+#include "device/driver_memory.h"
+#include "platform/memory.h"
+#include "platform/process.h"
+#include "platform/thread.h"
 
 namespace weft {
 namespace {
 
 using namespace std::chrono_literals;
 
-Exchange* map_exchange(int descriptor) {
-  void* memory = mmap(nullptr, sizeof(Exchange), PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
-  if (memory == MAP_FAILED) throw Refusal(Fault::kLimit, "there is no memory to share with the sound driver");
-  return static_cast<Exchange*>(memory);
-}
-
-/// Has the server fill each of the device's buffers.
-class Relay : public AudioSource {
+/// Fills each of the device's buffers by waking the server's audio thread and waiting for its output.
+class ServerAudioSource : public AudioSource {
  public:
-  explicit Relay(Exchange& exchange) : exchange_(exchange) {}
+  explicit ServerAudioSource(DriverMemory& shared) : shared_(shared) {}
 
   void fill(InputChannel in, float* out, int frames, bool underran) override {
-    if (!std::exchange(hastened_, true)) weft::raise_priority(pthread_self());
-    const size_t samples = static_cast<size_t>(frames) * exchange_.channels;
+    WEFT_ASSERT(frames <= limits::kMaxBlockFrames);
+    if (!std::exchange(priority_raised_, true)) platform::raise_thread_priority(pthread_self());
+    const size_t samples = static_cast<size_t>(frames) * shared_.request.channels;
     std::fill_n(out, samples, 0);
-    const uint32_t last = exchange_.asked.get();
-    underran_ = underran_ || underran;
-    if (!exchange_.serving || exchange_.answered.get() != last) return;
+    unreported_underrun_ = unreported_underrun_ || underran;
+    const uint32_t requested = shared_.buffers_requested.load();
+    const bool still_rendering = shared_.buffers_rendered.load() != requested;
+    if (!shared_.audio_thread_running || still_rendering) return;
+
     for (int i = 0; i < frames; ++i)
-      exchange_.in[i] = in.samples != nullptr ? in.samples[static_cast<ptrdiff_t>(i) * in.stride] : 0;
-    exchange_.frames = frames;
-    exchange_.underran = underran_;
-    exchange_.asked.set(last + 1);
-    underran_ = !exchange_.answered.await_change(last, Futex::Clock::now() + 1s);
-    if (!underran_) std::copy_n(exchange_.out.begin(), samples, out);
+      shared_.in[i] = in.samples != nullptr ? in.samples[static_cast<ptrdiff_t>(i) * in.stride] : 0;
+    shared_.frames = frames;
+    shared_.underran = unreported_underrun_;
+    shared_.buffers_requested.store_and_wake(requested + 1);
+    const bool rendered =
+        shared_.buffers_rendered.wait_for_change(requested, platform::WaitableCounter::Clock::now() + 1s);
+    if (rendered) std::copy_n(shared_.out.begin(), samples, out);
+    unreported_underrun_ = !rendered;
   }
 
  private:
-  Exchange& exchange_;
-  bool hastened_ = false;
-  bool underran_ = false;
+  DriverMemory& shared_;
+  bool priority_raised_ = false;
+  bool unreported_underrun_ = false;
 };
 
-DeviceRequest request_in(const Exchange& exchange) {
-  const auto text = [](const Exchange::Text& given) {
+DeviceRequest unpack_request(const DriverMemory::Request& packed) {
+  const auto text = [](const DriverMemory::Text& given) {
     return given.get().empty() ? std::nullopt : std::optional(given.get());
   };
   const auto number = [](int given) { return given == 0 ? std::nullopt : std::optional(given); };
-  return {text(exchange.wanted_name),    number(exchange.wanted_rate),
-          exchange.block_frames,         exchange.channels,
-          text(exchange.wanted_input),   exchange.input_wanted,
-          number(exchange.input_channel)};
+  return {.name = text(packed.name),
+          .sample_rate = number(packed.sample_rate),
+          .block_frames = packed.block_frames,
+          .channels = packed.channels,
+          .input = text(packed.input),
+          .input_wanted = packed.input_wanted,
+          .input_channel = number(packed.input_channel)};
+}
+
+void report_failure(DriverMemory& shared, const DeviceError& error) {
+  using State = DriverMemory::State;
+  shared.result.error.set(error.what());
+  shared.result.sample_rate = error.device_rate_hz;
+  if (error.temporary) {
+    shared.state = State::kUnavailable;
+  } else {
+    shared.state = error.device_rate_hz != 0 ? State::kWrongRate : State::kUnsuitable;
+  }
+}
+
+void report_success(DriverMemory& shared, const Device& device) {
+  shared.result.name.set(device.name());
+  shared.result.input_name.set(device.input_name());
+  shared.result.sample_rate = device.sample_rate();
+  shared.state = DriverMemory::State::kOpen;
 }
 
 }  // namespace
 
-// It never unwinds, since closing a device that has gone may hang or abort.
+// This ends with _exit and runs no destructor, because closing a device that has gone may hang or abort.
 void run_driver() {
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-  prctl(PR_SET_NAME, "weft-driver");
+  platform::exit_with_parent();
+  platform::set_thread_name(kDriverName);
   const pid_t server = getppid();
-  // A terminal signals the whole group, and the server needs the device for its fade.
+  // A terminal signals the whole process group, but the server still needs the device for its fade-out.
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) std::signal(signal, SIG_IGN);
-  Exchange& exchange = *map_exchange(Exchange::kDescriptor);
-  Relay relay(exchange);
+  DriverMemory& shared = *static_cast<DriverMemory*>(DriverMemory::map(platform::kPassedDescriptor));
+  ServerAudioSource source(shared);
   std::unique_ptr<Device> device;
-  const bool started = exchange.serving;
+  const bool start_at_once = shared.audio_thread_running;
   try {
-    device = open_device(request_in(exchange));
-    if (started) device->start(relay);
-  } catch (const DeviceTrouble& trouble) {
-    exchange.trouble.set(trouble.what());
-    exchange.sample_rate = trouble.own_rate;
-    const Exchange::State unfit =
-        trouble.own_rate != 0 ? Exchange::State::kOtherRate : Exchange::State::kUnfit;
-    exchange.state = trouble.may_pass ? Exchange::State::kAbsent : unfit;
-    leave_sound_system();
+    device = open_device(unpack_request(shared.request));
+    if (start_at_once) device->start(source);
+  } catch (const DeviceError& error) {
+    report_failure(shared, error);
+    close_sound_system();
     _exit(1);
   }
-  lock_memory();
-  exchange.name.set(device->name());
-  exchange.input_name.set(device->input_name());
-  exchange.sample_rate = device->sample_rate();
-  exchange.state = Exchange::State::kPlaying;
-  const auto wanted = [&] { return !exchange.stopping && getppid() == server; };
-  if (!started) {  // the server is still loading its scene
-    while (wanted() && !exchange.serving) std::this_thread::sleep_for(2ms);
-    if (wanted()) device->start(relay);
+  platform::lock_memory();
+  report_success(shared, *device);
+
+  const auto still_needed = [&] { return !shared.stop_requested && getppid() == server; };
+  if (!start_at_once) {  // the server is still loading its scene
+    while (still_needed() && !shared.audio_thread_running) std::this_thread::sleep_for(2ms);
+    if (still_needed()) device->start(source);
   }
-  while (wanted() && device->playing()) std::this_thread::sleep_for(50ms);
-  if (!wanted()) device->stop();
+  while (still_needed() && device->playing()) std::this_thread::sleep_for(50ms);
+  if (!still_needed()) device->stop();
   _exit(0);
-}
-
-Driver::Driver() : descriptor_(memfd_create("weft-exchange", MFD_CLOEXEC)) {
-  if (descriptor_ < 0 || ftruncate(descriptor_, sizeof(Exchange)) != 0)
-    throw Refusal(Fault::kLimit, "there is no memory to share with the sound driver");
-  exchange_ = map_exchange(descriptor_);
-}
-
-Driver::~Driver() {
-  exchange_->stopping = true;
-  for (int waits = 0; waits < 100 && exchange_->state != Exchange::State::kOpening && alive(); ++waits)
-    std::this_thread::sleep_for(10ms);
-  kill();
-  munmap(exchange_, sizeof(Exchange));
-  close(descriptor_);
-}
-
-void Driver::launch(const DeviceRequest& request) {
-  kill();
-  Exchange& shared = *exchange_;
-  shared.wanted_name.set(request.name.value_or(""));
-  shared.wanted_input.set(request.input.value_or(""));
-  shared.wanted_rate = request.sample_rate.value_or(0);
-  shared.input_channel = request.input_channel.value_or(0);
-  shared.input_wanted = request.input_wanted;
-  shared.block_frames = request.block_frames;
-  shared.channels = request.channels;
-  shared.state = Exchange::State::kOpening;
-
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, descriptor_, Exchange::kDescriptor);
-  posix_spawn_file_actions_addclosefrom_np(&actions, Exchange::kDescriptor + 1);
-  // ALSA and JACK print pages of complaints about devices that nobody asked for.
-  if (!spdlog::should_log(spdlog::level::debug))
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-  posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-  std::string program = "weft-driver";
-  std::string argument(kDriverArgument);
-  const std::array<char*, 3> arguments = {program.data(), argument.data(), nullptr};
-  if (posix_spawn(&process_, "/proc/self/exe", &actions, nullptr, arguments.data(), environ) != 0)
-    process_ = 0;
-  posix_spawn_file_actions_destroy(&actions);
-}
-
-void Driver::kill() {
-  if (process_ == 0) return;
-  ::kill(process_, SIGKILL);
-  dying_.push_back(std::exchange(process_, 0));
-}
-
-bool Driver::alive() {
-  const auto reaped = [](pid_t process) { return waitpid(process, nullptr, WNOHANG) != 0; };
-  std::erase_if(dying_, reaped);
-  if (process_ != 0 && reaped(process_)) process_ = 0;
-  return process_ != 0;
 }
 
 }  // namespace weft

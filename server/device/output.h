@@ -1,61 +1,71 @@
 #pragma once
 
 #include <filesystem>
-#include <thread>
 
-#include "device/driver.h"
+#include "base/stoppable_thread.h"
+#include "device/driver_process.h"
 
 namespace weft {
 
-/// The audio thread, and the watch over its device. While the device is away the thread keeps time by the
-/// system's clock, and the device is looked for. All calls are for the control thread.
+/// Runs the audio thread, and supervises the sound device that paces it. While there is no device, the
+/// system's clock paces the thread and the device is looked for again. All calls are for the control thread.
 class Output {
  public:
-  /// Waits for the first verdict on the device. Throws Refusal if a named one is there but cannot be used.
+  /// Waits for the first attempt to open the device. Throws Refusal if a device that was asked for by name is
+  /// there but cannot do what is asked.
   explicit Output(DeviceRequest request);
 
-  /// "null" while there is none.
+  /// The device's name, or "null" while there is no device.
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::string& input_name() const { return input_name_; }
   [[nodiscard]] int sample_rate() const { return *request_.sample_rate; }
-  /// Whether an input is open, or may come with the device.
+  /// Whether an input is open, or may open when the device appears.
   [[nodiscard]] bool has_input() const { return has_input_; }
 
-  /// `source` must be there until `stop`.
+  /// Starts the audio thread. `source` must stay alive until `stop`.
   void start(AudioSource& source);
-  void stop() { thread_ = {}; }
+  void stop() { audio_thread_.stop(); }
 
-  /// Returns what the clients should be told, if anything.
+  /// Notices a device that has gone or come back. Returns a notice for the clients, or an empty string.
   std::string poll(double now_seconds);
-  /// No rate was asked for, and the device has come with another than the one that was guessed.
+  /// True if the server began at the default rate for lack of a device, and a device has now appeared that
+  /// needs another rate.
   [[nodiscard]] bool needs_restart() const { return needs_restart_; }
 
  private:
-  enum class Phase { kNull, kOpening, kPlaying, kWaiting };
+  enum class Phase {
+    kNull,     ///< the null device was asked for, so no driver ever runs
+    kOpening,  ///< a driver is opening the device, and is killed at the deadline
+    kPlaying,  ///< the device counts as lost if it has asked for no buffer by the deadline
+    kWaiting,  ///< there is no device, and the next try is due at the deadline
+  };
 
-  void keep_time(AudioSource& source, const std::stop_token& stop, int rate, bool driven);
-  void launch(double now_seconds);
-  std::string take_verdict(double now_seconds);
-  std::string watch(double now_seconds);
-  void wait(double now_seconds);
-  void ask_for_real_time();
+  void run_audio_thread(AudioSource& source, const std::atomic<bool>& stop, int rate_hz, bool device_paced);
+  void request_real_time();
+
+  void begin_opening(double now_seconds);
+  void begin_waiting(double now_seconds);
+  // One for each phase. Those that return text return a notice, as `poll` does.
+  std::string poll_opening(double now_seconds);
+  std::string poll_playing(double now_seconds);
+  void poll_waiting(double now_seconds);
 
   DeviceRequest request_;
-  bool rate_open_ = !request_.sample_rate;
-  Driver driver_;
+  bool any_rate_allowed_ = !request_.sample_rate;
+  DriverProcess driver_;
   AudioSource* source_ = nullptr;
   Phase phase_ = Phase::kNull;
   double deadline_seconds_ = 0;
-  double search_seconds_ = 0;
-  std::filesystem::file_time_type plugged_;
-  uint32_t last_asked_ = 0;
+  double next_search_seconds_ = 0;
+  std::optional<std::filesystem::file_time_type> hotplug_at_last_try_;
+  uint32_t buffers_at_last_poll_ = 0;
   std::string name_ = "null";
   std::string input_name_;
-  std::string trouble_;
+  std::string last_error_;  ///< so that each error is reported only once
   bool has_input_ = false;
   bool needs_restart_ = false;
-  bool asked_for_real_time_ = false;
-  std::jthread thread_;
+  bool real_time_requested_ = false;
+  StoppableThread audio_thread_;
 };
 
 }  // namespace weft

@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include <ctime>
 #include <tuple>
 #include <utility>
 
@@ -11,8 +12,9 @@ namespace weft {
 namespace {
 
 constexpr double kLoadAverageSeconds = 0.5;
-/// Time in which the thread was kept waiting is no reason to shed.
-double thread_seconds() {
+
+/// Shedding goes by processor time, because fewer grains would not help a thread that was preempted.
+double thread_cpu_seconds() {
   timespec time{};
   clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
   return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
@@ -27,19 +29,21 @@ Playback::Playback(Engine& engine, Output& output)
 
 void Playback::fill(InputChannel in, float* out, int frames, bool underran) {
   const Now start = Now::read();
-  std::ignore = stamps_.push({frame_, start.wall});  // the clock map needs only some of them
-  const double worked_seconds = thread_seconds();
+  std::ignore = clock_stamps_.push({frame_, start.wall});  // if the queue is full, later stamps will do
+  const double cpu_start_seconds = thread_cpu_seconds();
   engine_.render(out, frames, in);
   recorder_.push(out, frames);
   frame_ += frames;
   if (underran) ++xruns_;
 
-  const double period = frames / engine_.sample_rate();
-  const std::optional<int> ration =
-      shedder_.observe(period, thread_seconds() - worked_seconds, engine_.busiest_grains());
-  if (ration && rationings_.push({engine_.frame(), *ration})) engine_.set_overload_limit(*ration);
-  const double busy = Now::read().seconds - start.seconds;
-  load_.store(load_ + (busy - load_ * period) / std::max(kLoadAverageSeconds, period),
+  const double buffer_seconds = frames / engine_.sample_rate();
+  const std::optional<int> grain_limit =
+      shedder_.observe(buffer_seconds, thread_cpu_seconds() - cpu_start_seconds, engine_.busiest_grains());
+  // The limit changes only if the journal will hear of it, so that a replay gives the same sound.
+  if (grain_limit && limit_changes_.push({engine_.frame(), *grain_limit}))
+    engine_.set_overload_limit(*grain_limit);
+  const double busy_seconds = Now::read().seconds - start.seconds;
+  load_.store(load_ + (busy_seconds - load_ * buffer_seconds) / std::max(kLoadAverageSeconds, buffer_seconds),
               std::memory_order_relaxed);
 }
 
@@ -52,12 +56,13 @@ void Playback::record(const std::filesystem::path& file) {
 }
 
 void Playback::report_to(Controller& controller, Now now) {
-  for (Stamp stamp; stamps_.pop(stamp);) controller.observe_clock(stamp.frame, stamp.time);
-  for (Rationing rationing; rationings_.pop(rationing);)
-    controller.note_overload_limit(rationing.frame, rationing.grains);
-  if (const std::string news = output_.poll(now.seconds); !news.empty()) controller.announce("/out", news);
-  if (const auto trouble = recorder_.take_trouble())
-    controller.announce("/out/record", Refusal(Fault::kFile, "{}", *trouble));
+  for (ClockStamp stamp; clock_stamps_.pop(stamp);) controller.observe_clock(stamp.frame, stamp.time);
+  for (GrainLimitChange change; limit_changes_.pop(change);)
+    controller.note_overload_limit(change.frame, change.grains);
+  if (const std::string notice = output_.poll(now.seconds); !notice.empty())
+    controller.announce("/out", notice);
+  if (const auto error = recorder_.take_error())
+    controller.announce("/out/record", Refusal(Fault::kFile, "{}", *error));
 }
 
 }  // namespace weft

@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 
 #include "base/limits.h"
@@ -14,15 +15,15 @@
 namespace weft {
 namespace {
 
-DeviceTrouble passing(DeviceTrouble trouble) {
-  trouble.may_pass = true;
-  return trouble;
+DeviceError temporary_error(DeviceError error) {
+  error.temporary = true;
+  return error;
 }
 
-void start_sound_system() {
+void open_sound_system() {
   PaJack_SetClientName("weft");
   if (const PaError error = Pa_Initialize(); error != paNoError)
-    throw passing({Fault::kValue, "the sound system does not start: {}", Pa_GetErrorText(error)});
+    throw temporary_error({Fault::kValue, "the sound system does not start: {}", Pa_GetErrorText(error)});
 }
 
 std::vector<DeviceInfo> find_devices() {
@@ -35,7 +36,7 @@ std::vector<DeviceInfo> find_devices() {
                        device.maxInputChannels, static_cast<int>(std::lround(device.defaultSampleRate)),
                        index, index == api.defaultOutputDevice});
   }
-  // Someone who runs JACK means it to be used, and it holds the card anyway.
+  // Default devices come first, and JACK first among them: if it is running, it holds the sound card anyway.
   const auto rank = [](const DeviceInfo& device) {
     return std::pair(!device.preferred, device.api != "JACK");
   };
@@ -44,24 +45,24 @@ std::vector<DeviceInfo> find_devices() {
   return devices;
 }
 
-/// By its name, with or without its API; by an API alone; or by a part of its name that no other has.
-const DeviceInfo& named_device(const std::vector<DeviceInfo>& devices, const std::string& name) {
+/// `name` may be "API:NAME", a name alone, an API alone, or any part of a name that only one device has.
+const DeviceInfo& find_named_device(const std::vector<DeviceInfo>& devices, const std::string& name) {
   const std::string wanted = lower_case(name);
-  std::vector<const DeviceInfo*> partial;
+  std::vector<const DeviceInfo*> partial_matches;
   std::vector<std::string> names;
   for (const DeviceInfo& device : devices) {
     const std::string full = lower_case(device.full_name());
     if (wanted == full || wanted == lower_case(device.name) || wanted == lower_case(device.api))
       return device;
-    if (!wanted.empty() && full.find(wanted) != std::string::npos) partial.push_back(&device);
+    if (!wanted.empty() && full.find(wanted) != std::string::npos) partial_matches.push_back(&device);
     names.push_back(device.full_name());
   }
-  if (partial.size() == 1) return *partial[0];
+  if (partial_matches.size() == 1) return *partial_matches[0];
   names.emplace_back("null");
-  if (!partial.empty())
-    throw DeviceTrouble(Fault::kValue, "several devices match '{}'; the devices are: {}", name,
-                        join(names, ", "));
-  throw passing(
+  if (!partial_matches.empty())
+    throw DeviceError(Fault::kValue, "several devices match '{}'; the devices are: {}", name,
+                      join(names, ", "));
+  throw temporary_error(
       {Fault::kValue, "there is no sound device '{}' (the devices are: {})", name, join(names, ", ")});
 }
 
@@ -79,9 +80,10 @@ std::optional<DeviceInfo> choose_input(const DeviceInfo& output, const DeviceReq
   }
   if (lower_case(*request.input) == "none") return std::nullopt;
   std::vector<DeviceInfo> inputs = devices_with(&DeviceInfo::inputs);
-  std::erase_if(
-      inputs, [&](const DeviceInfo& device) { return device.api != output.api; });  // one stream has one API
-  return named_device(inputs, *request.input);
+  std::erase_if(inputs, [&](const DeviceInfo& device) {
+    return device.api != output.api;
+  });  // a stream cannot mix APIs
+  return find_named_device(inputs, *request.input);
 }
 
 class PortAudioDevice : public Device {
@@ -91,39 +93,41 @@ class PortAudioDevice : public Device {
         input_(choose_input(info_, request)),
         input_channel_(request.input_channel.value_or(1)) {
     if (input_ && input_channel_ > input_->inputs) {
-      throw DeviceTrouble(Fault::kValue, "{} has {} inputs, so no channel {}", input_->full_name(),
-                          input_->inputs, input_channel_);
+      throw DeviceError(Fault::kValue, "{} has {} inputs, so no channel {}", input_->full_name(),
+                        input_->inputs, input_channel_);
     }
     if (request.channels > info_.outputs) {
-      throw DeviceTrouble(Fault::kValue, "{} has {} outputs, and the layout needs {}", info_.full_name(),
-                          info_.outputs, request.channels);
+      throw DeviceError(Fault::kValue, "{} has {} outputs, and the layout needs {}", info_.full_name(),
+                        info_.outputs, request.channels);
     }
     PaStreamParameters output{info_.index, request.channels, paFloat32, 0, nullptr};
-    const bool takes_usual_rate =
+    const bool supports_default_rate =
         Pa_IsFormatSupported(nullptr, &output, limits::kDefaultSampleRate) == paFormatIsSupported;
-    rate_ = request.sample_rate.value_or(takes_usual_rate ? limits::kDefaultSampleRate : info_.sample_rate);
-    if (rate_ < limits::kMinSampleRate || rate_ > limits::kMaxSampleRate) {
-      throw DeviceTrouble(Fault::kLimit, "{} runs at {} Hz, outside {} to {}", info_.full_name(), rate_,
-                          limits::kMinSampleRate, limits::kMaxSampleRate);
+    rate_hz_ =
+        request.sample_rate.value_or(supports_default_rate ? limits::kDefaultSampleRate : info_.sample_rate);
+    if (rate_hz_ < limits::kMinSampleRate || rate_hz_ > limits::kMaxSampleRate) {
+      throw DeviceError(Fault::kLimit, "{} runs at {} Hz, outside {} to {}", info_.full_name(), rate_hz_,
+                        limits::kMinSampleRate, limits::kMaxSampleRate);
     }
-    output.suggestedLatency =
-        std::max(Pa_GetDeviceInfo(info_.index)->defaultLowOutputLatency, 3.0 * request.block_frames / rate_);
+    output.suggestedLatency = std::max(Pa_GetDeviceInfo(info_.index)->defaultLowOutputLatency,
+                                       3.0 * request.block_frames / rate_hz_);
     const auto open = [&] {
       const PaStreamParameters input{input_ ? input_->index : 0, input_channel_, paFloat32,
                                      output.suggestedLatency, nullptr};
-      return Pa_OpenStream(&stream_, input_ ? &input : nullptr, &output, rate_,
-                           static_cast<unsigned>(request.block_frames), paNoFlag, play, this);
+      return Pa_OpenStream(&stream_, input_ ? &input : nullptr, &output, rate_hz_,
+                           static_cast<unsigned>(request.block_frames), paNoFlag, on_buffer, this);
     };
     PaError error = open();
-    if (error != paNoError && input_ && !request.input && !request.input_channel) {  // the sound matters more
+    if (error != paNoError && input_ && !request.input &&
+        !request.input_channel) {  // play without the optional input
       input_.reset();
       error = open();
     }
     if (error == paInvalidSampleRate) {
-      DeviceTrouble trouble(Fault::kValue, "{} cannot run at {} Hz; its own rate is {} Hz", info_.full_name(),
-                            rate_, info_.sample_rate);
-      if (info_.sample_rate != rate_) trouble.own_rate = info_.sample_rate;
-      throw DeviceTrouble(trouble);
+      DeviceError wrong_rate(Fault::kValue, "{} cannot run at {} Hz; its own rate is {} Hz",
+                             info_.full_name(), rate_hz_, info_.sample_rate);
+      if (info_.sample_rate != rate_hz_) wrong_rate.device_rate_hz = info_.sample_rate;
+      throw DeviceError(wrong_rate);
     }
     check(error);
   }
@@ -132,11 +136,11 @@ class PortAudioDevice : public Device {
   void stop() override {
     Pa_StopStream(stream_);
     Pa_CloseStream(stream_);
-    leave_sound_system();
+    close_sound_system();
   }
 
   [[nodiscard]] std::string name() const override { return info_.full_name(); }
-  [[nodiscard]] int sample_rate() const override { return rate_; }
+  [[nodiscard]] int sample_rate() const override { return rate_hz_; }
 
   [[nodiscard]] std::string input_name() const override {
     return input_ ? fmt::format("{}, channel {}", input_->full_name(), input_channel_) : "";
@@ -150,14 +154,16 @@ class PortAudioDevice : public Device {
  private:
   void check(PaError error) const {
     if (error != paNoError)
-      throw passing({Fault::kValue, "cannot play on {}: {}", info_.full_name(), Pa_GetErrorText(error)});
+      throw temporary_error(
+          {Fault::kValue, "cannot play on {}: {}", info_.full_name(), Pa_GetErrorText(error)});
   }
 
-  static int play(const void* in, void* out, unsigned long frames, const PaStreamCallbackTimeInfo* /*time*/,
-                  PaStreamCallbackFlags flags, void* self) {
+  static int on_buffer(const void* in, void* out, unsigned long frames,
+                       const PaStreamCallbackTimeInfo* /*time*/, PaStreamCallbackFlags flags, void* self) {
     const auto& device = *static_cast<PortAudioDevice*>(self);
     AudioSource& source = *device.source_;
-    // Channels up to the wanted one are open, so it is the last.
+    // PortAudio opens the input channels from the first up to the wanted one, so that is the last of each
+    // frame.
     const int channels = device.input_channel_;
     source.fill({in != nullptr ? static_cast<const float*>(in) + channels - 1 : nullptr, channels},
                 static_cast<float*>(out), static_cast<int>(frames), (flags & paOutputUnderflow) != 0);
@@ -167,7 +173,7 @@ class PortAudioDevice : public Device {
   DeviceInfo info_;
   std::optional<DeviceInfo> input_;
   int input_channel_;
-  int rate_ = 0;
+  int rate_hz_ = 0;
   PaStream* stream_ = nullptr;
   std::atomic<AudioSource*> source_ = nullptr;
 };
@@ -176,27 +182,28 @@ class PortAudioDevice : public Device {
 
 std::vector<DeviceInfo> list_devices() {
   const QuietStderr quiet;
-  start_sound_system();
+  open_sound_system();
   std::vector<DeviceInfo> devices = find_devices();
-  leave_sound_system();
+  close_sound_system();
   return devices;
 }
 
-void leave_sound_system() { Pa_Terminate(); }
+void close_sound_system() { Pa_Terminate(); }
 
 std::unique_ptr<Device> open_device(const DeviceRequest& request) {
-  start_sound_system();
+  open_sound_system();
   const std::vector<DeviceInfo> outputs = devices_with(&DeviceInfo::outputs);
-  if (request.name) return std::make_unique<PortAudioDevice>(named_device(outputs, *request.name), request);
-  std::optional<DeviceTrouble> first;
+  if (request.name)
+    return std::make_unique<PortAudioDevice>(find_named_device(outputs, *request.name), request);
+  std::optional<DeviceError> first_error;
   for (const DeviceInfo& output : outputs) {
     try {
       if (output.preferred) return std::make_unique<PortAudioDevice>(output, request);
-    } catch (const DeviceTrouble& trouble) {
-      if (!first) first = trouble;
+    } catch (const DeviceError& error) {
+      if (!first_error) first_error = error;
     }
   }
-  throw first.value_or(passing({Fault::kValue, "there is no sound device"}));
+  throw first_error.value_or(temporary_error({Fault::kValue, "there is no sound device"}));
 }
 
 }  // namespace weft

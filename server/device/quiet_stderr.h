@@ -1,8 +1,12 @@
 #pragma once
 
+#include <memory>
+
+#include "platform/scratch_file.h"
+
 namespace weft {
 
-/// While it lives, what is written to standard error goes to the debug log instead. ALSA and JACK print
+/// While this exists, what is written to standard error goes to the debug log instead. ALSA and JACK print
 /// pages of complaints about devices that nobody asked for.
 class QuietStderr {
  public:
@@ -12,8 +16,8 @@ class QuietStderr {
   QuietStderr& operator=(const QuietStderr&) = delete;
 
  private:
-  int saved_;
-  int capture_;
+  int saved_stderr_;
+  std::unique_ptr<platform::ScratchFile> capture_;
 };
 
 }  // namespace weft

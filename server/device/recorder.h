@@ -4,9 +4,9 @@
 #include <filesystem>
 #include <optional>
 #include <string>
-#include <thread>
 #include <vector>
 
+#include "base/stoppable_thread.h"
 #include "device/sound_writer.h"
 
 namespace weft {
@@ -15,36 +15,36 @@ namespace weft {
 /// and keeps the header current.
 class Recorder {
  public:
-  explicit Recorder(SoundShape shape) : shape_(shape) {}
+  explicit Recorder(AudioFormat format) : format_(format) {}
   ~Recorder() { stop(); }
 
-  // The control thread
-  /// Ends any recording and starts another. Throws Refusal, and then the old one goes on.
+  // These are for the control thread.
+  /// Ends any recording and starts another. If it throws Refusal, the old recording continues.
   void start(const std::filesystem::path& file);
   void stop();
   /// Empty when not recording.
   [[nodiscard]] const std::filesystem::path& file() const { return file_; }
-  /// What went wrong since the last call, if anything. A recording that cannot be written has ended.
-  std::optional<std::string> take_trouble();
+  /// What went wrong since the last call, if anything. A failed write also ends the recording.
+  std::optional<std::string> take_error();
 
-  /// The audio thread.
+  /// For the audio thread. If the ring is full, the frames are dropped and counted.
   void push(const float* samples, int frames);
 
  private:
-  void write_until(const std::stop_token& stop, SoundWriter& writer);
+  void write_until(const std::atomic<bool>& stop, SoundWriter& writer);
   void drain(SoundWriter& writer);
 
-  SoundShape shape_;
+  AudioFormat format_;
   std::filesystem::path file_;
-  std::vector<float> ring_;  ///< sized before the first recording, and then left alone
-  std::atomic<bool> armed_ = false;
-  std::atomic<uint64_t> pushed_ = 0;  ///< in samples
-  std::atomic<uint64_t> written_ = 0;
+  std::vector<float> ring_;  ///< allocated for the first recording, and never resized
+  std::atomic<bool> recording_ = false;
+  std::atomic<uint64_t> pushed_samples_ = 0;
+  std::atomic<uint64_t> written_samples_ = 0;
   std::atomic<uint64_t> lost_frames_ = 0;
   std::atomic<bool> failed_ = false;
-  std::string failure_;  ///< the writer's until `failed_`
-  std::optional<std::string> trouble_;
-  std::jthread thread_;
+  std::string write_error_;  ///< set by the writer thread before it sets `failed_`
+  std::optional<std::string> pending_error_;
+  StoppableThread writer_thread_;
 };
 
 }  // namespace weft

@@ -17,7 +17,8 @@ class SndfileWriter : public SoundWriter {
     if (!file_) throw Refusal(Fault::kFile, "{}", sf_strerror(nullptr));
     sf_command(file_.get(), SFC_SET_CLIPPING, nullptr,
                (info.format & SF_FORMAT_SUBMASK) == SF_FORMAT_PCM_24 ? SF_TRUE : SF_FALSE);
-    sf_command(file_.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);  // it holds the time of day
+    sf_command(file_.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr,
+               SF_FALSE);  // its time stamp would make equal renders differ
   }
 
   void write(std::span<const float> samples) override {
@@ -41,22 +42,22 @@ class SndfileWriter : public SoundWriter {
 }  // namespace
 
 std::unique_ptr<SoundWriter> create_sound_file(const std::filesystem::path& path,
-                                               const std::string& extension, SoundShape shape) {
+                                               const std::string& extension, AudioFormat format) {
   const std::string kind = lower_case(extension);
-  if (kind == ".wav" || kind.empty()) return create_wav_file(path, shape);
-  const std::map<std::string, int> formats = {
+  if (kind == ".wav" || kind.empty()) return create_wav_file(path, format);
+  const std::map<std::string, int> encodings = {
       {".aif", SF_FORMAT_AIFF | SF_FORMAT_FLOAT},   {".aiff", SF_FORMAT_AIFF | SF_FORMAT_FLOAT},
       {".caf", SF_FORMAT_CAF | SF_FORMAT_FLOAT},    {".w64", SF_FORMAT_W64 | SF_FORMAT_FLOAT},
       {".flac", SF_FORMAT_FLAC | SF_FORMAT_PCM_24}, {".ogg", SF_FORMAT_OGG | SF_FORMAT_VORBIS}};
-  const auto format = formats.find(kind);
-  if (format == formats.end()) {
+  const auto encoding = encodings.find(kind);
+  if (encoding == encodings.end()) {
     throw Refusal(Fault::kFile,
                   "'{}' is not a format that Weft writes; use .wav, .aiff, .caf, .w64, .flac or .ogg",
                   extension);
   }
-  const SF_INFO info{0, shape.sample_rate, shape.channels, format->second, 0, 0};
+  const SF_INFO info{0, format.sample_rate, format.channels, encoding->second, 0, 0};
   if (sf_format_check(&info) == 0)
-    throw Refusal(Fault::kFile, "a {} file cannot hold {} channels; use .wav", kind, shape.channels);
+    throw Refusal(Fault::kFile, "a {} file cannot hold {} channels; use .wav", kind, format.channels);
   return std::make_unique<SndfileWriter>(path, info);
 }
 

@@ -11,14 +11,14 @@ class SoundWriter {
  public:
   virtual ~SoundWriter() = default;
 
-  /// Whole frames, interleaved.
+  /// `samples` holds whole interleaved frames.
   virtual void write(std::span<const float> samples) = 0;
-  /// Brings the header up to date, so that the file is whole even if the program goes no further.
+  /// Brings the header up to date, so that the file can be read even if the program is then killed.
   virtual void checkpoint() = 0;
   virtual void close() = 0;
 };
 
-struct SoundShape {
+struct AudioFormat {
   int sample_rate;
   int channels;
 };
@@ -26,11 +26,11 @@ struct SoundShape {
 /// Creates `path` in the format that `extension` names: 32-bit float for `.wav` (also for none), `.aiff`,
 /// `.caf` and `.w64`, 24-bit for `.flac`, or Vorbis for `.ogg`.
 std::unique_ptr<SoundWriter> create_sound_file(const std::filesystem::path& path,
-                                               const std::string& extension, SoundShape shape);
+                                               const std::string& extension, AudioFormat format);
 
 /// A float WAV that turns into RF64 once it passes `riff_limit_bytes`. It has no speaker map: libsndfile's
 /// RF64 would mark the fourth speaker of a ring as LFE.
-std::unique_ptr<SoundWriter> create_wav_file(const std::filesystem::path& path, SoundShape shape,
+std::unique_ptr<SoundWriter> create_wav_file(const std::filesystem::path& path, AudioFormat format,
                                              uint64_t riff_limit_bytes = UINT32_MAX);
 
 }  // namespace weft

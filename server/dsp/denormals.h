@@ -8,8 +8,8 @@
 
 namespace weft {
 
-/// Flushes denormal numbers to zero while it lives. Decaying filters reach them, and many processors
-/// take a hundred times longer over them.
+/// Flushes denormal numbers to zero on this thread while it exists. Decaying filters reach them, and many
+/// processors take a hundred times longer over them.
 class FlushDenormals {
  public:
   FlushDenormals() : saved_(read()) { write(saved_ | kFlush); }

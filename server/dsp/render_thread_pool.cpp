@@ -1,109 +1,119 @@
 #include "dsp/render_thread_pool.h"
 
-#include <sched.h>
-
 #include <algorithm>
 
-#include "base/realtime.h"
+#include "base/assert.h"
 #include "dsp/denormals.h"
+#include "platform/thread.h"
 
 namespace weft {
 namespace {
 
-/// Some 50 microseconds: longer than the gap between two postings, and shorter than that between buffers.
-constexpr int kPatientSpins = 3000;
+/// How long a thread spins before it sleeps or yields. About 50 microseconds is longer than the gap between
+/// two calls of `parallel_for` in one buffer, and shorter than the gap between buffers.
+constexpr int kMaxIdleSpins = 3000;
 
+/// Where the end of the range lies in `PartQueue::unclaimed`.
 constexpr int kEndShift = 16;
 
-thread_local RenderThreadPool* own_crew = nullptr;
-thread_local size_t own_seat = 0;
-
-void spin_once() {
-#if defined(__x86_64__)
-  __builtin_ia32_pause();
-#endif
-}
-
-int usable_threads(int wanted) {
-  cpu_set_t processors;
-  return sched_getaffinity(0, sizeof processors, &processors) == 0 ? std::min(wanted, CPU_COUNT(&processors))
-                                                                   : wanted;
-}
+thread_local RenderThreadPool* current_pool = nullptr;
+thread_local size_t current_thread_index = 0;  // 0 on any thread but a helper
 
 }  // namespace
 
-RenderThreadPool::RenderThreadPool(int threads) : kernels_(usable_threads(threads)) {
-  for (size_t seat = 1; seat < kernels_.size(); ++seat) helpers_.emplace_back([this, seat] { serve(seat); });
+RenderThreadPool::RenderThreadPool(int threads)
+    : kernel_queues_(std::min(threads, platform::usable_processors())) {
+  WEFT_ASSERT(threads >= 1);
+  for (size_t index = 1; index < kernel_queues_.size(); ++index)
+    helpers_.emplace_back([this, index] { run_helper(index); });
 }
 
 RenderThreadPool::~RenderThreadPool() {
   stopping_ = true;
-  bell_.set(bell_.get() + 1);
+  wake_helpers();
   for (std::thread& helper : helpers_) helper.join();
 }
 
 void RenderThreadPool::raise_priority() {
-  for (std::thread& helper : helpers_) weft::raise_priority(helper.native_handle());
+  for (std::thread& helper : helpers_) platform::raise_thread_priority(helper.native_handle());
 }
 
-RenderThreadPool::Scope::Scope(RenderThreadPool& thread_pool) : outer_(own_crew) {
-  own_crew = thread_pool.helpers_.empty() ? nullptr : &thread_pool;
+RenderThreadPool::Scope::Scope(RenderThreadPool& thread_pool) : previous_pool_(current_pool) {
+  current_pool = thread_pool.helpers_.empty() ? nullptr : &thread_pool;
 }
-RenderThreadPool::Scope::~Scope() { own_crew = outer_; }
 
-bool RenderThreadPool::Posting::do_a_part(bool from_front) {
-  uint32_t left = range.load(std::memory_order_relaxed);
+RenderThreadPool::Scope::~Scope() { current_pool = previous_pool_; }
+
+bool RenderThreadPool::PartQueue::run_one(End end) {
+  const bool front = end == End::kFront;
+  uint32_t range = unclaimed.load(std::memory_order_relaxed);
   do {
-    if ((left & UINT16_MAX) == left >> kEndShift) return false;
-  } while (!range.compare_exchange_weak(left, from_front ? left + 1 : left - (1 << kEndShift),
-                                        std::memory_order_acquire, std::memory_order_relaxed));
-  call(work, static_cast<int>(from_front ? left & UINT16_MAX : (left >> kEndShift) - 1));
-  if (!from_front) helped.fetch_add(1, std::memory_order_release);
+    if ((range & UINT16_MAX) == range >> kEndShift) return false;
+  } while (!unclaimed.compare_exchange_weak(range, front ? range + 1 : range - (1 << kEndShift),
+                                            std::memory_order_acquire, std::memory_order_relaxed));
+  run_part(context, static_cast<int>(front ? range & UINT16_MAX : (range >> kEndShift) - 1));
+  if (!front) finished_by_helpers.fetch_add(1, std::memory_order_release);
   return true;
 }
 
-void RenderThreadPool::post(Level level, int count, Call call, const void* work) {
-  if (own_crew == nullptr || count < 2) {
-    for (int part = 0; part < count; ++part) call(work, part);
+void RenderThreadPool::run_parts(Level level, int count, PartFunction run_part, const void* context) {
+  if (current_pool == nullptr || count < 2) {
+    for (int part = 0; part < count; ++part) run_part(context, part);
     return;
   }
-  RenderThreadPool& thread_pool = *own_crew;
-  Posting& outer = level == Level::kRender ? thread_pool.render_ : thread_pool.instruments_;
-  Posting& posting = level == Level::kKernel ? thread_pool.kernels_[own_seat] : outer;
-  posting.call = call;
-  posting.work = work;
-  posting.helped.store(0, std::memory_order_relaxed);
-  posting.range.store(static_cast<uint32_t>(count) << kEndShift | 1, std::memory_order_release);
-  if (thread_pool.dozing_.load(std::memory_order_relaxed) && thread_pool.dozing_.exchange(false))
-    thread_pool.bell_.set(thread_pool.bell_.get() + 1);
+  WEFT_ASSERT(count <= UINT16_MAX);
+  RenderThreadPool& pool = *current_pool;
+  PartQueue& queue = pool.queue_for(level);
+  // The queue is empty, or this call would be nested in another of its own level.
+  WEFT_ASSERT((queue.unclaimed & UINT16_MAX) == queue.unclaimed >> kEndShift);
+  queue.run_part = run_part;
+  queue.context = context;
+  queue.finished_by_helpers.store(0, std::memory_order_relaxed);
+  queue.unclaimed.store(static_cast<uint32_t>(count) << kEndShift | 1, std::memory_order_release);
+  if (pool.helper_asleep_.load(std::memory_order_relaxed) && pool.helper_asleep_.exchange(false))
+    pool.wake_helpers();
 
-  call(work, 0);
-  for (--count; posting.do_a_part(true);) --count;
-  for (int spins = 0; posting.helped.load(std::memory_order_acquire) < count; ++spins) {
-    if (thread_pool.help(Level::kKernel)) spins = 0;
-    // The helper may be waiting for this very processor.
-    spins < kPatientSpins ? spin_once() : std::this_thread::yield();
+  run_part(context, 0);
+  int left_to_helpers = count - 1;
+  while (queue.run_one(PartQueue::End::kFront)) --left_to_helpers;
+  for (int spins = 0; queue.finished_by_helpers.load(std::memory_order_acquire) < left_to_helpers; ++spins) {
+    if (pool.help_with_kernel()) spins = 0;
+    // A helper that takes this long may have been preempted, and be waiting for this very processor.
+    spins < kMaxIdleSpins ? platform::spin_hint() : std::this_thread::yield();
   }
 }
 
-bool RenderThreadPool::help(Level level) {
-  if (level != Level::kKernel && (render_.do_a_part(false) || instruments_.do_a_part(false))) return true;
-  return std::any_of(kernels_.begin(), kernels_.end(),
-                     [](Posting& posting) { return posting.do_a_part(false); });
+RenderThreadPool::PartQueue& RenderThreadPool::queue_for(Level level) {
+  if (level == Level::kKernel) return kernel_queues_[current_thread_index];
+  WEFT_ASSERT(current_thread_index == 0);
+  return level == Level::kRender ? render_queue_ : instrument_queue_;
 }
 
-void RenderThreadPool::serve(size_t seat) {
-  pthread_setname_np(pthread_self(), "weft-helper");
+void RenderThreadPool::wake_helpers() { wake_count_.store_and_wake(wake_count_.load() + 1); }
+
+bool RenderThreadPool::help_with_kernel() {
+  return std::any_of(kernel_queues_.begin(), kernel_queues_.end(),
+                     [](PartQueue& queue) { return queue.run_one(PartQueue::End::kBack); });
+}
+
+bool RenderThreadPool::help_with_anything() {
+  return render_queue_.run_one(PartQueue::End::kBack) || instrument_queue_.run_one(PartQueue::End::kBack) ||
+         help_with_kernel();
+}
+
+void RenderThreadPool::run_helper(size_t thread_index) {
+  platform::set_thread_name("weft-helper");
   const FlushDenormals flush;
-  own_crew = this;
-  own_seat = seat;
-  for (uint32_t rung = bell_.get(); !stopping_; rung = bell_.get()) {
-    for (int spins = 0, most = kPatientSpins * patience_; spins < most && !stopping_; ++spins) {
-      if (help(Level::kRender)) spins = 0;
-      spin_once();
+  current_pool = this;
+  current_thread_index = thread_index;
+  for (uint32_t wakes_seen = wake_count_.load(); !stopping_; wakes_seen = wake_count_.load()) {
+    const int max_spins = kMaxIdleSpins * idle_spin_factor_;
+    for (int spins = 0; spins < max_spins && !stopping_; ++spins) {
+      if (help_with_anything()) spins = 0;
+      platform::spin_hint();
     }
-    dozing_ = true;
-    bell_.await_change(rung, Futex::Clock::now() + std::chrono::hours(1));
+    helper_asleep_ = true;
+    wake_count_.wait_for_change(wakes_seen, platform::WaitableCounter::Clock::now() + std::chrono::hours(1));
   }
 }
 

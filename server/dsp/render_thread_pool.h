@@ -4,19 +4,21 @@
 #include <thread>
 #include <vector>
 
-#include "base/futex.h"
+#include "platform/waitable_counter.h"
 
 namespace weft {
 
-/// Threads that help the audio thread, with no lock. Work is cut into parts by rules that know nothing of the
-/// threads, and each part has its own output, so the samples are the same whoever does it. A part that no
-/// helper has begun is done by the thread that posted it: a helper that sleeps delays nothing.
+/// Helper threads that share the audio thread's work, without locks.
+///
+/// Work is cut into parts in a way that does not depend on the number of threads, and each part has its own
+/// output, so the samples are the same whichever thread computes it. The thread that offers the work does
+/// every part that no helper has begun, so a sleeping helper delays nothing.
 class RenderThreadPool {
  public:
-  /// Into how many parts a kernel cuts a heavy span.
+  /// The number of parts into which a kernel cuts a heavy span.
   static constexpr int kParts = 4;
 
-  /// `threads` counts the audio thread. There are no more than the processors.
+  /// `threads` includes the audio thread, and is reduced to the number of processors.
   explicit RenderThreadPool(int threads);
   RenderThreadPool(const RenderThreadPool&) = delete;
   RenderThreadPool& operator=(const RenderThreadPool&) = delete;
@@ -25,10 +27,12 @@ class RenderThreadPool {
   /// Asks for real-time priority for the helpers.
   void raise_priority();
 
-  /// For a render, whose pauses are shorter than a helper may take to wake.
-  void keep_awake() { patience_ = 100; }
+  /// Makes idle helpers spin far longer before they sleep. This is for offline renders, whose pauses are
+  /// shorter than the time that a helper may need to wake.
+  void keep_awake() { idle_spin_factor_ = 100; }
 
-  /// While it lives, this thread is the audio thread, and what it shares gets help.
+  /// While a Scope exists, `parallel_for` on the thread that made it uses this pool. Outside any Scope,
+  /// `parallel_for` is a plain loop.
   class Scope {
    public:
     explicit Scope(RenderThreadPool& thread_pool);
@@ -37,55 +41,68 @@ class RenderThreadPool {
     ~Scope();
 
    private:
-    RenderThreadPool* outer_;
+    RenderThreadPool* previous_pool_;
   };
 
+  /// Calls of `parallel_for` can nest, but only in this order.
   enum class Level {
-    kRender,       ///< offline, where the first part renders and the second writes
-    kInstruments,  ///< for the audio thread only; the work may share its kernels in turn
-    kKernel,
+    kRender,       ///< offline only: one part renders while the other writes the file
+    kInstruments,  ///< one part for each instrument; only the audio thread may offer it
+    kKernel,       ///< the parts of one kernel; any rendering thread may offer it
   };
-  /// Calls `work(i)` for each i below `count`, and returns when all have returned. The first is always the
-  /// caller's.
+
+  /// Calls `work(part)` for each part below `count`, and returns when all the calls have returned. Part 0
+  /// always runs on the calling thread.
   template <typename Work>
   static void parallel_for(Level level, int count, const Work& work) {
-    post(
-        level, count, [](const void* own, int part) { (*static_cast<const Work*>(own))(part); }, &work);
+    const PartFunction run_part = [](const void* context, int part) {
+      (*static_cast<const Work*>(context))(part);
+    };
+    run_parts(level, count, run_part, &work);
   }
 
-  /// The same for `work(from, to)` over a range of independent items, if there are `fewest` or more.
+  /// Calls `work(from, to)` on slices that together cover the independent items from `first` up to `end`. A
+  /// range of fewer than `min_items_to_split` stays in one slice.
   template <typename Work>
-  static void parallel_for_range(int first, int end, int fewest, const Work& work) {
-    const int parts = end - first < fewest ? 1 : kParts;
+  static void parallel_for_range(int first, int end, int min_items_to_split, const Work& work) {
+    const int parts = end - first < min_items_to_split ? 1 : kParts;
     parallel_for(Level::kKernel, parts, [&](int part) {
       work(first + (end - first) * part / parts, first + (end - first) * (part + 1) / parts);
     });
   }
 
  private:
-  using Call = void (*)(const void*, int);
+  using PartFunction = void (*)(const void* context, int part);
 
-  /// Its owner takes parts from the front and helpers from the back, so that each tends to get those that are
-  /// in its cache.
-  struct alignas(128) Posting {
-    bool do_a_part(bool from_front);
+  /// The parts of one `parallel_for`. Its caller takes them from the front and helpers from the back, so each
+  /// thread tends to get the same parts every time, with their data still in its cache.
+  struct alignas(128) PartQueue {
+    enum class End { kFront, kBack };
 
-    std::atomic<uint32_t> range = 0;  ///< the first part that is left, and above it the end
-    Call call = nullptr;
-    const void* work = nullptr;
-    std::atomic<int> helped = 0;
+    /// Claims and runs one part. Returns false if none was left.
+    bool run_one(End end);
+
+    /// The unclaimed parts: the first in the low 16 bits, and one past the last in the high 16.
+    std::atomic<uint32_t> unclaimed = 0;
+    PartFunction run_part = nullptr;
+    const void* context = nullptr;
+    std::atomic<int> finished_by_helpers = 0;
   };
 
-  static void post(Level level, int count, Call call, const void* work);
-  bool help(Level level);
-  void serve(size_t seat);
+  static void run_parts(Level level, int count, PartFunction run_part, const void* context);
+  PartQueue& queue_for(Level level);
+  void wake_helpers();
+  /// Each of these runs one part that another thread has offered, and returns false if there was none.
+  bool help_with_kernel();
+  bool help_with_anything();
+  void run_helper(size_t thread_index);
 
-  Posting render_, instruments_;
-  std::vector<Posting> kernels_;  ///< by seat
-  alignas(128) std::atomic<bool> dozing_ = false;
+  PartQueue render_queue_, instrument_queue_;
+  std::vector<PartQueue> kernel_queues_;  ///< one for each thread; the audio thread's is the first
+  alignas(128) std::atomic<bool> helper_asleep_ = false;
   std::atomic<bool> stopping_ = false;
-  std::atomic<int> patience_ = 1;
-  Futex bell_;
+  std::atomic<int> idle_spin_factor_ = 1;
+  platform::WaitableCounter wake_count_;
   std::vector<std::thread> helpers_;
 };
 

@@ -7,16 +7,9 @@
 #include "base/text.h"
 #include "base/text_file.h"
 #include "base/toml_file.h"
+#include "embedded/builtin_atlas.h"
 #include "media/decoding.h"
 #include "media/png_chunks.h"
-
-// The built-in atlas. docs/washi.md gives the commands that made it.
-asm(".pushsection .rodata\n"
-    "weft_atlas_begin: .incbin \"" WEFT_BUILTIN_ATLAS
-    "\"\n"
-    "weft_atlas_end:\n"
-    ".popsection");
-extern "C" const char weft_atlas_begin[], weft_atlas_end[];  // NOLINT(*-c-arrays)
 
 namespace weft {
 namespace {
@@ -49,9 +42,9 @@ std::string Atlas::png() const {
 
 std::shared_ptr<const Atlas> Atlas::parse(std::string_view png) {
   const toml::table description = parse_toml(atlas_description(png), "atlas", kFormat);
-  const auto number = [&](const std::string& key, int most) {
+  const auto number = [&](const std::string& key, int max) {
     if (!description.contains(key)) throw Refusal(Fault::kFile, "its description lacks '{}'", key);
-    return static_cast<int>(toml_number(key, *description.get(key), 1, most));
+    return static_cast<int>(toml_number(key, *description.get(key), 1, max));
   };
   auto atlas = std::make_shared<Atlas>();
   atlas->side = number("side", kMaxSide);
@@ -74,7 +67,7 @@ const AssetFormat& atlas_format() {
                                     return Atlas::parse(read_file(path, limits::kMaxPictureBytes));
                                   },
                                   {{"fibres", [](double /*sample_rate*/) -> AssetPtr {
-                                      return Atlas::parse({weft_atlas_begin, weft_atlas_end});
+                                      return Atlas::parse(embedded::builtin_atlas());
                                     }}}};
   return format;
 }

@@ -1,8 +1,9 @@
 #include "media/library.h"
 
-#include <algorithm>
+#include <unistd.h>
 
-#include <sys/mman.h>
+#include <algorithm>
+#include <cerrno>
 
 #include "base/limits.h"
 #include "base/refusal.h"
@@ -20,6 +21,16 @@ std::string stamp_of(const std::filesystem::path& path) {
 std::string cache_key(const MediaSource& source) {
   return fmt::format("{}\n{}\n{}\n{}\n{}", source.held ? source.name : "", source.format->noun,
                      source.path.string(), source.entry, stamp_of(source.path));
+}
+
+bool write_all(int descriptor, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = write(descriptor, bytes.data(), bytes.size());
+    if (written < 0 && errno == EINTR) continue;
+    if (written <= 0) return false;
+    bytes.remove_prefix(written);
+  }
+  return true;
 }
 
 }  // namespace
@@ -45,8 +56,8 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
   const auto file_source = [&](const std::string& file, const std::string& entry) {
     {
       const std::lock_guard lock(mutex_);
-      if (const auto held = std::ranges::find(held_, file, &Held::name); held != held_.end()) {
-        const std::string path = fmt::format("/proc/self/fd/{}", fileno(held->file.get()));
+      if (const auto held = std::ranges::find(held_, file, &HeldFile::name); held != held_.end()) {
+        const std::filesystem::path& path = held->file->path();
         return MediaSource{&format, name, nullptr, path, entry, stamp_of(path), "", held->file};
       }
     }
@@ -72,19 +83,16 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
 
 std::string MediaLibrary::hold(const std::string& name, std::string_view bytes) {
   constexpr size_t kMaxHeldFiles = 64;
-  FILE* opened = fdopen(memfd_create("upload", MFD_CLOEXEC), "w");
-  const std::shared_ptr<FILE> file = opened != nullptr ? std::shared_ptr<FILE>(opened, std::fclose) : nullptr;
-  if (!file || std::fwrite(bytes.data(), 1, bytes.size(), opened) != bytes.size() ||
-      std::fflush(opened) != 0) {
+  const std::shared_ptr<const platform::ScratchFile> file = platform::ScratchFile::create();
+  if (!file || !write_all(file->descriptor(), bytes))
     throw Refusal(Fault::kLimit, "there is not enough memory for '{}'", name);
-  }
   const std::lock_guard lock(mutex_);
-  std::erase_if(held_, [&](const Held& held) { return held.name == name; });
+  std::erase_if(held_, [&](const HeldFile& held) { return held.name == name; });
   held_.push_front({name, bytes.size(), file});
-  size_t total = 0;
+  size_t total_bytes = 0;
   size_t count = 0;
-  std::erase_if(held_, [&](const Held& held) {
-    return (total += held.size) > limits::kMaxHeldUploadBytes || ++count > kMaxHeldFiles;
+  std::erase_if(held_, [&](const HeldFile& held) {
+    return (total_bytes += held.size_bytes) > limits::kMaxHeldUploadBytes || ++count > kMaxHeldFiles;
   });
   return name;
 }

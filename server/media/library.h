@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdio>
 #include <deque>
 #include <map>
 #include <mutex>
@@ -9,6 +8,7 @@
 
 #include "base/asset.h"
 #include "media/folders.h"
+#include "platform/scratch_file.h"
 
 namespace weft {
 
@@ -19,9 +19,10 @@ struct MediaSource {
   const AssetFormat::Builtin* builtin = nullptr;
   std::filesystem::path path;
   std::string entry;
-  std::string stamp;           ///< the file's size, a space, and its date
-  std::string instrument;      ///< if the name is one's
-  std::shared_ptr<FILE> held;  ///< keeps `path` in being, if it is only in memory
+  std::string stamp;       ///< the file's size, a space, and its date
+  std::string instrument;  ///< set if the name means an instrument
+  /// Set for a file from `MediaLibrary::hold`. It keeps `path` valid.
+  std::shared_ptr<const platform::ScratchFile> held;
 };
 
 /// Turns names into assets. Those in use are shared; a file that has changed on disk is read again.
@@ -37,20 +38,20 @@ class MediaLibrary {
   /// Slow for a file; a built-in is made once and kept. Throws Refusal.
   AssetPtr load(const MediaSource& source);
 
-  /// Has `name`, which it returns, mean a file that is only in memory, until newer ones need the room.
-  /// Throws Refusal.
+  /// Keeps `bytes` as a temporary file that `find` knows as `name`, until newer ones need the room. Returns
+  /// `name`. Throws Refusal.
   std::string hold(const std::string& name, std::string_view bytes);
 
  private:
-  struct Held {
+  struct HeldFile {
     std::string name;
-    size_t size;
-    std::shared_ptr<FILE> file;
+    size_t size_bytes;
+    std::shared_ptr<const platform::ScratchFile> file;
   };
   std::vector<std::filesystem::path> folders_;
   double sample_rate_;
   mutable std::mutex mutex_;
-  std::deque<Held> held_;  ///< newest first
+  std::deque<HeldFile> held_;  ///< newest first
   std::map<const AssetFormat::Builtin*, AssetPtr> builtins_;
   std::map<std::string, std::weak_ptr<const Asset>> files_;
 };

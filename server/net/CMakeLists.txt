@@ -1,4 +1,4 @@
-weft_layer(net USES weft_control PRIVATE Boost::headers PkgConfig::avahi PkgConfig::spdlog)
+weft_layer(net USES weft_control weft_platform_network PRIVATE Boost::headers PkgConfig::spdlog)
 
 # The web client is built in, as a list of {name, text}.
 set(web ${PROJECT_SOURCE_DIR}/clients/web)

@@ -1,90 +1,33 @@
 #include "net/announcer.h"
 
-#include <avahi-client/client.h>
-#include <avahi-client/publish.h>
-#include <avahi-common/alternative.h>
-#include <avahi-common/domain.h>
-#include <avahi-common/error.h>
-#include <avahi-common/malloc.h>
-#include <avahi-common/simple-watch.h>
 #include <spdlog/spdlog.h>
 
-#include <thread>
-#include <utility>
-
 #include "net/web_policy.h"
+#include "platform/discovery.h"
 
 namespace weft {
+namespace {
 
-struct Announcer::Session {
-  static constexpr int kPollMs = 100;
-  static constexpr int kPollsBetweenTries = 50;
-
-  void run(const std::stop_token& stop) {
-    const std::unique_ptr<AvahiSimplePoll, void (*)(AvahiSimplePoll*)> poll(avahi_simple_poll_new(),
-                                                                            avahi_simple_poll_free);
-    for (int tries = 0; !stop.stop_requested(); ++tries) {
-      int error = 0;
-      const std::unique_ptr<AvahiClient, void (*)(AvahiClient*)> client(
-          avahi_client_new(avahi_simple_poll_get(poll.get()), AvahiClientFlags{}, nullptr, nullptr, &error),
-          avahi_client_free);
-      if (!client && tries == 0)
-        spdlog::info("not announcing the server on the network: Avahi: {}", avahi_strerror(error));
-      if (client) stay_announced(client.get(), poll.get(), stop);
-      for (int i = 0; i < kPollsBetweenTries && !stop.stop_requested(); ++i)
-        std::this_thread::sleep_for(std::chrono::milliseconds(kPollMs));
-    }
+void keep_announcing(const platform::Announcement& announcement, const std::atomic<bool>& stop) {
+  constexpr std::chrono::milliseconds kStopCheckPeriod{100};
+  constexpr std::chrono::seconds kRetryPeriod{5};
+  for (bool first_try = true; !stop; first_try = false) {
+    const std::string failure = platform::publish_until_stopped(announcement, stop);
+    if (first_try && !failure.empty()) spdlog::info("not announcing the server on the network: {}", failure);
+    for (int i = 0; i < kRetryPeriod / kStopCheckPeriod && !stop; ++i)
+      std::this_thread::sleep_for(kStopCheckPeriod);
   }
-
-  /// Until the daemon goes away.
-  void stay_announced(AvahiClient* client, AvahiSimplePoll* poll, const std::stop_token& stop) {
-    const auto on_change = [](AvahiEntryGroup* /*group*/, AvahiEntryGroupState state, void* self) {
-      if (state == AVAHI_ENTRY_GROUP_COLLISION) static_cast<Session*>(self)->collided = true;
-    };
-    AvahiEntryGroup* group = avahi_entry_group_new(client, on_change, this);
-    bool published = false;
-    while (group != nullptr && !stop.stop_requested() &&
-           avahi_client_get_state(client) != AVAHI_CLIENT_FAILURE) {
-      const bool running = avahi_client_get_state(client) == AVAHI_CLIENT_S_RUNNING;
-      if (published && (collided || !running)) published = avahi_entry_group_reset(group) != AVAHI_OK;
-      if (std::exchange(collided, false))
-        name =
-            std::unique_ptr<char, void (*)(void*)>(avahi_alternative_service_name(name.c_str()), avahi_free)
-                .get();
-      if (!published && running) {
-        const int error = publish(group);
-        collided = error == AVAHI_ERR_COLLISION;
-        if (error != AVAHI_OK && !collided) return;
-        published = true;
-      }
-      avahi_simple_poll_iterate(poll, kPollMs);
-    }
-  }
-
-  int publish(AvahiEntryGroup* group) const {
-    for (const auto& [type, port] : {std::pair{"_osc._udp", osc_port}, {"_oscjson._tcp", http_port}}) {
-      if (port == 0) continue;
-      const int error = avahi_entry_group_add_service(
-          group, AVAHI_IF_UNSPEC, ipv4_only ? AVAHI_PROTO_INET : AVAHI_PROTO_UNSPEC, AvahiPublishFlags{},
-          name.c_str(), type, nullptr, nullptr, static_cast<uint16_t>(port), "txtvers=1", nullptr);
-      if (error != AVAHI_OK) return error;
-    }
-    return avahi_entry_group_commit(group);
-  }
-
-  int osc_port, http_port;
-  bool ipv4_only;
-  std::string name = ("Weft on " + own_host_name()).substr(0, AVAHI_LABEL_MAX - 8);
-  bool collided = false;
-  std::jthread thread;
-};
-
-Announcer::Announcer(int osc_port, int http_port, bool ipv4_only)
-    : session_(std::make_unique<Session>(Session{osc_port, http_port, ipv4_only})) {
-  session_->thread =
-      std::jthread([session = session_.get()](const std::stop_token& stop) { session->run(stop); });
 }
 
-Announcer::~Announcer() = default;
+}  // namespace
+
+Announcer::Announcer(int osc_port, int http_port, bool ipv4_only) {
+  platform::Announcement announcement{
+      .name = ("Weft on " + own_host_name()).substr(0, platform::Announcement::kMaxNameBytes),
+      .services = {{"_osc._udp", static_cast<uint16_t>(osc_port)}},
+      .ipv4_only = ipv4_only};
+  if (http_port != 0) announcement.services.push_back({"_oscjson._tcp", static_cast<uint16_t>(http_port)});
+  thread_.start([announcement](const std::atomic<bool>& stop) { keep_announcing(announcement, stop); });
+}
 
 }  // namespace weft

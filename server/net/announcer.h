@@ -1,21 +1,18 @@
 #pragma once
 
-#include <memory>
-#include <string>
+#include "base/stoppable_thread.h"
 
 namespace weft {
 
-/// Announces `_osc._udp` and `_oscjson._tcp` through Avahi, on a thread of its own, for as long as it
-/// lives. Without Avahi it says so, and does nothing until that starts.
+/// Announces the server on the local network as `_osc._udp` and `_oscjson._tcp`, from a thread of its own,
+/// until it is destroyed. If the system's discovery daemon is missing, it logs that once and keeps trying.
 class Announcer {
  public:
-  /// `http_port` may be 0, for none.
+  /// `http_port` is 0 if HTTP is not served.
   Announcer(int osc_port, int http_port, bool ipv4_only);
-  ~Announcer();
 
  private:
-  struct Session;
-  std::unique_ptr<Session> session_;
+  StoppableThread thread_;
 };
 
 }  // namespace weft

@@ -26,30 +26,33 @@ namespace weft {
 namespace asio = boost::asio;
 using ErrorCode = boost::system::error_code;
 
-/// Where a transport delivers.
-struct Intake {
+/// Where every transport delivers the packets that it receives.
+struct PacketSink {
   Controller& controller;
-  std::function<void()> wake;  ///< call after a burst of packets, so that their replies are not kept waiting
+  /// Has the controller polled soon. Call it after a burst of packets, so that their replies do not wait.
+  std::function<void()> request_tick;
 };
 
-/// Opens `socket` on `endpoint`, or throws. The IPv6 wildcard takes IPv4 too.
+/// Opens `socket` on `endpoint`, or throws. A socket on the IPv6 wildcard address receives IPv4 too.
 template <typename Socket, typename Endpoint>
-void open_bound(Socket& socket, const Endpoint& endpoint, bool reuse_address) {
+void open_and_bind(Socket& socket, const Endpoint& endpoint, bool reuse_address) {
   socket.open(endpoint.protocol());
   if (endpoint.address().is_v6()) socket.set_option(asio::ip::v6_only(!endpoint.address().is_unspecified()));
   socket.set_option(asio::socket_base::reuse_address(reuse_address));
   socket.bind(endpoint);
 }
 
-/// The kernel would let megabytes of stale frames pile up for a slow reader.
-constexpr int kKernelBacklogBytes = 128 << 10;
+/// Kept small, or the kernel would queue megabytes of stale frames for a slow reader.
+constexpr int kTcpSendBufferBytes = 128 << 10;
+/// A connection with this much waiting to be sent skips stream frames.
 constexpr size_t kCongestedBytes = 128 << 10;
-/// A reader that lets this much pile up has stopped reading.
+/// A connection with this much waiting is closed, since its client has stopped reading.
 constexpr size_t kMaxQueuedBytes = 8 << 20;
 
-/// A socket works on one sender's packets for about this long, and then the others have their turn.
+/// One connection or UDP queue is served for about this long, and then the others get their turn.
 constexpr double kTurnSeconds = 0.0003;
 
+/// An IPv4 address that arrived through an IPv6 socket is written in its IPv4 form.
 inline std::string host_text(const asio::ip::address& address) {
   const bool mapped = address.is_v6() && address.to_v6().is_v4_mapped();
   return mapped ? asio::ip::make_address_v4(asio::ip::v4_mapped, address.to_v6()).to_string()

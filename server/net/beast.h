@@ -9,16 +9,18 @@
 #include <boost/beast/websocket.hpp>
 // clang-format on
 
+#include "net/slot_pool.h"
+
 namespace weft {
 
 namespace http = boost::beast::http;
 using HttpRequest = http::request<http::string_body>;
 
-/// A reader that has taken nothing for this long is dropped.
-constexpr std::chrono::seconds kStalledReaderTime{5};
+/// A client that has read nothing for this long, while data waits for it, is disconnected.
+constexpr std::chrono::seconds kStalledReaderTimeout{5};
 
-/// Takes over `socket`, whose `request` asks for a WebSocket and has been admitted. It holds `census`.
-void open_web_socket(asio::ip::tcp::socket socket, const HttpRequest& request, const Intake& intake,
-                     std::shared_ptr<char> census);
+/// Serves a WebSocket on `socket`, whose upgrade `request` has been admitted. It keeps `slot` until it ends.
+void open_web_socket(asio::ip::tcp::socket socket, const HttpRequest& request, const PacketSink& sink,
+                     SlotPool::Slot slot);
 
 }  // namespace weft

@@ -7,26 +7,28 @@
 
 namespace weft {
 
-/// HTTP for all the addresses that the server listens on: it admits requests, and routes them to the web
-/// client's files, the Site, a WebSocket or the sound.
+/// Serves HTTP on all the addresses that the server listens on. It checks each request's access, and routes
+/// it to the web client's files, the controller's HTTP resources, a WebSocket or the live audio stream.
 class WebService {
  public:
-  WebService(const Intake& intake, WebPolicy policy, int osc_port)
-      : intake_(intake), policy_(std::move(policy)), osc_port_(osc_port) {}
+  WebService(const PacketSink& sink, WebPolicy policy, int osc_port)
+      : sink_(sink), policy_(std::move(policy)), osc_port_(osc_port) {}
 
-  /// For TcpPort::listen.
-  void take(asio::ip::tcp::socket socket, std::shared_ptr<char> census);
-  /// Sends the listeners what has been played.
+  /// Takes over a connection that a TcpPort has accepted.
+  void serve_connection(asio::ip::tcp::socket socket, SlotPool::Slot slot);
+  /// Sends the audio that was rendered since the last call to each client of the audio stream.
   void poll();
 
  private:
-  class Exchange;
+  class HttpConnection;
 
-  const Intake& intake_;
+  static constexpr size_t kMaxUploadsAtOnce = 2;
+
+  const PacketSink& sink_;
   WebPolicy policy_;
   int osc_port_;
-  std::shared_ptr<char> uploads_ = std::make_shared<char>();  ///< each that is being received holds a copy
-  std::list<std::weak_ptr<Exchange>> listeners_;
+  SlotPool upload_slots_{kMaxUploadsAtOnce};
+  std::list<std::weak_ptr<HttpConnection>> audio_streams_;
 };
 
 }  // namespace weft

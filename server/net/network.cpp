@@ -4,6 +4,7 @@
 
 #include <csignal>
 
+#include "base/assert.h"
 #include "net/http.h"
 #include "net/tcp.h"
 #include "net/udp.h"
@@ -11,8 +12,9 @@
 namespace weft {
 namespace {
 
-/// A port that is free on one address, or for UDP, may be taken on the other, or for TCP.
-constexpr int kTriesForAFreePort = 20;
+/// The system picks a port that is free for UDP on one address. It may be taken for TCP, or on the other
+/// address, and then another is tried.
+constexpr int kFreePortTries = 20;
 
 asio::ip::address resolve_host(asio::io_context& io, std::string host) {
   if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
@@ -32,20 +34,21 @@ asio::ip::address resolve_host(asio::io_context& io, std::string host) {
 
 }  // namespace
 
-struct Network::Loop {
+struct Network::EventLoop {
   using Clock = asio::steady_timer::clock_type;
 
-  /// Returns the first failure. IPv6 loopback may be missing, if it was not asked for by name.
+  /// Binds UDP and TCP on each address, and returns the first error. An address after the first is skipped if
+  /// the machine lacks it, as it may lack IPv6 loopback.
   ErrorCode bind(const std::vector<asio::ip::address>& addresses, uint16_t port) {
     udp.clear();
     tcp.clear();
     hosts.clear();
     for (const asio::ip::address& address : addresses) {
       try {
-        auto datagrams = std::make_shared<UdpPort>(io, UdpPort::Endpoint(address, port));
-        port = datagrams->port();
+        auto udp_port = std::make_shared<UdpPort>(io, UdpPort::Endpoint(address, port));
+        port = udp_port->port();
         tcp.push_back(std::make_shared<TcpPort>(io, asio::ip::tcp::endpoint(address, port)));
-        udp.push_back(std::move(datagrams));
+        udp.push_back(std::move(udp_port));
         hosts.push_back(address.to_string());
       } catch (const boost::system::system_error& error) {
         if (hosts.empty() || error.code() == asio::error::address_in_use) return error.code();
@@ -69,6 +72,7 @@ struct Network::Loop {
     return {};
   }
 
+  /// Brings the next tick forward if it is more than `seconds` away.
   void tick_within(double seconds) {
     const auto due =
         Clock::now() + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
@@ -98,21 +102,21 @@ struct Network::Loop {
   bool tick_pending = false;
   std::function<double()> tick;
   std::function<void(int)> on_signal;
-  std::optional<Intake> intake;
+  std::optional<PacketSink> sink;
   std::vector<std::shared_ptr<UdpPort>> udp;
   std::vector<std::shared_ptr<TcpPort>> tcp, http;
   std::optional<WebPolicy> policy;
   std::optional<WebService> web;
-  std::vector<std::shared_ptr<UdpPort>> senders;
+  std::vector<std::shared_ptr<UdpPort>> send_only_ports;
   std::vector<std::string> hosts;
 };
 
-Network::Network(const std::optional<std::string>& host, int port, bool exposed)
-    : loop_(std::make_unique<Loop>()) {
+Network::Network(const std::optional<std::string>& host, int port, bool allow_remote)
+    : loop_(std::make_unique<EventLoop>()) {
   std::vector<asio::ip::address> addresses = {asio::ip::address_v4::loopback(),
                                               asio::ip::address_v6::loopback()};
   if (host) addresses = {resolve_host(loop_->io, *host)};
-  if (!addresses[0].is_loopback() && !exposed) {
+  if (!addresses[0].is_loopback() && !allow_remote) {
     throw Refusal(Fault::kDenied,
                   "anyone who can reach {} could play this server: set a key with --key-file or WEFT_KEY, "
                   "name hosts with --allow, or add --open",
@@ -120,7 +124,7 @@ Network::Network(const std::optional<std::string>& host, int port, bool exposed)
   }
 
   ErrorCode error = loop_->bind(addresses, static_cast<uint16_t>(port));
-  for (int tries = 1; error && port == 0 && tries < kTriesForAFreePort; ++tries)
+  for (int tries = 1; error && port == 0 && tries < kFreePortTries; ++tries)
     error = loop_->bind(addresses, 0);
   if (error) {
     throw Refusal(
@@ -136,7 +140,7 @@ void Network::add_http(std::optional<int> port, WebPolicy policy) {
   loop_->policy = std::move(policy);
   ErrorCode error = loop_->bind_http(static_cast<uint16_t>(port.value_or(this->port() + 1)));
   if (error && !port) spdlog::warn("port {} is taken, so HTTP is on another", this->port() + 1);
-  for (int tries = 0; error && port.value_or(0) == 0 && tries < kTriesForAFreePort; ++tries)
+  for (int tries = 0; error && port.value_or(0) == 0 && tries < kFreePortTries; ++tries)
     error = loop_->bind_http(0);
   if (error)
     throw Refusal(Fault::kValue, "cannot serve HTTP on port {}: {}; choose another --http-port",
@@ -156,30 +160,32 @@ std::shared_ptr<Peer> Network::peer_at(const std::string& host, int port) {
   if (target.address().is_loopback() && port == this->port())
     throw Refusal(Fault::kValue, "port {} is the server's own", port);
   // The listening sockets may be on loopback, from where no other host can be reached.
-  const UdpPort::Endpoint own = target.address().is_loopback() ? UdpPort::Endpoint(target.address(), 0)
-                                                               : UdpPort::Endpoint(target.protocol(), 0);
+  const UdpPort::Endpoint local = target.address().is_loopback() ? UdpPort::Endpoint(target.address(), 0)
+                                                                 : UdpPort::Endpoint(target.protocol(), 0);
   try {
-    return loop_->senders.emplace_back(std::make_shared<UdpPort>(loop_->io, own))->peer_at(target);
+    return loop_->send_only_ports.emplace_back(std::make_shared<UdpPort>(loop_->io, local))->peer_at(target);
   } catch (const boost::system::system_error& error) {
     throw Refusal(Fault::kValue, "cannot send to {}: {}", host, error.code().message());
   }
 }
 
 void Network::run(Controller& controller, std::function<double()> tick, std::function<void(int)> on_signal) {
-  constexpr double kAfterBurstSeconds = 0.001;
-  Loop& loop = *loop_;
+  constexpr double kTickAfterBurstSeconds = 0.001;
+  EventLoop& loop = *loop_;
+  WEFT_ASSERT(!loop.sink);  // it runs only once
   loop.tick = std::move(tick);
   loop.on_signal = std::move(on_signal);
-  loop.intake.emplace(Intake{controller, [&loop] { loop.tick_within(kAfterBurstSeconds); }});
-  for (const auto& port : loop.udp) port->listen(*loop.intake);
+  loop.sink.emplace(PacketSink{controller, [&loop] { loop.tick_within(kTickAfterBurstSeconds); }});
+  for (const auto& port : loop.udp) port->listen(*loop.sink);
   for (const auto& port : loop.tcp) {
-    port->listen([&loop](auto socket, auto census) {
-      open_osc_connection(std::move(socket), *loop.intake, std::move(census));
+    port->listen([&loop](auto socket, auto slot) {
+      open_osc_connection(std::move(socket), *loop.sink, std::move(slot));
     });
   }
-  if (loop.policy) loop.web.emplace(*loop.intake, *loop.policy, this->port());
+  if (loop.policy) loop.web.emplace(*loop.sink, *loop.policy, this->port());
   for (const auto& port : loop.http)
-    port->listen([&loop](auto socket, auto census) { loop.web->take(std::move(socket), std::move(census)); });
+    port->listen(
+        [&loop](auto socket, auto slot) { loop.web->serve_connection(std::move(socket), std::move(slot)); });
   loop.await_signal();
   loop.tick_within(0);
   loop.io.run();

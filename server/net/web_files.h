@@ -7,7 +7,7 @@
 
 namespace weft {
 
-/// A file of the web client, which is built into the program. `name` counts from clients/web.
+/// A file of the web client, which is built into the program. `name` is relative to clients/web.
 std::optional<WebReply> web_file(std::string_view name);
 
 }  // namespace weft

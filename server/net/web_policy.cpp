@@ -54,14 +54,14 @@ std::string key_of_authorization(std::string_view header) {
   const std::string_view token = trim(header.substr(scheme.size()));
   if (scheme != "basic") return scheme == "bearer" ? std::string(token) : "";
   constexpr std::string_view kBase64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string pair;
+  std::string credentials;
   uint32_t bits = 0;
-  int count = 0;
+  int bit_count = 0;
   for (const char digit : token.substr(0, token.find_first_not_of(kBase64))) {
     bits = bits << 6 | static_cast<uint32_t>(kBase64.find(digit));
-    if ((count += 6) >= 8) pair += static_cast<char>(bits >> (count -= 8));
+    if ((bit_count += 6) >= 8) credentials += static_cast<char>(bits >> (bit_count -= 8));
   }
-  return pair.substr(pair.find(':') + 1);
+  return credentials.substr(credentials.find(':') + 1);
 }
 
 std::string percent_decoded(std::string_view text) {

@@ -1,5 +1,6 @@
 #include <deque>
 
+#include "base/assert.h"
 #include "control/oscquery/oscquery.h"
 #include "net/beast.h"
 
@@ -8,22 +9,23 @@ namespace {
 
 namespace websocket = boost::beast::websocket;
 
-/// OSC in binary frames, and OSCQuery's commands and notices in text frames.
-class WebSocket : public Peer, public std::enable_shared_from_this<WebSocket> {
+/// Carries OSC in binary frames, and OSCQuery's commands and notices in text frames.
+class WebSocketConnection : public Peer, public std::enable_shared_from_this<WebSocketConnection> {
  public:
-  WebSocket(asio::ip::tcp::socket socket, const Intake& intake, std::shared_ptr<char> census)
+  WebSocketConnection(asio::ip::tcp::socket socket, const PacketSink& sink, SlotPool::Slot slot)
       : stream_(std::move(socket)),
         stall_timer_(stream_.get_executor()),
-        intake_(intake),
-        census_(std::move(census)) {
+        sink_(sink),
+        slot_(std::move(slot)) {
     ErrorCode ignored;
     const auto remote = stream_.next_layer().remote_endpoint(ignored);
     address_ = endpoint_text(remote) + " over WebSocket";
     host_ = host_text(remote.address());
     stream_.next_layer().set_option(asio::ip::tcp::no_delay(true), ignored);
-    stream_.next_layer().set_option(asio::socket_base::send_buffer_size(kKernelBacklogBytes), ignored);
+    stream_.next_layer().set_option(asio::socket_base::send_buffer_size(kTcpSendBufferBytes), ignored);
     stream_.read_message_max(osc::kMaxPacketBytes);
-    stream_.set_option(websocket::stream_base::timeout{kStalledReaderTime, std::chrono::seconds(30), true});
+    stream_.set_option(
+        websocket::stream_base::timeout{kStalledReaderTimeout, std::chrono::seconds(30), true});
   }
 
   [[nodiscard]] Kind kind() const override { return Kind::kConnection; }
@@ -40,7 +42,7 @@ class WebSocket : public Peer, public std::enable_shared_from_this<WebSocket> {
 
   void accept(const HttpRequest& request) {
     stream_.async_accept(request, [self = shared_from_this()](const ErrorCode& error) {
-      if (error || !self->intake_.controller.connect(self, Now::read())) return self->close();
+      if (error || !self->sink_.controller.connect(self, Now::read())) return self->close();
       self->read();
     });
   }
@@ -51,7 +53,7 @@ class WebSocket : public Peer, public std::enable_shared_from_this<WebSocket> {
     bool binary;
   };
 
-  /// The pending read then ends the client.
+  /// The pending read then fails, and tells the controller that the client has gone.
   void close() {
     ErrorCode ignored;
     stream_.next_layer().close(ignored);
@@ -62,16 +64,16 @@ class WebSocket : public Peer, public std::enable_shared_from_this<WebSocket> {
     stream_.async_read(buffer_, [self = shared_from_this()](const ErrorCode& error, size_t /*size*/) {
       if (error) {
         self->close();
-        return self->intake_.controller.disconnect(*self);
+        return self->sink_.controller.disconnect(*self);
       }
-      self->take_frame({static_cast<const uint8_t*>(self->buffer_.data().data()), self->buffer_.size()});
-      self->intake_.wake();
+      self->on_frame({static_cast<const uint8_t*>(self->buffer_.data().data()), self->buffer_.size()});
+      self->sink_.request_tick();
       self->read();
     });
   }
 
-  void take_frame(osc::ByteView frame) {
-    Controller& controller = intake_.controller;
+  void on_frame(osc::ByteView frame) {
+    Controller& controller = sink_.controller;
     if (stream_.got_binary()) return controller.receive(shared_from_this(), frame, Now::read());
     try {
       const auto [command, path] =
@@ -97,7 +99,8 @@ class WebSocket : public Peer, public std::enable_shared_from_this<WebSocket> {
   }
 
   void write() {
-    stall_timer_.expires_after(kStalledReaderTime);
+    WEFT_ASSERT(!queue_.empty() && queued_bytes_ >= queue_.front().bytes.size());
+    stall_timer_.expires_after(kStalledReaderTimeout);
     stall_timer_.async_wait([weak = weak_from_this()](const ErrorCode& error) {
       if (const auto self = weak.lock(); self && !error) self->close();
     });
@@ -114,19 +117,19 @@ class WebSocket : public Peer, public std::enable_shared_from_this<WebSocket> {
 
   websocket::stream<asio::ip::tcp::socket, false> stream_;
   asio::steady_timer stall_timer_;
-  const Intake& intake_;
-  std::shared_ptr<char> census_;
+  const PacketSink& sink_;
+  SlotPool::Slot slot_;
   std::string address_, host_;
   boost::beast::flat_buffer buffer_;
-  std::deque<Frame> queue_;
+  std::deque<Frame> queue_;  ///< the first is being written
   size_t queued_bytes_ = 0;
 };
 
 }  // namespace
 
-void open_web_socket(asio::ip::tcp::socket socket, const HttpRequest& request, const Intake& intake,
-                     std::shared_ptr<char> census) {
-  std::make_shared<WebSocket>(std::move(socket), intake, std::move(census))->accept(request);
+void open_web_socket(asio::ip::tcp::socket socket, const HttpRequest& request, const PacketSink& sink,
+                     SlotPool::Slot slot) {
+  std::make_shared<WebSocketConnection>(std::move(socket), sink, std::move(slot))->accept(request);
 }
 
 }  // namespace weft

@@ -1,0 +1,31 @@
+#include "platform/process.h"
+
+#include <sys/prctl.h>
+
+#include <csignal>
+
+#include "platform/spawner.h"
+
+namespace weft::platform {
+namespace {
+
+/// This link leads to the running version even after an upgrade has replaced the file.
+constexpr const char* kOwnExecutable = "/proc/self/exe";
+
+}  // namespace
+
+std::filesystem::path executable_path() {
+  std::error_code ignored;
+  return std::filesystem::read_symlink(kOwnExecutable, ignored);
+}
+
+std::optional<pid_t> spawn_self(const ChildOptions& options) {
+  Spawner spawner;
+  posix_spawn_file_actions_adddup2(spawner.actions(), options.passed_descriptor, kPassedDescriptor);
+  posix_spawn_file_actions_addclosefrom_np(spawner.actions(), kPassedDescriptor + 1);
+  return spawner.spawn(kOwnExecutable, options);
+}
+
+void exit_with_parent() { prctl(PR_SET_PDEATHSIG, SIGKILL); }
+
+}  // namespace weft::platform
