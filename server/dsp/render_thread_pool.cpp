@@ -38,6 +38,8 @@ void RenderThreadPool::raise_priority() {
   for (std::thread& helper : helpers_) platform::raise_thread_priority(helper.native_handle());
 }
 
+bool RenderThreadPool::on_helper_thread() { return current_thread_index != 0; }
+
 RenderThreadPool::Scope::Scope(RenderThreadPool& thread_pool) : previous_pool_(current_pool) {
   current_pool = thread_pool.helpers_.empty() ? nullptr : &thread_pool;
 }
@@ -115,6 +117,7 @@ void RenderThreadPool::run_helper(size_t thread_index) {
     helper_asleep_ = true;
     wake_count_.wait_for_change(wakes_seen, platform::WaitableCounter::Clock::now() + std::chrono::hours(1));
   }
+  current_thread_index = 0;  // a thread frees memory as it ends, which is no part of rendering
 }
 
 }  // namespace weft

@@ -31,6 +31,10 @@ class RenderThreadPool {
   /// shorter than the time that a helper may need to wake.
   void keep_awake() { idle_spin_factor_ = 100; }
 
+  /// Whether the calling thread is a helper of any pool. Tests use it to hold helpers to the audio thread's
+  /// rules.
+  static bool on_helper_thread();
+
   /// While a Scope exists, `parallel_for` on the thread that made it uses this pool. Outside any Scope,
   /// `parallel_for` is a plain loop.
   class Scope {

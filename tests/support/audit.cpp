@@ -3,14 +3,19 @@
 #include <dlfcn.h>
 #include <pthread.h>
 
+#include <atomic>
 #include <cstddef>
+
+#include "dsp/render_thread_pool.h"
 
 namespace {
 
 thread_local int* audited = nullptr;
+std::atomic<int> helper_faults = 0;  // since the program began
 
 void note_fault() {
   if (audited != nullptr) ++*audited;
+  if (weft::RenderThreadPool::on_helper_thread()) helper_faults.fetch_add(1, std::memory_order_relaxed);
 }
 
 }  // namespace
@@ -48,7 +53,9 @@ int pthread_mutex_lock(pthread_mutex_t* mutex) noexcept {
 
 namespace weft::test {
 
-Audit::Audit() { audited = &faults_; }
+Audit::Audit() : earlier_helper_faults_(helper_faults) { audited = &own_faults_; }
 Audit::~Audit() { audited = nullptr; }
+
+int Audit::faults() const { return own_faults_ + helper_faults - earlier_helper_faults_; }
 
 }  // namespace weft::test

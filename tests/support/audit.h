@@ -2,8 +2,8 @@
 
 namespace weft::test {
 
-/// Counts this thread's allocations and frees while it lives, and in builds without a sanitizer, its
-/// mutex locks too.
+/// While it exists, counts the allocations and frees of this thread and of every RenderThreadPool's helpers.
+/// In builds without a sanitizer it counts their mutex locks too.
 class Audit {
  public:
   Audit();
@@ -11,10 +11,11 @@ class Audit {
   Audit& operator=(const Audit&) = delete;
   ~Audit();
 
-  [[nodiscard]] int faults() const { return faults_; }
+  [[nodiscard]] int faults() const;
 
  private:
-  int faults_ = 0;
+  int own_faults_ = 0;
+  int earlier_helper_faults_;
 };
 
 }  // namespace weft::test
