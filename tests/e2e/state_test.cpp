@@ -1,10 +1,12 @@
 #include <csignal>
+#include <map>
+#include <set>
 
-#include "base/random.h"
 #include "base/text.h"
 #include "support/checks.h"
 #include "support/process.h"
 #include "support/socket.h"
+#include "support/tracer.h"
 
 namespace weft::test {
 namespace {
@@ -21,6 +23,14 @@ struct Gallery {
   }
   [[nodiscard]] std::string saved(const std::string& name = "state.toml") const {
     return contents(folder / ("state/" + name));
+  }
+  /// By name, for all that is in the state folder.
+  [[nodiscard]] std::map<std::string, uintmax_t> file_sizes() const {
+    std::map<std::string, uintmax_t> sizes;
+    std::error_code renamed_meanwhile;
+    for (const fs::path& file : files_in(folder / "state"))
+      sizes[file.filename()] = fs::file_size(file, renamed_meanwhile);
+    return sizes;
   }
   void await_saved(const std::string& text) const {
     REQUIRE(eventually([&] { return saved() == Has{text}; }));
@@ -72,37 +82,48 @@ TEST_CASE("state: instruments, parameters, media and mappings come back after a 
   CHECK(picture() == before);
 }
 
-TEST_CASE("state: killed at 50 random moments while it saves, it always comes back whole") {
-  // A server saves as it ends, so the kill follows a SIGTERM, and is aimed at the drafts that it writes.
-  Gallery gallery("[a]\ntype = 'string'\nq = 1\n[b]\ntype = 'string'\nq = 1");
-  Random random(1);
-  int caught_writing = 0;
-  double last = 1;
-  for (int round = 2; round < 52; ++round) {
-    Socket& client = gallery.start();
-    const Replies values = client.deliver(message("/{a,b}/q"));
-    REQUIRE(values.size() == 2);
-    CHECK(values[0].arguments == values[1].arguments);
-    const double now = std::get<double>(values[0].arguments[0]);
-    CHECK((now == last || now == round - 1));
-    last = now;
-    CHECK(gallery.server->output().find("damaged") == std::string::npos);
-
-    client.ask(fmt::format("/*/q {}", round));
-    kill(gallery.server->id(), SIGTERM);
-    const auto draft = [&](const char* name) {
-      return fs::exists(gallery.folder / fmt::format("state/{}.{}.part", name, gallery.server->id()));
-    };
-    const char* aim = random.below(2) == 0 ? "state.toml" : "state.previous.toml";
-    while (gallery.server->running() && !draft(aim)) continue;
-    if (random.below(2) == 0) pause_for(0.002 * random.uniform());
-    gallery.server->stop(SIGKILL);
-    caught_writing += static_cast<int>(draft("state.toml") || draft("state.previous.toml"));
-  }
-  MESSAGE(caught_writing, " kills left a draft behind");
+TEST_CASE("state: killed at each step of a save, it always comes back whole") {
+  Gallery gallery("[a]\ntype = 'string'\nq = 100\n[b]\ntype = 'string'\nq = 100");
   gallery.start();
-  CHECK(std::ranges::count(files_in(gallery.folder / "state"), ".part", &fs::path::extension) <=
-        1);  // its own
+  gallery.await_saved("q = 100\n");
+  int saved_q = 100;
+  int next_q = 101;
+  for (const bool while_stopping : {false, true}) {
+    CAPTURE(while_stopping);
+    std::multiset<std::string> interrupted_files;
+    // The server is killed at the first change in the folder, then at the second, and so on to the last.
+    for (int step = 1, q = 0; saved_q != q; ++step) {
+      CAPTURE(step);
+      REQUIRE(step < 50);
+      q = next_q++;
+      const pid_t server = gallery.server->id();
+      {
+        Tracer tracer(*gallery.server);
+        if (!tracer.attached()) return skip("this system forbids tracing a child process");
+        gallery.client->send(fmt::format("/*/q {}", q));
+        if (while_stopping) kill(server, SIGTERM);
+        int changes = 0;
+        auto sizes = gallery.file_sizes();
+        REQUIRE(tracer.run_until([&] {
+          const auto before = std::exchange(sizes, gallery.file_sizes());
+          changes += static_cast<int>(sizes != before);
+          return changes == step || gallery.saved() == Has{fmt::format("q = {}\n", q)};
+        }));
+      }
+      for (const char* name : {"state.toml", "state.previous.toml"}) {
+        if (gallery.file_sizes().contains(fmt::format("{}.{}.part", name, server)))
+          interrupted_files.insert(name);
+      }
+      if (gallery.saved() == Has{fmt::format("q = {}\n", q)}) saved_q = q;
+
+      CHECK(gallery.start().ask("/{a,b}/q") == fmt::format("/a/q {0}\n/b/q {0}", saved_q));
+      CHECK(gallery.server->output().find("damaged") == std::string::npos);
+      CHECK(std::ranges::count(files_in(gallery.folder / "state"), ".part", &fs::path::extension) == 0);
+    }
+    // Each file's draft was caught empty, and again written but not yet renamed.
+    CHECK(interrupted_files.count("state.toml") >= 2);
+    CHECK(interrupted_files.count("state.previous.toml") >= 2);
+  }
 }
 
 TEST_CASE("state: a damaged file is set aside and the last good one is used") {
