@@ -79,6 +79,14 @@ TEST_CASE("daemon: on JACK it plays a real texture and a real bell that are load
   CHECK(band_rms(grains, hz - 50, hz + 50) > 0.4 * band_rms(grains, 0, 24000));
 }
 
+TEST_CASE("daemon: under test it finds none of the machine's or the user's sound devices") {
+  Folder home;
+  home.write(".asoundrc", "pcm.users_own { type null }\n");
+  const Outcome outcome = run(program("weftd", {"devices"}), {"HOME=" + home.path()});
+  CHECK(outcome.status == 0);
+  CHECK_MESSAGE(outcome.output.starts_with("null "), outcome.output);  // which is listed last
+}
+
 TEST_CASE("daemon: it plays through ALSA") {
   Folder folder;
   const std::string config = folder.write(
@@ -95,10 +103,7 @@ TEST_CASE("daemon: it plays through ALSA") {
 }
 
 TEST_CASE("daemon: with no device it says so and keeps real time on the null device") {
-  Folder folder;
-
-  Process server(program("weftd", {"--port", "0"}),
-                 {"ALSA_CONFIG_PATH=" + folder.write("none.conf", kNoCard)});
+  Process server(program("weftd", {"--port", "0"}));
   REQUIRE(server.await_output("Try: "));
   CHECK(server.output() == Has{"running on the null device"});
   Socket client(std::stoi(server.output().substr(server.output().rfind("--port ") + 7)));

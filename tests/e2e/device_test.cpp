@@ -68,10 +68,8 @@ TEST_CASE("device: one that is absent is waited for, at whatever rate it comes")
 TEST_CASE("device: with none named and none there, the first that comes is taken") {
   Jack jack(0);
   Folder folder;
-  Words environment = jack.environment();
-  environment.push_back("ALSA_CONFIG_PATH=" +
-                        folder.write("none.conf", "pcm.default { type hw; card absent }\n"));
-  Process server(program("weftd", {folder.write("tone.toml", kOnePartial), "--port", "0"}), environment);
+  Process server(program("weftd", {folder.write("tone.toml", kOnePartial), "--port", "0"}),
+                 jack.environment());
   REQUIRE(server.await_output("running on the null device"));
   jack.start();
   REQUIRE(server.await_output("JACK:system is playing"));

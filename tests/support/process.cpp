@@ -27,6 +27,28 @@ Words server_command(const Words& arguments) {
   return command;
 }
 
+/// An `env` command that hides the machine's sound systems, services and key from the command that follows.
+Words isolating_command(Folder& folder) {
+  // This takes the place of ALSA's main configuration, which is what loads the system's and the user's files
+  // and gives names to the cards.
+  const std::string alsa_config = folder.write("alsa.conf", "pcm.default { type hw; card absent }\n");
+  return {"env",
+          "--unset=NOTIFY_SOCKET",
+          "--unset=WATCHDOG_USEC",
+          "--unset=WATCHDOG_PID",
+          "--unset=JACK_PROMISCUOUS_SERVER",
+          "--unset=JACK_START_SERVER",
+          "WEFT_KEY=",
+          "DBUS_SYSTEM_BUS_ADDRESS=unix:path=/nonexistent",
+          "DBUS_SESSION_BUS_ADDRESS=unix:path=/nonexistent",
+          "ALSA_CONFIG_PATH=" + alsa_config,
+          "PULSE_SERVER=unix:/nonexistent",
+          "PIPEWIRE_REMOTE=weft-test-absent",
+          "JACK_DEFAULT_SERVER=weft-test-absent",
+          "JACK_NO_START_SERVER=1",
+          "JACK_NO_AUDIO_RESERVATION=1"};
+}
+
 bool listens_at(const std::string& path) {
   const int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
   sockaddr_un address{AF_UNIX};
@@ -50,12 +72,7 @@ bool eventually(const std::function<bool()>& done, double deadline_seconds) {
 }
 
 Process::Process(const Words& command, const Words& environment) {
-  Words words = {"env",
-                 "WEFT_KEY=",
-                 "DBUS_SYSTEM_BUS_ADDRESS=unix:path=/nonexistent",
-                 "JACK_DEFAULT_SERVER=weft-test-absent",
-                 "JACK_NO_START_SERVER=1",
-                 "JACK_NO_AUDIO_RESERVATION=1"};
+  Words words = isolating_command(folder_);
   words.insert(words.end(), environment.begin(), environment.end());
   words.insert(words.end(), command.begin(), command.end());
   std::vector<char*> pointers(words.size() + 1);

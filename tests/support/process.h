@@ -19,7 +19,8 @@ void pause_for(double seconds);
 /// A child whose two outputs go to one file. It is killed if it outlives this.
 class Process {
  public:
-  /// `environment` adds `NAME=VALUE` pairs. No child finds a JACK server or an Avahi that it was not given.
+  /// `environment` adds `NAME=VALUE` pairs. The child finds no sound card, ALSA configuration, sound server,
+  /// Avahi or service manager, other than what those pairs give it.
   explicit Process(const Words& command, const Words& environment = {});
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
