@@ -157,14 +157,16 @@ TEST_CASE("64 clients each send 200 messages a second and take a 30 Hz stream") 
     pause_for(start + (turn + 1) / 200.0 - Now::read().seconds);
   }
   for (const Socket& client : clients) client.send("/server/unsubscribe //*");
-  const Replies status = watcher.deliver(message("/server/status"));
   size_t fewest = SIZE_MAX;
   for (Socket& client : clients)
     fewest =
         std::min(fewest, client.deliver(message("/server/ping")).frames("/swarm/state/particles").size());
+  // Packets are in order only for each sender, so the count is complete only once every client has its
+  // answer.
+  const Replies status = watcher.deliver(message("/server/status"));
 
-  // The two extra of each client, and the watcher's sync and status.
-  const double received = status.status("received") - before - 2 * kClients - 2;
+  // Less each client's subscribe, unsubscribe, ping and sync, and the watcher's sync and status.
+  const double received = status.status("received") - before - 4 * kClients - 2;
   fmt::print(
       "{} clients for {} s: {:.0f} of {} messages received, {:.0f} dropped; each got {} frames or more of "
       "{}\n",

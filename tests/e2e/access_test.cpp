@@ -1,4 +1,6 @@
 #include <atomic>
+#include <csignal>
+#include <deque>
 #include <thread>
 
 #include "support/machine.h"
@@ -8,6 +10,9 @@ namespace weft::test {
 namespace {
 
 constexpr const char* kKey = "a-key-for-tests";
+
+/// Takes the server more than a millisecond, which is enough for its sender to count as heavy.
+osc::Bytes heavy_packet() { return bundle({}, std::vector<osc::Bytes>(32, message("//{gain,width} -3"))); }
 
 }  // namespace
 
@@ -118,6 +123,44 @@ TEST_CASE("access: a flood from one client costs another none of its messages") 
   for (int i = 0; i < 200; ++i)
     CHECK(player.ask(fmt::format("/server/ping {}", i)) == fmt::format("/pong {}", i));
   done = true;
+}
+
+TEST_CASE("access: a client's packets stay in order while others are given queues of their own") {
+  const Server server({"--lease", "600"});
+  Socket player(server.port);
+  player.ask("/server/ping");
+  std::deque<Socket> heavy_clients;
+  int overtaken = 0;
+  for (int round = 0; round < 200; ++round) {
+    // The pings are on their way while the server finds this client heavy, and opens its socket.
+    constexpr int kPings = 150;
+    Socket& heavy = heavy_clients.emplace_back(server.port);
+    heavy.send(heavy_packet());
+    for (int i = 0; i < kPings; ++i) {
+      player.send(packet("/server/ping", "i", {static_cast<double>(i)}));
+      const auto next = std::chrono::steady_clock::now() + std::chrono::microseconds(20);
+      while (std::chrono::steady_clock::now() < next) continue;
+    }
+    for (int i = 0; i < kPings; ++i)
+      overtaken += static_cast<int>(player.until("/pong").text() != fmt::format("/pong {}", i));
+  }
+  CHECK(overtaken == 0);
+}
+
+TEST_CASE("access: what a heavy client has sent is not lost when it leaves") {
+  const Server server;
+  Socket watcher(server.port, Socket::Transport::kSlip);
+  Socket heavy(server.port);
+  for (int i = 0; i < 20; ++i) heavy.deliver(heavy_packet());
+  const double before = watcher.status("received");
+  // The server drops the client at some goodbye, while the later ones are still in that client's queue.
+  constexpr int kGoodbyes = 100;
+  kill(server.id(), SIGSTOP);
+  for (int i = 0; i < kGoodbyes; ++i) heavy.send(bundle({}, {heavy_packet(), message("/server/bye")}));
+  kill(server.id(), SIGCONT);
+  heavy.deliver(message("/server/ping"));
+  // Two packets are the heavy client's ping and sync, and two the watcher's sync and status.
+  CHECK(watcher.status("received") - before == kGoodbyes + 4);
 }
 
 }  // namespace weft::test
