@@ -24,8 +24,12 @@ class FlushDenormals {
   static void write(uint32_t mode) { _mm_setcsr(mode); }
 #elif defined(__aarch64__)
   static constexpr uint32_t kFlush = 1 << 24;  // FPCR: flush to zero
-  static uint32_t read() { return __builtin_aarch64_get_fpcr(); }
-  static void write(uint32_t mode) { __builtin_aarch64_set_fpcr(mode); }
+  static uint32_t read() {
+    uint64_t mode = 0;
+    asm volatile("mrs %0, fpcr" : "=r"(mode));
+    return static_cast<uint32_t>(mode);
+  }
+  static void write(uint32_t mode) { asm volatile("msr fpcr, %0" : : "r"(uint64_t{mode}) : "memory"); }
 #else
   static constexpr uint32_t kFlush = 0;
   static uint32_t read() { return 0; }

@@ -4,7 +4,8 @@
 
 namespace weft::platform {
 
-/// Names the calling thread for debuggers and `top`. `name` has at most 15 characters.
+/// Names the calling thread for debuggers and `top`. `name` has at most 15 characters. Only Linux and macOS
+/// keep it.
 /// Thread-safe: yes. Real-time safe: no.
 void set_thread_name(const char* name);
 
@@ -25,6 +26,8 @@ int usable_processors();
 inline void spin_hint() {
 #if defined(__x86_64__)
   __builtin_ia32_pause();
+#elif defined(__aarch64__)
+  asm volatile("isb");  // `yield` takes no time on most cores, so a counted spin would end too soon
 #endif
 }
 
