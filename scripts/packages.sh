@@ -8,7 +8,7 @@ BUILD_PACKAGES=(
 )
 TEST_PACKAGES=(
   doctest-dev librapidcheck-dev libbenchmark-dev jackd2 sox iproute2 puredata-core supercollider-language
-  imagemagick netcdf-bin dbus-daemon libavahi-core7 libdaemon0 libgdbm6
+  imagemagick netcdf-bin dbus-daemon libavahi-core7 libdaemon0 libgdbm6 libavahi-compat-libdnssd-dev
 )
 # These may have come from elsewhere, and Debian's would then conflict.
 command -v npm >/dev/null || TEST_PACKAGES+=(nodejs npm)

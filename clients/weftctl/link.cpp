@@ -10,7 +10,9 @@
 #include <cmath>
 #include <memory>
 #include <system_error>
+#include <type_traits>
 
+#include "platform/udp_socket.h"
 #include "protocol/packet.h"
 
 namespace weft::ctl {
@@ -21,7 +23,8 @@ constexpr double kPingSeconds = 0.25;
 constexpr const char* kPingMark = "weftctl";
 
 osc::Bytes encode(const osc::Message& message) {
-  const std::unique_ptr<void, void (*)(lo_message)> built(lo_message_new(), lo_message_free);
+  const std::unique_ptr<std::remove_pointer_t<lo_message>, void (*)(lo_message)> built(lo_message_new(),
+                                                                                       lo_message_free);
   for (const osc::Argument& argument : message.arguments) {
     const auto* number = std::get_if<double>(&argument);
     if (number == nullptr) {
@@ -62,9 +65,10 @@ Link::Link(const std::string& host, int port, double timeout_seconds)
   for (const addrinfo* item = list; item != nullptr && chosen->ai_family != AF_INET; item = item->ai_next) {
     if (item->ai_family == AF_INET) chosen = item;
   }
-  socket_ = socket(chosen->ai_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-  const int buffer_bytes = 4 << 20;
-  setsockopt(socket_, SOL_SOCKET, SO_RCVBUF, &buffer_bytes, sizeof buffer_bytes);
+  socket_ = socket(chosen->ai_family, SOCK_DGRAM, 0);
+  constexpr int kBufferBytes = 4 << 20;
+  platform::enlarge_receive_buffer(socket_, kBufferBytes);
+  platform::enlarge_send_buffer(socket_, kBufferBytes);
   if (connect(socket_, chosen->ai_addr, chosen->ai_addrlen) != 0) fail(last_error());
 }
 

@@ -1,1 +1,1 @@
-weft_layer(base USES PkgConfig::fmt PkgConfig::toml Threads::Threads)
+weft_layer(base USES PkgConfig::fmt PkgConfig::toml Threads::Threads PRIVATE Iconv::Iconv)

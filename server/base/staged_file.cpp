@@ -4,11 +4,23 @@
 #include <memory>
 
 #include <dirent.h>
+#include <fcntl.h>
 #include <unistd.h>
 
 #include "base/refusal.h"
 
 namespace weft {
+namespace {
+
+bool sync_to_disk(int descriptor) {
+#ifdef F_FULLFSYNC
+  // On macOS, fsync leaves the data in the drive's cache. Some file systems offer nothing better.
+  if (fcntl(descriptor, F_FULLFSYNC) == 0) return true;
+#endif
+  return fsync(descriptor) == 0;
+}
+
+}  // namespace
 
 StagedFile::StagedFile(const std::filesystem::path& path) : path_(path), draft_(path) {
   std::error_code error;
@@ -36,14 +48,14 @@ void write_file_whole(const std::filesystem::path& path, std::string_view bytes)
   StagedFile staged(path);
   const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(staged.draft().c_str(), "wb"), std::fclose);
   if (!file || std::fwrite(bytes.data(), 1, bytes.size(), file.get()) != bytes.size() ||
-      std::fflush(file.get()) != 0 || fsync(fileno(file.get())) != 0) {
+      std::fflush(file.get()) != 0 || !sync_to_disk(fileno(file.get()))) {
     const std::string cause = std::generic_category().message(errno);
     throw Refusal(Fault::kFile, "cannot write {}: {}", path.filename().string(), cause);
   }
   staged.commit();
   // Sync the folder too, so that the rename survives a power cut.
   if (DIR* folder = opendir(path.has_parent_path() ? path.parent_path().c_str() : ".")) {
-    fsync(dirfd(folder));
+    sync_to_disk(dirfd(folder));
     closedir(folder);
   }
 }

@@ -3,8 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
+#include <cerrno>
 #include <charconv>
+#include <cmath>
 #include <cstdint>
+#include <cstdlib>
 #include <numeric>
 
 #include "base/limits.h"
@@ -25,6 +29,30 @@ size_t edit_distance(std::string_view a, std::string_view b) {
   }
   return row.back();
 }
+
+#ifdef WEFT_PLATFORM_PORTABLE
+/// Accepts just what std::from_chars does, which Apple's library lacks for floating point. strtod follows the
+/// locale, but no program of ours leaves the "C" one.
+std::optional<double> parse_decimal(std::string_view word) {
+  if (word.empty() || word[0] == '+' || std::isspace(static_cast<unsigned char>(word[0])) != 0)
+    return std::nullopt;
+  const std::string text = lower_case(word);
+  if (text.starts_with("0x") || text.starts_with("-0x")) return std::nullopt;
+  char* end = nullptr;
+  errno = 0;
+  const double value = std::strtod(text.c_str(), &end);
+  const bool out_of_range = errno == ERANGE && (value == 0 || std::isinf(value));
+  if (out_of_range || end != text.c_str() + text.size()) return std::nullopt;
+  return value;
+}
+#else
+std::optional<double> parse_decimal(std::string_view word) {
+  double value = 0;
+  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+  if (error != std::errc{} || end != word.data() + word.size()) return std::nullopt;
+  return value;
+}
+#endif
 
 }  // namespace
 
@@ -81,10 +109,7 @@ std::string_view branch_of(std::string_view address) {
 
 std::optional<double> parse_number(std::string_view word) {
   if (word.starts_with('+')) word.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (error != std::errc{} || end != word.data() + word.size()) return std::nullopt;
-  return value;
+  return parse_decimal(word);
 }
 
 std::string nearest_word(std::string_view word, std::span<const std::string> candidates) {

@@ -48,10 +48,14 @@ void DriverProcess::launch(const DeviceRequest& request) {
   kill();
   shared_->request = pack_request(request);
   shared_->state = DriverMemory::State::kOpening;
+  std::vector<int> counter_descriptors = shared_->buffers_requested.descriptors();
+  for (const int descriptor : shared_->buffers_rendered.descriptors())
+    counter_descriptors.push_back(descriptor);
   process_ = platform::spawn_self({
       .name = kDriverName,
       .argument = std::string(kDriverArgument),
       .passed_descriptor = memory_descriptor_,
+      .kept_descriptors = counter_descriptors,
       // ALSA and JACK print pages of complaints about devices that nobody asked for.
       .discard_output = !spdlog::should_log(spdlog::level::debug),
   });

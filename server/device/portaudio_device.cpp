@@ -1,10 +1,14 @@
-#include <pa_jack.h>
 #include <portaudio.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+
+// PortAudio installs this header only if it was built with JACK.
+#if __has_include(<pa_jack.h>)
+#include <pa_jack.h>
+#endif
 
 #include "base/limits.h"
 #include "base/refusal.h"
@@ -21,7 +25,9 @@ DeviceError temporary_error(DeviceError error) {
 }
 
 void open_sound_system() {
+#if __has_include(<pa_jack.h>)
   PaJack_SetClientName("weft");
+#endif
   if (const PaError error = Pa_Initialize(); error != paNoError)
     throw temporary_error({Fault::kValue, "the sound system does not start: {}", Pa_GetErrorText(error)});
 }

@@ -22,7 +22,8 @@ thread_local size_t current_thread_index = 0;  // 0 on any thread but a helper
 }  // namespace
 
 RenderThreadPool::RenderThreadPool(int threads)
-    : kernel_queues_(std::min(threads, platform::usable_processors())) {
+    : kernel_queues_(std::min(threads, platform::usable_processors())),
+      wake_count_(kernel_queues_.size() - 1) {
   WEFT_ASSERT(threads >= 1);
   for (size_t index = 1; index < kernel_queues_.size(); ++index)
     helpers_.emplace_back([this, index] { run_helper(index); });

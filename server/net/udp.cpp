@@ -94,7 +94,8 @@ class UdpPort::UdpPeer : public Peer, public std::enable_shared_from_this<UdpPee
       return false;
     ErrorCode error;
     port.socket_.send_to(asio::buffer(packet.data(), packet.size()), reply_to_, 0, error);
-    return error != asio::error::would_block;
+    // BSD systems report a full queue with the second of these.
+    return error != asio::error::would_block && error != asio::error::no_buffer_space;
   }
 
   std::weak_ptr<UdpPort> port_;

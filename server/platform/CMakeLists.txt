@@ -1,11 +1,33 @@
 # Threads, processes and memory. Every layer above this one links it.
 add_library(weft_platform STATIC spawner.cpp)
 foreach(part hotplug memory process scratch_file thread waitable_counter)
-  target_sources(weft_platform PRIVATE linux/${part}.cpp)
+  target_sources(weft_platform PRIVATE ${WEFT_PLATFORM}/${part}.cpp)
 endforeach()
-target_link_libraries(weft_platform PUBLIC weft_base)
+target_link_libraries(weft_platform PUBLIC weft_base PRIVATE ${CMAKE_DL_LIBS})
 
 # Sockets, the service manager and discovery, which the engine, control and scenes do without.
-add_library(weft_platform_network STATIC
-  linux/udp_socket.cpp linux/discovery_avahi.cpp linux/service_manager_systemd.cpp)
-target_link_libraries(weft_platform_network PUBLIC weft_platform PRIVATE PkgConfig::avahi PkgConfig::systemd)
+add_library(weft_platform_network STATIC ${WEFT_PLATFORM}/udp_socket.cpp)
+target_link_libraries(weft_platform_network PUBLIC weft_platform)
+
+if(TARGET PkgConfig::avahi)
+  target_sources(weft_platform_network PRIVATE linux/discovery_avahi.cpp)
+  target_link_libraries(weft_platform_network PRIVATE PkgConfig::avahi)
+  target_compile_definitions(weft_platform_network INTERFACE WEFT_HAS_DISCOVERY)
+elseif(TARGET dns_sd)
+  target_sources(weft_platform_network PRIVATE portable/discovery_dns_sd.cpp)
+  target_link_libraries(weft_platform_network PRIVATE dns_sd)
+  target_compile_definitions(weft_platform_network INTERFACE WEFT_HAS_DISCOVERY)
+else()
+  message(STATUS "Weft is built without discovery: Avahi or DNS-SD is missing or turned off")
+  target_sources(weft_platform_network PRIVATE portable/discovery_none.cpp)
+endif()
+
+if(TARGET PkgConfig::systemd)
+  target_sources(weft_platform_network PRIVATE linux/service_manager_systemd.cpp)
+  target_link_libraries(weft_platform_network PRIVATE PkgConfig::systemd)
+  target_compile_definitions(weft_platform_network INTERFACE WEFT_HAS_SYSTEMD)
+else()
+  message(STATUS "Weft is built without systemd: it is missing or turned off")
+  target_sources(weft_platform_network PRIVATE portable/service_manager_none.cpp)
+  target_link_libraries(weft_platform_network PRIVATE PkgConfig::spdlog)
+endif()

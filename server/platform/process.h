@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace weft::platform {
 
@@ -16,10 +17,11 @@ std::filesystem::path executable_path();
 constexpr int kPassedDescriptor = 3;
 
 struct ChildOptions {
-  std::string name;      ///< the child's argv[0]
-  std::string argument;  ///< its only argument
-  int passed_descriptor = -1;
-  bool discard_output = false;  ///< otherwise both of its outputs go to our standard error
+  std::string name;                   ///< the child's argv[0]
+  std::string argument;               ///< its only argument
+  int passed_descriptor = -1;         ///< from create_shared_memory
+  std::vector<int> kept_descriptors;  ///< from WaitableCounter::descriptors; they keep their numbers
+  bool discard_output = false;        ///< otherwise both of its outputs go to our standard error
 };
 
 /// Starts this program again as a child process, which inherits no descriptors but the standard ones and

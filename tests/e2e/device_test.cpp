@@ -3,6 +3,7 @@
 #include <sys/un.h>
 
 #include <csignal>
+#include <set>
 
 #include "support/checks.h"
 #include "support/process.h"
@@ -121,13 +122,38 @@ TEST_CASE("device: a driver that hangs is replaced, holds no shutdown up, and do
 TEST_CASE("device: the audio thread has real-time priority, or one line says how to allow it") {
   const Jack jack;
   const Server server({"--device", "JACK"}, jack.environment());
-  bool hastened = false;
-  for (const fs::path& task : files_in(fmt::format("/proc/{}/task", server.id())))
-    hastened = hastened || (contents(task / "comm") == "weft-audio\n" &&
-                            sched_getscheduler(std::stoi(task.filename())) == SCHED_FIFO);
-  CHECK(hastened != (server.output() == Has{"real-time priority"}));
+  bool real_time = false;
+  for (const fs::path& task : files_in(fmt::format("/proc/{}/task", server.id()))) {
+#ifndef WEFT_PLATFORM_PORTABLE  // POSIX cannot name threads, so there any of them may be the audio thread
+    if (contents(task / "comm") != "weft-audio\n") continue;
+#endif
+    real_time = real_time || sched_getscheduler(std::stoi(task.filename())) == SCHED_FIFO;
+  }
+  CHECK(real_time != (server.output() == Has{"real-time priority"}));
 }
 
+TEST_CASE("device: the driver holds none of the server's sockets, and ends when the server is killed") {
+  const Jack jack;
+  Server server({"--device", "JACK"}, jack.environment());
+  Socket(server.port).await_playing(0.1);
+  const pid_t driver = driver_of(server);
+  const auto sockets_of = [](pid_t process) {
+    std::set<std::string> sockets;
+    std::error_code closed_meanwhile;
+    for (const fs::path& link : files_in(fmt::format("/proc/{}/fd", process))) {
+      const std::string target = fs::read_symlink(link, closed_meanwhile);
+      if (target.starts_with("socket:")) sockets.insert(target);
+    }
+    return sockets;
+  };
+  const std::set<std::string> server_sockets = sockets_of(server.id());
+  REQUIRE(!server_sockets.empty());
+  for (const std::string& socket : sockets_of(driver)) CHECK(!server_sockets.contains(socket));
+  server.stop(SIGKILL);
+  CHECK(eventually([&] { return !fs::exists(fmt::format("/proc/{}/exe", driver)); }));
+}
+
+#ifdef WEFT_HAS_SYSTEMD
 TEST_CASE("service: the manager hears that the server is ready, and then its watchdog is fed") {
   Folder folder;
   const int listener = socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK, 0);
@@ -145,5 +171,11 @@ TEST_CASE("service: the manager hears that the server is ready, and then its wat
     close(listener);
   }
 }
+#else
+TEST_CASE("service: a build without systemd says so when systemd starts it") {
+  Server server({}, {"NOTIFY_SOCKET=/nonexistent"});
+  CHECK(server.await_output("built without systemd"));
+}
+#endif
 
 }  // namespace weft::test

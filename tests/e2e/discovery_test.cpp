@@ -8,6 +8,7 @@
 namespace weft::test {
 namespace {
 
+#ifdef WEFT_HAS_DISCOVERY
 TEST_CASE("discovery: the server runs without Avahi, is announced once it comes, and withdrawn at the end") {
   const fs::path avahi = source_path("build/avahi/usr");
   if (!fs::exists(avahi)) return skip("./weft test has not unpacked Avahi");
@@ -46,6 +47,14 @@ TEST_CASE("discovery: the server runs without Avahi, is announced once it comes,
   CHECK_MESSAGE(open.stop(SIGTERM) == 0, open.output());
   CHECK(eventually([&] { return browse("_osc._udp").empty(); }));
 }
+#else
+TEST_CASE("discovery: a build without it says so when the server listens on a network") {
+  Machine stage;
+  if (!stage.ready()) return skip("this system allows no user namespaces");
+  Process server(stage.inside(program("weftd", {"--listen", "0.0.0.0", "--open", "--device", "null"})));
+  CHECK_MESSAGE(server.await_output("built without Avahi or DNS-SD"), server.output());
+}
+#endif
 
 }  // namespace
 }  // namespace weft::test

@@ -4,6 +4,7 @@
 
 #include <csignal>
 
+#include "base/assert.h"
 #include "platform/spawner.h"
 
 namespace weft::platform {
@@ -20,6 +21,7 @@ std::filesystem::path executable_path() {
 }
 
 std::optional<pid_t> spawn_self(const ChildOptions& options) {
+  WEFT_ASSERT(options.kept_descriptors.empty());  // a futex needs none
   Spawner spawner;
   posix_spawn_file_actions_adddup2(spawner.actions(), options.passed_descriptor, kPassedDescriptor);
   posix_spawn_file_actions_addclosefrom_np(spawner.actions(), kPassedDescriptor + 1);

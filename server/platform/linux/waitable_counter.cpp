@@ -8,6 +8,12 @@
 
 namespace weft::platform {
 
+WaitableCounter::WaitableCounter(size_t /*max_waiters*/) {}
+
+WaitableCounter::~WaitableCounter() = default;
+
+std::vector<int> WaitableCounter::descriptors() const { return {}; }
+
 void WaitableCounter::store_and_wake(uint32_t value) {
   value_.store(value);
   syscall(SYS_futex, &value_, FUTEX_WAKE, INT_MAX);

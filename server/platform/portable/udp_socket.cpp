@@ -1,0 +1,41 @@
+#include "platform/udp_socket.h"
+
+#include "base/assert.h"
+
+namespace weft::platform {
+namespace {
+
+/// BSD systems refuse a size above their limit instead of reducing it, so smaller ones are tried. On macOS
+/// the send buffer also limits the size of a datagram, to 9 kB by default.
+void enlarge_buffer(int socket, int option, int bytes) {
+  constexpr int kSmallestBytes = DatagramReader::kMaxDatagramBytes;
+  while (setsockopt(socket, SOL_SOCKET, option, &bytes, sizeof bytes) != 0 && bytes > kSmallestBytes)
+    bytes /= 2;
+}
+
+}  // namespace
+
+std::span<const DatagramReader::Datagram> DatagramReader::read(int socket, size_t max_count) {
+  WEFT_ASSERT(max_count >= 1 && max_count <= kMaxBatch);
+  size_t count = 0;
+  for (; count < max_count; ++count) {
+    Datagram& datagram = datagrams_[count];
+    const std::span buffer((*buffers_)[count]);
+    datagram.sender_bytes = sizeof datagram.sender;
+    const ssize_t size = recvfrom(socket, buffer.data(), buffer.size(), 0,
+                                  reinterpret_cast<sockaddr*>(&datagram.sender), &datagram.sender_bytes);
+    if (size < 0) break;
+    datagram.payload = buffer.first(static_cast<size_t>(size));
+  }
+  return std::span(datagrams_).first(count);
+}
+
+std::optional<uint32_t> receive_overflows(int /*socket*/) { return std::nullopt; }
+
+bool can_share_udp_port() { return false; }
+
+void enlarge_receive_buffer(int socket, int bytes) { enlarge_buffer(socket, SO_RCVBUF, bytes); }
+
+void enlarge_send_buffer(int socket, int bytes) { enlarge_buffer(socket, SO_SNDBUF, bytes); }
+
+}  // namespace weft::platform
