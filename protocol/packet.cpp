@@ -12,13 +12,14 @@ namespace {
 
 constexpr size_t kBundleHeaderBytes = 16;
 
-void collect_moments(ByteView bytes, TimeTag time, int depth, std::vector<Moment>& moments) {
+void collect_moments(ByteView bytes, TimeTag time, int depth, std::vector<TimedMessages>& groups) {
   if (bytes.empty() || bytes[0] != '#') {
     Message message = decode_message(bytes);
-    const auto same_time = std::find_if(moments.rbegin(), moments.rend(),
-                                        [&](const Moment& moment) { return moment.time == time; });
-    Moment& moment = same_time != moments.rend() ? *same_time : moments.emplace_back(Moment{time, {}});
-    moment.messages.push_back(std::move(message));
+    const auto same_time = std::find_if(groups.rbegin(), groups.rend(),
+                                        [&](const TimedMessages& group) { return group.time == time; });
+    TimedMessages& group =
+        same_time != groups.rend() ? *same_time : groups.emplace_back(TimedMessages{time, {}});
+    group.messages.push_back(std::move(message));
     return;
   }
   if (bytes.size() < kBundleHeaderBytes) throw FormatError("the bundle's header is cut off");
@@ -35,7 +36,7 @@ void collect_moments(ByteView bytes, TimeTag time, int depth, std::vector<Moment
     try {
       if (rest.size() < 4 || read_word(rest) > rest.size() - 4) throw FormatError("it is cut off");
       const size_t size = read_word(rest);
-      collect_moments(rest.subspan(4, size), time, depth + 1, moments);
+      collect_moments(rest.subspan(4, size), time, depth + 1, groups);
       rest = rest.subspan(4 + size);
     } catch (const FormatError& error) {
       if (depth > 0) throw;
@@ -46,19 +47,19 @@ void collect_moments(ByteView bytes, TimeTag time, int depth, std::vector<Moment
 
 }  // namespace
 
-std::vector<Moment> decode_packet(ByteView bytes) {
+std::vector<TimedMessages> decode_packet(ByteView bytes) {
   if (bytes.empty()) throw FormatError("the packet is empty");
-  std::vector<Moment> moments;
-  collect_moments(bytes, TimeTag{}, 0, moments);
-  if (moments.size() > 1) {
-    const TimeTag origin = moments[moments[0].time.immediate() ? 1 : 0].time;
-    const auto order = [&](const Moment& moment) {
-      return moment.time.immediate() ? -HUGE_VAL : moment.time.seconds_since(origin);
+  std::vector<TimedMessages> groups;
+  collect_moments(bytes, TimeTag{}, 0, groups);
+  if (groups.size() > 1) {
+    const TimeTag origin = groups[groups[0].time.immediate() ? 1 : 0].time;
+    const auto order = [&](const TimedMessages& group) {
+      return group.time.immediate() ? -HUGE_VAL : group.time.seconds_since(origin);
     };
-    std::sort(moments.begin(), moments.end(),
-              [&](const Moment& a, const Moment& b) { return order(a) < order(b); });
+    std::sort(groups.begin(), groups.end(),
+              [&](const TimedMessages& a, const TimedMessages& b) { return order(a) < order(b); });
   }
-  return moments;
+  return groups;
 }
 
 }  // namespace weft::osc

@@ -49,7 +49,7 @@ std::vector<Argument> split_words(std::string_view rest) {
   }
 }
 
-ScoreEvent to_event(std::vector<Argument> words, std::string place) {
+ScoreEvent to_event(std::vector<Argument> words, std::string location) {
   if (const auto* word = std::get_if<std::string>(words.data())) {
     throw FormatError(
         fmt::format("a line starts with its time in seconds, such as 1.5, not '{:.40}'", *word));
@@ -60,7 +60,7 @@ ScoreEvent to_event(std::vector<Argument> words, std::string place) {
   if (address == nullptr || !address->starts_with('/')) {
     throw FormatError("an address that starts with '/' must follow the time");
   }
-  return {seconds, {Message{*address, {words.begin() + 2, words.end()}}}, std::move(place)};
+  return {seconds, {Message{*address, {words.begin() + 2, words.end()}}}, std::move(location)};
 }
 
 /// sclang starts every score with `/g_new`, and by convention ends it with `/c_set 0 0` to mark its length.
@@ -98,19 +98,19 @@ bool is_binary_score(ByteView bytes) {
 Score parse_binary_score(ByteView bytes) {
   Score score;
   for (int bundle = 1; !bytes.empty(); ++bundle) {
-    const std::string place = fmt::format("bundle {}", bundle);
+    const std::string location = fmt::format("bundle {}", bundle);
     try {
       if (bytes.size() < 4 || read_word(bytes) > bytes.size() - 4) throw FormatError("the file is cut off");
       const size_t size = read_word(bytes);
       if (size > kMaxPacketBytes) throw FormatError(fmt::format("it is above {} bytes", kMaxPacketBytes));
-      for (Moment& moment : decode_packet(bytes.subspan(4, size))) {
-        std::erase_if(moment.messages, is_meant_for_scsynth);
-        const double seconds = static_cast<double>(moment.time.ticks) / TimeTag::kTicksPerSecond;
-        if (!moment.messages.empty()) score.push_back({seconds, std::move(moment.messages), place});
+      for (TimedMessages& group : decode_packet(bytes.subspan(4, size))) {
+        std::erase_if(group.messages, is_meant_for_scsynth);
+        const double seconds = static_cast<double>(group.time.ticks) / TimeTag::kTicksPerSecond;
+        if (!group.messages.empty()) score.push_back({seconds, std::move(group.messages), location});
       }
       bytes = bytes.subspan(4 + size);
     } catch (const FormatError& error) {
-      throw FormatError(fmt::format("{}: {}", place, error.what()));
+      throw FormatError(fmt::format("{}: {}", location, error.what()));
     }
   }
   return sorted_by_time(std::move(score));

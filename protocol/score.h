@@ -12,7 +12,7 @@ namespace weft::osc {
 struct ScoreEvent {
   double seconds;
   std::vector<Message> messages;
-  std::string place;  ///< "line 3" or "bundle 3", for errors
+  std::string location;  ///< "line 3" or "bundle 3", for errors
 };
 
 /// Events in order of time, and in the file's order where times are equal.

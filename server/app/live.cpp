@@ -6,13 +6,13 @@
 #include <csignal>
 #include <cstdio>
 
-#include "app/service.h"
 #include "app/startup_banner.h"
 #include "base/key.h"
 #include "base/text.h"
 #include "device/playback.h"
 #include "net/announcer.h"
 #include "net/network.h"
+#include "platform/service_manager.h"
 #include "scene/scene_manager.h"
 #include "scene/setup.h"
 
@@ -66,7 +66,7 @@ void add_stream_targets(const Scene& scene, Network& network, Controller& contro
     try {
       controller.add_stream_target(network.peer_at(target.host, target.port), target.pattern, target.hz);
     } catch (const Refusal& refusal) {
-      throw Refusal(refusal.fault(), "{}: {}", target.place, refusal.what());
+      throw Refusal(refusal.fault(), "{}: {}", target.location, refusal.what());
     }
   }
 }
@@ -80,7 +80,7 @@ void exit_after(unsigned seconds, bool cleanly) {
 /// Returns whether a signal ended it.
 bool serve(Network& network, Controller& controller, Engine& engine, Playback& playback, const Output& output,
            SceneManager& scenes) {
-  Service service;
+  platform::ServiceManager service;
   std::optional<double> deadline_seconds;
   const auto tick = [&] {
     const Now now = Now::read();

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "instruments/catalogue.h"
+#include "platform/process.h"
 #include "scene/setup.h"
 
 namespace weft {
@@ -12,8 +13,7 @@ namespace {
 /// `weftctl` as this shell would have to type it.
 std::string weftctl_command(const Network& network) {
   std::error_code error;
-  const std::filesystem::path beside =
-      std::filesystem::read_symlink("/proc/self/exe", error).replace_filename("weftctl");
+  const std::filesystem::path beside = platform::executable_path().replace_filename("weftctl");
   const std::filesystem::path relative = std::filesystem::proximate(beside, error);
   std::string command = (relative.string().starts_with("..") ? beside : "." / relative).string();
   if (!std::filesystem::exists(beside, error) || beside == "/usr/bin/weftctl" ||

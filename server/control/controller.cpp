@@ -76,21 +76,21 @@ void Controller::receive(const std::shared_ptr<Peer>& peer, osc::ByteView packet
   }
   const ClientPtr client = register_client(peer);
   if (!client) return;
-  std::vector<osc::Moment> moments;
+  std::vector<osc::TimedMessages> groups;
   try {
-    moments = osc::decode_packet(packet);
+    groups = osc::decode_packet(packet);
   } catch (const osc::FormatError& error) {
     const std::string address = leading_address(packet);
     if (!commands_.is_reply({address, {}}))
       client->refuse(address, Refusal(Fault::kPacket, "{}", error.what()));
     return;
   }
-  Planner(planning_, client).execute(moments);
+  Planner(planning_, client).execute(groups);
 }
 
 void Controller::receive(const std::shared_ptr<Peer>& peer, std::vector<osc::Message> messages) {
-  const osc::Moment moment{{}, std::move(messages)};
-  if (const ClientPtr client = register_client(peer)) Planner(planning_, client).execute({&moment, 1});
+  const osc::TimedMessages group{{}, std::move(messages)};
+  if (const ClientPtr client = register_client(peer)) Planner(planning_, client).execute({&group, 1});
 }
 
 void Controller::refuse_packet(const std::shared_ptr<Peer>& peer, const Refusal& refusal) {

@@ -199,7 +199,7 @@ void Engine::finish_quantum() {
   master_->render_until(frame_, mix_);
   master_->finish(mix_);
   monitor_.push(master_->output());
-  for (int channel = 0; channel < std::min(layout_.channels(), layout_.mono_buses()); ++channel)
+  for (int channel = 0; channel < std::min(layout_.channels(), layout_.mono_bus_count()); ++channel)
     add_ramped(master_->output()[channel].data(), output_tap_.current.data(), kQuantumFrames, 1, 1);
   taps_.end_quantum();
   overload_limit_ = next_overload_limit_;

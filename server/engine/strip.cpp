@@ -13,7 +13,7 @@ Strip::Strip(const InstrumentType& type, const std::string& name, const Instrume
       quantum_(span_),
       meter_(sample_rate_),
       tap_{name},
-      mono_buses_(context.layout.mono_buses()) {}
+      mono_bus_count_(context.layout.mono_bus_count()) {}
 
 // The instrument is told of changes only just before it is needed, so that all the writes of one frame arrive
 // together.
@@ -68,7 +68,7 @@ void Strip::render(int offset, int frames, Bus& /*mix*/) {
       if (!sounding_[channel]) quantum_[channel].clear();
       sounding_[channel] = true;
       add_ramped(span_[channel].data(), quantum_[channel].data() + offset, frames, from, to);
-      if (channel < mono_buses_)
+      if (channel < mono_bus_count_)
         add_ramped(span_[channel].data(), tap_.current.data() + offset, frames, from, to);
     }
   }

@@ -45,7 +45,7 @@ class Strip : public Unit {
   std::bitset<limits::kMaxChannels> sounding_;  ///< buses of `quantum_`
   Meter meter_;
   AudioTap tap_;
-  size_t mono_buses_;
+  size_t mono_bus_count_;
   float fader_ = 0;      ///< `gain` and `play`, as an amplitude
   float amplitude_ = 0;  ///< at the end of the last span
   float fade_out_gain_ = 1;

@@ -13,7 +13,7 @@ constexpr float kRampFraction = 0.03F;
 }  // namespace
 
 TestBurst::TestBurst(const Layout& layout, double sample_rate)
-    : speakers_(layout.test_round()),
+    : speakers_(layout.speaker_test_steps()),
       sample_rate_(sample_rate),
       slot_frames_(static_cast<int>(kSlotSeconds * sample_rate)) {}
 

@@ -124,7 +124,7 @@ std::string with_extension(const std::string& name, const std::string& extension
   return name.empty() || lower_case(name).ends_with(extension) ? name : name + extension;
 }
 
-fs::path place_file(const fs::path& folder, const std::string& name, Trust trust) {
+fs::path path_for_writing(const fs::path& folder, const std::string& name, Trust trust) {
   check_file_name(name, trust);
   if (trust == Trust::kLocal) return real_path(folder / name);
   if (folder.empty())

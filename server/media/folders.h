@@ -17,7 +17,8 @@ std::filesystem::path find_file(std::span<const std::filesystem::path> folders, 
 
 /// The path at which to write the file `name`. A name from the network must stay inside `folder`. Throws
 /// Refusal.
-std::filesystem::path place_file(const std::filesystem::path& folder, const std::string& name, Trust trust);
+std::filesystem::path path_for_writing(const std::filesystem::path& folder, const std::string& name,
+                                       Trust trust);
 
 /// `name`, with `extension` appended unless it already ends with that, in any letter case.
 std::string with_extension(const std::string& name, const std::string& extension);

@@ -128,7 +128,7 @@ const AssetFormat& sound_format() {
   return format;
 }
 
-const AssetFormat& listening_format() {
+const AssetFormat& tap_source_format() {
   static const AssetFormat format = [] {
     AssetFormat sources = source_format();
     sources.of_instrument = [](const std::string& name) -> AssetPtr {

@@ -50,7 +50,7 @@ const AssetFormat& sound_format();
 /// A sound, or `input`.
 const AssetFormat& source_format();
 /// A sound, `input`, `out`, or an instrument's name.
-const AssetFormat& listening_format();
+const AssetFormat& tap_source_format();
 constexpr std::string_view kLiveInputName = "input";
 
 }  // namespace weft

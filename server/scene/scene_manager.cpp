@@ -22,7 +22,7 @@ void SceneManager::start(Controller& controller) {
 void SceneManager::restore() {
   Scene state = with_actions_of(*restored_, scene_);
   std::ranges::copy_if(scene_.later_lines, std::back_inserter(state.later_lines),
-                       [](const Scene::Line& line) { return line.place == "--mapping"; });
+                       [](const Scene::Line& line) { return line.location == "--mapping"; });
   const std::vector<std::string> faults = player_->restore(std::move(state));
   spdlog::info("playing the state that was saved in {}; SIGHUP or --fresh plays the scene instead",
                scene_.settings.state_dir->string());

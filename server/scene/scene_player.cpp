@@ -53,7 +53,7 @@ std::optional<ScenePlayer::Failure> ScenePlayer::take_failure(const std::vector<
   };
   const auto line =
       std::ranges::count_if(lines, is_named) == 1 ? std::ranges::find_if(lines, is_named) : lines.end();
-  return Failure{line, fmt::format("{}: {}: {}", line == lines.end() ? "the scene" : line->place,
+  return Failure{line, fmt::format("{}: {}: {}", line == lines.end() ? "the scene" : line->location,
                                    error->address, error->text)};
 }
 
@@ -62,7 +62,7 @@ void ScenePlayer::play(const Scene& scene) {
   controller_.settle();
   if (const auto failure = take_failure(scene.instrument_lines))
     throw Refusal(Fault::kValue, "{}", failure->text);
-  for (const Scene::Line& line : scene.later_lines) play({0, {line.message}, line.place}, "");
+  for (const Scene::Line& line : scene.later_lines) play({0, {line.message}, line.location}, "");
 }
 
 std::vector<std::string> ScenePlayer::restore(Scene state) {
@@ -83,7 +83,7 @@ std::vector<std::string> ScenePlayer::restore(Scene state) {
   }
   for (const Scene::Line& line : state.later_lines) {
     try {
-      play({0, {line.message}, line.place}, "");
+      play({0, {line.message}, line.location}, "");
     } catch (const Refusal& refusal) {
       faults.emplace_back(refusal.what());
     }
@@ -124,7 +124,7 @@ void ScenePlayer::play(const osc::ScoreEvent& event, const std::string& source) 
   controller_.receive(replies_, event.messages);
   controller_.settle();
   if (const auto error = replies_->take_error()) {
-    throw Refusal(Fault::kValue, "{}{}{}: {}: {}", source, source.empty() ? "" : ", ", event.place,
+    throw Refusal(Fault::kValue, "{}{}{}: {}: {}", source, source.empty() ? "" : ", ", event.location,
                   error->address, error->text);
   }
 }

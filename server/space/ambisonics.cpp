@@ -14,7 +14,7 @@ class AmbisonicLayout : public Layout {
   }
 
   [[nodiscard]] int channels() const override { return (order_ + 1) * (order_ + 1); }
-  [[nodiscard]] int mono_buses() const override { return 1; }
+  [[nodiscard]] int mono_bus_count() const override { return 1; }
 
   [[nodiscard]] Taps pan(Direction direction) const override {
     const auto [x, y, z] = Vector::toward(direction);

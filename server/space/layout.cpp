@@ -51,7 +51,7 @@ std::unique_ptr<Layout> layout_from_file(const std::filesystem::path& path) {
 
 }  // namespace
 
-std::vector<Taps> Layout::test_round() const {
+std::vector<Taps> Layout::speaker_test_steps() const {
   std::vector<Taps> steps;
   for (int azimuth = 0; azimuth < 360; azimuth += 45) steps.push_back(pan({static_cast<float>(azimuth), 0}));
   steps.push_back(pan({0, 90}));

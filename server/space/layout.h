@@ -27,7 +27,7 @@ class Layout {
   /// The number of buses that `pan` feeds. Without a decoder, the buses are the output channels.
   [[nodiscard]] virtual int buses() const { return channels(); }
   /// The mono mix is the sum of this many buses, counted from the first.
-  [[nodiscard]] virtual int mono_buses() const { return buses(); }
+  [[nodiscard]] virtual int mono_bus_count() const { return buses(); }
   /// For speakers, gains whose squares sum to 1. Does not allocate.
   [[nodiscard]] virtual Taps pan(Direction direction) const = 0;
   /// The widest spread that the speakers can tell apart. Wider instruments are narrowed to it.
@@ -39,7 +39,7 @@ class Layout {
   /// The subwoofers' buses, which `pan` never feeds.
   [[nodiscard]] virtual std::vector<int> subwoofers() const { return {}; }
   /// The taps for each step of the speaker test. Empty taps stand for a channel with no speaker.
-  [[nodiscard]] virtual std::vector<Taps> test_round() const;
+  [[nodiscard]] virtual std::vector<Taps> speaker_test_steps() const;
   /// What each channel adds to the left and the right of a stereo mix.
   [[nodiscard]] virtual std::vector<std::array<float, 2>> stereo_downmix() const { return {{1, 0}, {0, 1}}; }
   /// A description for the user, in whole lines.

@@ -134,7 +134,7 @@ std::vector<int> SpeakerLayout::subwoofers() const {
   return buses;
 }
 
-std::vector<Taps> SpeakerLayout::test_round() const {
+std::vector<Taps> SpeakerLayout::speaker_test_steps() const {
   std::vector<Taps> round(channels_);
   for (const Speaker& speaker : speakers_) {
     if (speaker.role != Role::kMuted) round[speaker.channel - 1].add(speaker.channel - 1, 1);

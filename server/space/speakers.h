@@ -38,7 +38,7 @@ class SpeakerLayout : public Layout {
   [[nodiscard]] float widest_deg() const override { return widest_deg_; }
   [[nodiscard]] std::unique_ptr<Decoder> make_decoder(double sample_rate) const override;
   [[nodiscard]] std::vector<int> subwoofers() const override;
-  [[nodiscard]] std::vector<Taps> test_round() const override;
+  [[nodiscard]] std::vector<Taps> speaker_test_steps() const override;
   [[nodiscard]] std::vector<std::array<float, 2>> stereo_downmix() const override;
   [[nodiscard]] std::string describe() const override;
 

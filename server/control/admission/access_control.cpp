@@ -35,9 +35,9 @@ bool equal_in_constant_time(std::string_view given, std::string_view key) {
 
 std::optional<std::string> key_of_hello(osc::ByteView packet) {
   try {
-    const std::vector<osc::Moment> moments = osc::decode_packet(packet);
-    if (moments.empty()) return std::nullopt;
-    const osc::Message& first = moments[0].messages[0];
+    const std::vector<osc::TimedMessages> groups = osc::decode_packet(packet);
+    if (groups.empty()) return std::nullopt;
+    const osc::Message& first = groups[0].messages[0];
     const auto* key = first.arguments.size() == 3 ? std::get_if<std::string>(&first.arguments[2]) : nullptr;
     return first.address == "/server/hello" && key != nullptr ? std::optional(*key) : std::nullopt;
   } catch (const osc::FormatError&) {

@@ -72,7 +72,7 @@ void plan_load_mappings(CommandCall& call, const FileAccess& files) {
         throw Refusal(Fault::kFile, "a mapping file cannot load others");
       call.planner.plan_message(line.message);
     } catch (const Refusal& refusal) {
-      throw Refusal(refusal.fault(), "{}: {}", line.place, refusal.what());
+      throw Refusal(refusal.fault(), "{}: {}", line.location, refusal.what());
     }
   }
   call.planner.add({ReportDone{call.command.address}});

@@ -1,8 +1,6 @@
 #include "control/common/worker.h"
 
-#include <pthread.h>
-#include <sys/resource.h>
-#include <unistd.h>
+#include "platform/thread.h"
 
 namespace weft {
 
@@ -43,9 +41,8 @@ void Worker::wait() {
 }
 
 void Worker::run() {
-  constexpr int kNiceness = 10;
-  pthread_setname_np(pthread_self(), "weft-worker");
-  setpriority(PRIO_PROCESS, static_cast<id_t>(gettid()), kNiceness);
+  platform::set_thread_name("weft-worker");
+  platform::lower_thread_priority();
   std::unique_lock lock(mutex_);
   while (true) {
     changed_.wait(lock, [&] { return stopping_ || finished_ < tasks_.size(); });

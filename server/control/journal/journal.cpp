@@ -44,7 +44,7 @@ Journal Journal::load(const std::filesystem::path& path) {
         number_argument(heading(1, "/rate"), "the rate"), limits::kMinSampleRate, limits::kMaxSampleRate));
     journal.layout = text_argument(heading(2, "/layout"), "the layout");
     if (journal.seconds() > 1e9)
-      throw Refusal(Fault::kFile, "{}: the frame is too large", journal.lines.back().place);
+      throw Refusal(Fault::kFile, "{}: the frame is too large", journal.lines.back().location);
   } catch (const std::runtime_error& error) {
     throw Refusal(Fault::kFile, "{}: {}", journal.name, error.what());
   }

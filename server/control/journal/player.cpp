@@ -44,7 +44,7 @@ void JournalPlayer::play_next() {
   try {
     play(line.messages[0]);
   } catch (const Refusal& refusal) {
-    throw Refusal(refusal.fault(), "{}, {}: {}", journal_.name, line.place, refusal.what());
+    throw Refusal(refusal.fault(), "{}, {}: {}", journal_.name, line.location, refusal.what());
   }
   for (; !stopped_.empty() && stopped_.front().first < engine_.frame(); stopped_.pop_front())
     instances_.erase(stopped_.front().second);

@@ -26,7 +26,7 @@ std::string store_upload(const std::filesystem::path& state_folder, const std::f
   for (int number = 2; std::filesystem::exists(state_folder / file, error); ++number) {
     file = fmt::format("uploads/{}-{}{}", name.stem().string(), number, name.extension().string());
   }
-  write_file_whole(place_file(state_folder, file, Trust::kNetwork), bytes);
+  write_file_whole(path_for_writing(state_folder, file, Trust::kNetwork), bytes);
   return file;
 }
 

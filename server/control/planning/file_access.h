@@ -30,7 +30,7 @@ class FileAccess {
   /// In the state folder. Without one, a scene's own saves go beside the scene.
   [[nodiscard]] std::filesystem::path path_to_write(const Client& client, const std::string& name) const {
     const bool beside_scene = client.local() && state_folder_.empty() && !media_folders_.empty();
-    return place_file(beside_scene ? media_folders_[0] : state_folder_, name, trust_of(client));
+    return path_for_writing(beside_scene ? media_folders_[0] : state_folder_, name, trust_of(client));
   }
 
   [[nodiscard]] bool has_state_folder() const { return !state_folder_.empty(); }

@@ -22,12 +22,12 @@ std::optional<Refusal> PlanningContext::plan_now(const ClientPtr& client,
   }
 }
 
-void Planner::execute(std::span<const osc::Moment> moments) {
+void Planner::execute(std::span<const osc::TimedMessages> groups) {
   const auto is_mapped = [&](const osc::Message& message) {
     return context_.interceptor_->listens_near(message.address);
   };
-  from_controller_ = std::ranges::any_of(moments, [&](const osc::Moment& moment) {
-    return moment.messages.size() > 1 && std::ranges::any_of(moment.messages, is_mapped);
+  from_controller_ = std::ranges::any_of(groups, [&](const osc::TimedMessages& group) {
+    return group.messages.size() > 1 && std::ranges::any_of(group.messages, is_mapped);
   });
   std::string_view address;
   const auto refuse = [&](const Refusal& refusal) {
@@ -35,11 +35,11 @@ void Planner::execute(std::span<const osc::Moment> moments) {
     client_->refuse(refused_address_.empty() ? address : refused_address_, refusal);
   };
   try {
-    for (const osc::Moment& moment : moments) {
-      if (moment.messages.empty()) continue;
-      address = moment.messages[0].address;
-      begin_transaction(moment.time);
-      for (const osc::Message& message : moment.messages) {
+    for (const osc::TimedMessages& group : groups) {
+      if (group.messages.empty()) continue;
+      address = group.messages[0].address;
+      begin_transaction(group.time);
+      for (const osc::Message& message : group.messages) {
         address = message.address;
         plan_message(message);
       }

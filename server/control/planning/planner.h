@@ -66,7 +66,7 @@ class Planner {
       : context_(context), client_(std::move(client)), performer_(client_->performer) {}
 
   /// Plans and submits a packet. If any of it is refused, none of it happens, and the client is told why.
-  void execute(std::span<const osc::Moment> moments);
+  void execute(std::span<const osc::TimedMessages> groups);
 
   // The rest is for commands, mappings and presets, which add to the transaction that is being planned.
 

@@ -56,7 +56,7 @@ Preset Preset::parse(std::string_view text, const std::string& name) {
     try {
       read_preset_line(line.message, preset);
     } catch (const Refusal& refusal) {
-      throw Refusal(refusal.fault(), "{}: {}: {}", line.place, line.message.address, refusal.what());
+      throw Refusal(refusal.fault(), "{}: {}: {}", line.location, line.message.address, refusal.what());
     }
   }
   for (const std::string& address : scene.empty_lists) {

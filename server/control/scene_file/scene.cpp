@@ -41,13 +41,13 @@ class SceneReader {
     try {
       for (const auto& [key, node] : in_file_order(root)) read_top_level(key, *node);
     } catch (const Refusal& refusal) {
-      throw Refusal(refusal.fault(), "{}: {}", place(), refusal.what());
+      throw Refusal(refusal.fault(), "{}: {}", location(), refusal.what());
     }
     return std::move(scene_);
   }
 
  private:
-  [[nodiscard]] std::string place() const { return fmt::format("{}, line {}", name_, line_); }
+  [[nodiscard]] std::string location() const { return fmt::format("{}, line {}", name_, line_); }
 
   /// Errors from here on are on the line of `node`.
   const toml::node& visit(const toml::node& node) {
@@ -150,14 +150,14 @@ class SceneReader {
 
   void read_mapping_files(const toml::node& node) {
     for (const std::string& name : texts("mappings", node))
-      scene_.later_lines.push_back({{"/mapping/load", {name}}, place()});
+      scene_.later_lines.push_back({{"/mapping/load", {name}}, location()});
   }
 
   void read_messages(const toml::node& node) {
     for (const std::string& text : texts("send", node)) {
       try {
         for (osc::ScoreEvent& event : osc::parse_text_score("0 " + text))
-          scene_.later_lines.push_back({std::move(event.messages[0]), place()});
+          scene_.later_lines.push_back({std::move(event.messages[0]), location()});
       } catch (const osc::FormatError&) {
         throw Refusal(Fault::kValue, "'{}' is no message such as \"/out/gain -6\"", printable(text, 60));
       }
@@ -167,7 +167,7 @@ class SceneReader {
   void read_mapping(const std::string& name, const toml::node& node) {
     if (!node.is_table())
       throw Refusal(Fault::kValue, "each mapping is a table of its own: write [mapping.NAME]");
-    Scene::Line line{{"/mapping/add", {name, "", ""}}, place()};
+    Scene::Line line{{"/mapping/add", {name, "", ""}}, location()};
     std::vector<osc::Argument>& arguments = line.message.arguments;
     std::vector<std::string> known = Mapping::option_names();
     known.insert(known.end(), {"source", "target"});
@@ -190,7 +190,7 @@ class SceneReader {
 
   void read_target(const toml::table& table) {
     visit(table);
-    StreamTarget target{"", "127.0.0.1", 0, Publisher::kDefaultRateHz, place()};
+    StreamTarget target{"", "127.0.0.1", 0, Publisher::kDefaultRateHz, location()};
     for (const KeyValue& item : in_file_order(table)) {
       const std::string key = lower_case(item.first);
       const toml::node& node = visit(*item.second);
@@ -215,7 +215,7 @@ class SceneReader {
     if (++instruments_ > limits::kMaxInstruments) {
       throw Refusal(Fault::kLimit, "a scene may have {} instruments", limits::kMaxInstruments);
     }
-    const std::string heading = place();
+    const std::string heading = location();
     std::optional<std::string> type_name;
     for (const auto& [key, node] : in_file_order(table)) {
       if (lower_case(key) == "type") type_name = toml_text(key, visit(*node));
@@ -249,7 +249,7 @@ class SceneReader {
         throw Refusal(Fault::kType, "`{}` needs a value", key);
       if (!lines
                .try_emplace({entry.kind == Entry::Kind::kAction, entry.index},
-                            Scene::Line{std::move(message), place()})
+                            Scene::Line{std::move(message), location()})
                .second) {
         throw Refusal(Fault::kValue, "`{}` is given twice", key);
       }

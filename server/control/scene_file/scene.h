@@ -15,7 +15,7 @@ struct StreamTarget {
   std::string host;
   int port;
   double hz;
-  std::string place;  ///< for errors
+  std::string location;  ///< for errors
 
   bool operator==(const StreamTarget& other) const {
     return pattern == other.pattern && host == other.host && port == other.port && hz == other.hz;
@@ -29,7 +29,7 @@ struct Scene {
 
   struct Line {
     osc::Message message;
-    std::string place;  ///< "piece.toml, line 3"
+    std::string location;  ///< "piece.toml, line 3"
   };
 
   Settings settings;
