@@ -138,7 +138,7 @@ TEST_CASE("protocol: a text score is sorted and its faults name the line") {
       osc::parse_text_score("# title\n2 /b \"a # \\\"b\\\"\" -1e1 # why\n\n0.5\t/a word\n");
   REQUIRE(score.size() == 2);
   CHECK(score[0].seconds == 0.5);
-  CHECK(score[0].place == "line 4");
+  CHECK(score[0].location == "line 4");
   CHECK(score[1].messages[0] == osc::Message{"/b", {"a # \"b\"", -10.0}});
   CHECK(complaint([] { osc::parse_text_score("0 /a\n1,5 /b"); }) ==
         Has{"line 2: a line starts with its time"});
