@@ -8,6 +8,8 @@ target_link_libraries(weft_platform PUBLIC weft_base PRIVATE ${CMAKE_DL_LIBS})
 # Sockets, the service manager and discovery, which the engine, control and scenes do without.
 add_library(weft_platform_network STATIC ${WEFT_PLATFORM}/udp_socket.cpp)
 target_link_libraries(weft_platform_network PUBLIC weft_platform)
+# As separate objects, so that weftctl, which uses only the sockets, needs neither Avahi nor systemd.
+set_target_properties(weft_platform_network PROPERTIES UNITY_BUILD OFF)
 
 if(TARGET PkgConfig::avahi)
   target_sources(weft_platform_network PRIVATE linux/discovery_avahi.cpp)

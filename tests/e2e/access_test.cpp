@@ -1,17 +1,20 @@
 #include <atomic>
 #include <csignal>
-#include <deque>
 #include <thread>
 
 #include "support/machine.h"
 #include "support/socket.h"
+#include "support/tracer.h"
 
 namespace weft::test {
 namespace {
 
 constexpr const char* kKey = "a-key-for-tests";
 
-/// Takes the server more than a millisecond, which is enough for its sender to count as heavy.
+/// A burst of this many of `heavy_packet` takes the server several milliseconds, which makes its sender
+/// heavy.
+constexpr int kPacketsToBeHeavy = 40;
+
 osc::Bytes heavy_packet() { return bundle({}, std::vector<osc::Bytes>(32, message("//{gain,width} -3"))); }
 
 }  // namespace
@@ -125,38 +128,37 @@ TEST_CASE("access: a flood from one client costs another none of its messages") 
   done = true;
 }
 
-TEST_CASE("access: a client's packets stay in order while others are given queues of their own") {
-  const Server server({"--lease", "600"});
+TEST_CASE("access: a client's packets stay in order while another is given a queue of its own") {
+  constexpr int kPings = 500;
+  Server server;
   Socket player(server.port);
-  player.ask("/server/ping");
-  std::deque<Socket> heavy_clients;
-  int overtaken = 0;
-  for (int round = 0; round < 200; ++round) {
-    // The pings are on their way while the server finds this client heavy, and opens its socket.
-    constexpr int kPings = 150;
-    Socket& heavy = heavy_clients.emplace_back(server.port);
-    heavy.send(heavy_packet());
-    for (int i = 0; i < kPings; ++i) {
-      player.send(packet("/server/ping", "i", {static_cast<double>(i)}));
-      const auto next = std::chrono::steady_clock::now() + std::chrono::microseconds(20);
-      while (std::chrono::steady_clock::now() < next) continue;
-    }
-    for (int i = 0; i < kPings; ++i)
-      overtaken += static_cast<int>(player.until("/pong").text() != fmt::format("/pong {}", i));
-  }
-  CHECK(overtaken == 0);
+  const Socket heavy(server.port);
+  Socket(server.port, Socket::Transport::kSlip).ask("/server/ping");  // by now all its threads exist
+  Tracer tracer(server);
+  if (!tracer.attached()) return skip("this system forbids tracing a child process");
+  for (int i = 0; i < kPacketsToBeHeavy; ++i) heavy.send(heavy_packet());
+  // A ping arrives between every two system calls, and so at each step of opening the heavy client's socket.
+  int sent = 0;
+  REQUIRE(tracer.run_until([&] {
+    player.send(fmt::format("/server/ping {}", sent));
+    return ++sent == kPings;
+  }));
+  tracer.detach();
+  for (int i = 0; i < kPings; ++i) REQUIRE(player.until("/pong").text() == fmt::format("/pong {}", i));
 }
 
 TEST_CASE("access: what a heavy client has sent is not lost when it leaves") {
   const Server server;
   Socket watcher(server.port, Socket::Transport::kSlip);
   Socket heavy(server.port);
-  for (int i = 0; i < 20; ++i) heavy.deliver(heavy_packet());
+  for (int i = 0; i < kPacketsToBeHeavy; ++i) heavy.send(heavy_packet());
+  heavy.deliver(message("/server/ping"));
   const double before = watcher.status("received");
   // The server drops the client at some goodbye, while the later ones are still in that client's queue.
   constexpr int kGoodbyes = 100;
+  const osc::Bytes goodbye = bundle({}, std::vector<osc::Bytes>(100, message("/server/bye")));
   kill(server.id(), SIGSTOP);
-  for (int i = 0; i < kGoodbyes; ++i) heavy.send(bundle({}, {heavy_packet(), message("/server/bye")}));
+  for (int i = 0; i < kGoodbyes; ++i) heavy.send(goodbye);
   kill(server.id(), SIGCONT);
   heavy.deliver(message("/server/ping"));
   // Two packets are the heavy client's ping and sync, and two the watcher's sync and status.

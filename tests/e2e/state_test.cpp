@@ -26,10 +26,16 @@ struct Gallery {
   }
   /// By name, for all that is in the state folder.
   [[nodiscard]] std::map<std::string, uintmax_t> file_sizes() const {
-    std::map<std::string, uintmax_t> sizes;
-    std::error_code renamed_meanwhile;
-    for (const fs::path& file : files_in(folder / "state"))
-      sizes[file.filename()] = fs::file_size(file, renamed_meanwhile);
+    const auto list = [&] {
+      std::map<std::string, uintmax_t> sizes;
+      std::error_code renamed_meanwhile;
+      for (const fs::path& file : files_in(folder / "state"))
+        sizes[file.filename()] = fs::file_size(file, renamed_meanwhile);
+      return sizes;
+    };
+    // A listing that overlaps a rename shows a state that never was, so two in a row must agree.
+    auto sizes = list();
+    for (auto again = list(); again != sizes; again = list()) sizes = again;
     return sizes;
   }
   void await_saved(const std::string& text) const {

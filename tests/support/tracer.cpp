@@ -5,6 +5,8 @@
 
 #include <chrono>
 #include <csignal>
+#include <thread>
+#include <utility>
 
 namespace weft::test {
 
@@ -18,6 +20,7 @@ Tracer::Tracer(Process& process) : process_(process) {
 }
 
 Tracer::~Tracer() {
+  if (!attached()) return;
   kill(process_.id(), SIGKILL);
   // The process can be reaped only after each of its traced threads has been.
   for (const pid_t thread : threads_) {
@@ -25,6 +28,15 @@ Tracer::~Tracer() {
     for (int status = 0; waitpid(thread, &status, __WALL) == thread && WIFSTOPPED(status);) continue;
   }
   process_.wait();
+}
+
+void Tracer::detach() {
+  for (const pid_t thread : std::exchange(threads_, {})) {
+    // Only a stopped thread can be detached.
+    while (ptrace(PTRACE_DETACH, thread, nullptr, nullptr) != 0 &&
+           ptrace(PTRACE_INTERRUPT, thread, nullptr, nullptr) == 0)
+      waitpid(thread, nullptr, __WALL);
+  }
 }
 
 bool Tracer::run_until(const std::function<bool()>& done) {
@@ -38,7 +50,7 @@ bool Tracer::run_until(const std::function<bool()>& done) {
       const bool at_signal = !at_system_call && status >> 16 == 0;
       ptrace(PTRACE_SYSCALL, thread, nullptr, long{at_signal ? WSTOPSIG(status) : 0});
     }
-    pause_for(0.0001);
+    std::this_thread::yield();
   }
   return false;
 }
