@@ -51,8 +51,10 @@ void add_common_options(CLI::App& app, CommandLine& line) {
       ->check(within(setting_ranges::kSeed));
   app.add_option("--threads", settings.threads, "Threads that render, and that analyse pictures [1]")
       ->check(within(setting_ranges::kThreads));
-  app.add_option_function<std::string>("--vectors", limit_vectors, "Use no wider vector instructions")
-      ->check(CLI::IsMember({"avx2", "sse4"}));
+  app.add_option_function<std::string>(
+         "--vectors", limit_vectors,
+         "Use no wider vector instructions; without it, " + vector_instruction_set())
+      ->check(CLI::IsMember({"avx2", "sse4", "avx512", "neon"}));
   app.add_option("--media", settings.media, "A folder of images and sounds; may be repeated")
       ->type_name("DIR")
       ->allow_extra_args(false);

@@ -1,6 +1,7 @@
 #include "app/stream_log.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 
