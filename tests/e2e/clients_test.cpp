@@ -1,3 +1,4 @@
+#include <memory>
 #include <nlohmann/json.hpp>
 
 #include "base/text.h"
@@ -82,6 +83,71 @@ Words messages_of(const Json& patcher, const Words& arguments) {
 }
 
 Json max_patcher(const fs::path& file) { return Json::parse(contents(file))["patcher"]; }
+
+/// Passes messages along a patch's cords as Max would, through the few kinds of box between a text field and
+/// udpsend.
+class MaxPatch {
+ public:
+  /// `#N` stands for the Nth of `arguments`. Whatever reaches a udpsend is added to `sent`.
+  MaxPatch(const fs::path& file, const Words& arguments, Words& sent) : sent_(sent) {
+    std::string text = contents(file);
+    for (size_t at = 0; (at = text.find('#')) != std::string::npos;) {
+      const size_t index = text[at + 1] - '1';
+      text.replace(at, 2, index < arguments.size() ? arguments[index] : "0");
+    }
+    patcher_ = Json::parse(text)["patcher"];
+  }
+
+  void type(const std::string& field, const std::string& text) {
+    output(box("varname", field), 0, "text " + text);
+  }
+
+ private:
+  Json& box(const char* attribute, const std::string& value) {
+    for (Json& item : patcher_["boxes"]) {
+      if (item["box"].value(attribute, "") == value) return item["box"];
+    }
+    throw std::runtime_error(fmt::format("no box has the {} {}", attribute, value));
+  }
+
+  void output(const Json& source, int outlet, const std::string& message) {
+    for (const Json& item : patcher_["lines"]) {
+      const Json& line = item["patchline"];
+      if (line["source"][0] == source["id"] && line["source"][1] == outlet)
+        input(box("id", line["destination"][0]), message);
+    }
+  }
+
+  void input(Json& target, const std::string& message) {
+    const std::string text = target.value("text", "");
+    const std::vector<std::string_view> words = split(text);
+    const std::string selector = message.substr(0, message.find(' '));
+    const std::string rest = message.substr(message.find(' ') + 1);
+    if (target["maxclass"] == "message") {
+      if (selector == "set") target["text"] = rest;
+      if (selector == "bang") output(target, 0, text);
+    } else if (words.at(0) == "route") {
+      const auto match = std::find(words.begin() + 1, words.end(), selector);
+      output(target, static_cast<int>(match - words.begin() - 1), match == words.end() ? message : rest);
+    } else if (words[0] == "prepend") {
+      output(target, 0, text.substr(text.find(' ') + 1) + " " + message);
+    } else if (words[0] == "trigger") {
+      for (auto outlet = static_cast<int>(words.size()) - 2; outlet >= 0; --outlet)
+        output(target, outlet, words[outlet + 1] == "b" ? "bang" : message);
+    } else if (words[0] == "weft") {
+      if (!weft_)
+        weft_ = std::make_unique<MaxPatch>(source_path("clients/max/weft.maxpat"),
+                                           Words(words.begin() + 1, words.end()), sent_);
+      weft_->output(weft_->box("maxclass", "inlet"), 0, message);
+    } else if (words[0] == "udpsend") {
+      sent_.push_back(message);
+    }
+  }
+
+  Json patcher_;
+  Words& sent_;
+  std::unique_ptr<MaxPatch> weft_;
+};
 
 }  // namespace
 
@@ -173,6 +239,30 @@ TEST_CASE("clients: Max's patches are well wired and the server takes their mess
     replayed += static_cast<int>(lines.size());
   }
   CHECK(replayed > 15);
+}
+
+TEST_CASE(
+    "clients: a host and a key typed into Max's examples reach udpsend, and the server admits the key") {
+  const Server server({}, {"WEFT_KEY=a-long-secret"});
+  for (const char* name : {"example.maxpat", "weft.maxhelp", "weft.param.maxhelp", "weft.stream.maxhelp"}) {
+    CAPTURE(name);
+    Words sent;
+    MaxPatch patch(source_path("clients/max") / name, {}, sent);
+    patch.type("host", "stage.local");
+    patch.type("key", "a-long-secret");
+    REQUIRE(sent.size() == 3);
+    CHECK(sent[0] == "host stage.local");
+    CHECK(sent[1].starts_with("/server/hello "));
+
+    // The patch's own reply port may be taken on this machine.
+    const Socket sender(server.port);
+    Socket receiver(0);
+    const std::vector<std::string_view> hello = split(sent[2]);
+    REQUIRE(hello.size() == 4);
+    CHECK(hello[2].starts_with("978"));
+    sender.send(fmt::format("{} {} {} {}", hello[0], hello[1], receiver.own_port(), hello[3]));
+    CHECK(receiver.until("/welcome").at_address("/error").text() == "");
+  }
 }
 
 }  // namespace weft::test
