@@ -1,7 +1,14 @@
-# Every library comes from Debian 12; scripts/packages.sh names the packages.
+# Every library comes from Debian 12 or 13; scripts/packages.sh names the packages.
+if(CMAKE_SYSROOT)
+  # The compiler searches these by itself, which CMake fails to see through ccache. Named again, they would come
+  # before the compiler's own C library headers, and be mixed with them.
+  list(APPEND CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES
+    ${CMAKE_SYSROOT}/usr/include ${CMAKE_SYSROOT}/usr/include/${CMAKE_LIBRARY_ARCHITECTURE})
+endif()
+
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-find_package(Boost 1.74 REQUIRED)
+find_package(Boost 1.74 REQUIRED CONFIG)
 find_package(CLI11 REQUIRED)
 find_package(Iconv REQUIRED)
 find_package(nlohmann_json REQUIRED)
@@ -9,7 +16,6 @@ find_package(nlohmann_json REQUIRED)
 pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(kissfft REQUIRED IMPORTED_TARGET kissfft-float)
 pkg_check_modules(liblo REQUIRED IMPORTED_TARGET liblo)
-pkg_check_modules(mysofa REQUIRED IMPORTED_TARGET libmysofa)
 pkg_check_modules(pugixml REQUIRED IMPORTED_TARGET pugixml)
 pkg_check_modules(portaudio REQUIRED IMPORTED_TARGET portaudio-2.0)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
@@ -18,7 +24,15 @@ pkg_check_modules(fmt REQUIRED IMPORTED_TARGET fmt)
 pkg_check_modules(spdlog REQUIRED IMPORTED_TARGET spdlog)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
 
-# These are optional: server/platform uses each target if it exists.
+# These have only headers. On macOS, Homebrew's folder and that of scripts/homebrew.sh are not searched unasked.
+find_path(WEFT_STB_INCLUDE_DIR stb/stb_image.h REQUIRED)
+find_path(WEFT_QUEUE_INCLUDE_DIR readerwriterqueue/readerwriterqueue.h REQUIRED)
+include_directories(SYSTEM ${WEFT_STB_INCLUDE_DIR} ${WEFT_QUEUE_INCLUDE_DIR})
+
+# These are optional: server/space and server/platform use each target if it exists.
+if(WEFT_MYSOFA)
+  pkg_check_modules(mysofa IMPORTED_TARGET libmysofa)
+endif()
 if(WEFT_SYSTEMD)
   pkg_check_modules(systemd IMPORTED_TARGET libsystemd)
 endif()

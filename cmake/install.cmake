@@ -8,7 +8,11 @@ install(DIRECTORY clients/pd clients/supercollider clients/max clients/web DESTI
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC PATTERN "*.1" EXCLUDE)
 install(FILES docs/weftd.1 docs/weftctl.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-install(FILES config/weft.service DESTINATION lib/systemd/system)
+if(APPLE)
+  install(FILES config/weft.plist DESTINATION ${share})
+else()
+  install(FILES config/weft.service DESTINATION lib/systemd/system)
+endif()
 
 # CPack would otherwise build every target, tests and trainer included.
 set(CMAKE_SKIP_INSTALL_ALL_DEPENDENCY ON)
@@ -19,6 +23,11 @@ set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "OSC sound server whose instruments are si
 set(CPACK_PACKAGE_DESCRIPTION "Particle swarms, cellular automata and fractal ferns as granular, additive and\nspatial sound, with clients for the browser, Pd, SuperCollider and Max.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION sound)
-set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+if(CMAKE_CROSSCOMPILING)
+  # dpkg-shlibdeps knows only the host's libraries, so ./weft package works out the dependencies.
+  set(CPACK_DEBIAN_PACKAGE_ARCHITECTURE arm64)
+else()
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+endif()
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "avahi-daemon, jackd2")
 include(CPack)

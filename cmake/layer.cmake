@@ -16,7 +16,7 @@ function(weft_layer name)
   list(FILTER sources INCLUDE REGEX "_simd\\.cpp$")
   set_source_files_properties(${sources} PROPERTIES
     SKIP_UNITY_BUILD_INCLUSION ON
-    COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=HWY_SSSE3")
+    COMPILE_OPTIONS "${WEFT_KERNEL_OPTIONS}")
 endfunction()
 
 # Parsing library headers is most of the build, so a layer is compiled as one unit.

@@ -96,7 +96,7 @@ Message decode_message(ByteView bytes) {
   append_string(normalised, "/");
   append_string(normalised, tags);
   normalised.insert(normalised.end(), rest.begin(), rest.end());
-  const std::unique_ptr<void, void (*)(lo_message)> decoded(
+  const std::unique_ptr<std::remove_pointer_t<lo_message>, void (*)(lo_message)> decoded(
       lo_message_deserialise(normalised.data(), normalised.size(), nullptr), lo_message_free);
   if (!decoded) throw FormatError("an argument has non-zero padding or is too large");
 

@@ -13,8 +13,10 @@ target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC weft_app doctest::doctest PkgConfig::sndfile PkgConfig::spdlog PkgConfig::hwy)
 target_compile_definitions(test_support PUBLIC
   DOCTEST_CONFIG_SUPER_FAST_ASSERTS
-  WEFT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-  WEFT_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+  WEFT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# Only one file knows the build folder, so that two builds can share the other objects through ccache.
+set_source_files_properties(support/process.cpp PROPERTIES
+  COMPILE_DEFINITIONS WEFT_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 
 # weft_tests(FOLDER LABEL): each test case in FOLDER becomes a CTest test.
 function(weft_tests folder label)
@@ -29,11 +31,12 @@ endfunction()
 
 weft_tests(unit offline)
 weft_tests(e2e threads)
+target_link_libraries(e2e_tests PRIVATE weft_platform_features)
 add_dependencies(e2e_tests weftd weftctl)
 set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_SOURCE_DIR}/schedule.cmake)
 
 if(WEFT_TRAINER)
-  weft_tests(trainer offline)
+  weft_tests(trainer trainer)
   add_dependencies(trainer_tests weftd weft-train)
 endif()
 

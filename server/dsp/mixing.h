@@ -26,10 +26,11 @@ inline Energy measure_energy(const Channel& in, int frames) {
   return measure_energy(std::span(in.samples).first(frames));
 }
 
-/// The instruction set that the kernels chose on this processor, such as "AVX2". The first call makes
-/// the choice, so make it before the audio thread starts.
+/// The instruction set that the kernels chose on this processor, such as "avx2" or "neon". The first call
+/// makes the choice, so make it before the audio thread starts.
 std::string vector_instruction_set();
-/// Restricts the kernels to "avx2" or "sse4" and narrower sets. Call it before any kernel has run.
+/// Keeps the kernels to vectors no wider than those of "avx512", "avx2", "sse4" or "neon". Call it before any
+/// kernel has run.
 void limit_vectors(std::string_view widest);
 
 }  // namespace weft

@@ -1,6 +1,7 @@
 #include "dsp/mixing.h"
 
 #include "base/assert.h"
+#include "base/text.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/mixing_simd.cpp"
@@ -51,7 +52,7 @@ Energy energy_kernel(const float* in, size_t count) {
   return energy;
 }
 
-const char* target_name() { return HWY_TARGET == HWY_AVX3 ? "AVX-512" : hwy::TargetName(HWY_TARGET); }
+const char* target_name() { return HWY_TARGET == HWY_AVX3 ? "AVX512" : hwy::TargetName(HWY_TARGET); }
 
 }  // namespace weft::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -78,10 +79,15 @@ Energy measure_energy(std::span<const float> samples) {
 }
 
 void limit_vectors(std::string_view widest) {
-  hwy::DisableTargets((widest == "avx2" ? HWY_AVX2 : HWY_SSE4) - 1);  // wider ones have lower bits
+  // Only x86-64 has a choice. SSE4 and NEON are equally wide, so each name allows the other.
+  const int64_t target = widest == "avx512" ? HWY_AVX3 : widest == "avx2" ? HWY_AVX2 : HWY_SSE4;
+  hwy::DisableTargets(target - 1);  // wider ones have lower bits
 }
 
-std::string vector_instruction_set() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
+std::string vector_instruction_set() {
+  const std::string name = lower_case(HWY_DYNAMIC_DISPATCH(target_name)());
+  return name.substr(0, name.find('_'));  // Highway names variants, such as NEON_WITHOUT_AES
+}
 
 }  // namespace weft
 #endif

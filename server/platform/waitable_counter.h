@@ -41,11 +41,11 @@ class WaitableCounter {
   static_assert(std::atomic<uint32_t>::is_always_lock_free);
 
   std::atomic<uint32_t> value_ = 0;
-#ifdef WEFT_PLATFORM_PORTABLE
-  std::atomic<uint32_t> waiters_ = 0;
-  size_t max_waiters_;
-  std::array<int, 2> pipe_ = {-1, -1};
-#endif
+  // Only the portable platform uses the rest. Both have it, so that the layers above compile to the same
+  // code.
+  [[maybe_unused]] std::atomic<uint32_t> waiters_ = 0;
+  [[maybe_unused]] size_t max_waiters_ = 0;
+  [[maybe_unused]] std::array<int, 2> pipe_ = {-1, -1};
 };
 
 }  // namespace weft::platform

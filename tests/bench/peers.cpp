@@ -58,7 +58,7 @@ class Race {
                                       std::to_string(kSeconds), "--out", out_});
     contenders_.push_back({"Weft, " + vector_instruction_set(), command, counter});
     command.insert(command.end(), {"--vectors", "avx2"});
-    if (vector_instruction_set() == "AVX-512") contenders_.push_back({"Weft, AVX2", command, counter});
+    if (vector_instruction_set() == "avx512") contenders_.push_back({"Weft, avx2", command, counter});
     wefts_ = contenders_.size();
   }
 

@@ -1,5 +1,6 @@
 // What months would do, in twenty minutes.
 
+#include <fmt/ranges.h>
 #include <malloc.h>
 
 #include "base/text.h"

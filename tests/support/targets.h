@@ -20,7 +20,6 @@ void for_each_instruction_set(Check check) {
   } const restore;
   std::set<std::string> tested;
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    if (target == HWY_SSSE3) continue;  // the kernels are not built for it
     hwy::SetSupportedTargetsForTest(target);
     const std::string name = vector_instruction_set();
     CAPTURE(name);

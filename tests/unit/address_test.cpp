@@ -1,5 +1,6 @@
 #include "base/text.h"
 #include "control/commands/reference.h"
+#include "dsp/mixing.h"
 #include "support/studio.h"
 
 namespace weft::test {
@@ -183,6 +184,7 @@ TEST_CASE("addresses: list describes them and status has every promised name") {
        {"device", "frames", "load", "xruns", "grains", "stolen", "late", "received", "dropped", "clients"}) {
     CHECK(status == Has{fmt::format(" {} ", name)});
   }
+  CHECK(status == Has{" vectors " + vector_instruction_set()});
 }
 
 TEST_CASE("addresses: the reference in the manual is current") {

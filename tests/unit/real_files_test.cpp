@@ -27,14 +27,20 @@ double rms_apart(Samples a, Samples b) {
   return rms(difference);
 }
 
+/// One of ImageMagick's programs, by the name that only Debian's package has: version 6 in Debian 12, 7
+/// in 13.
+std::string imagemagick(const std::string& tool) {
+  return tool + (fs::exists("/usr/bin/" + tool + "-im7") ? "-im7" : "-im6");
+}
+
 /// ImageMagick shares no code with the server. It is asked for the stored levels, with no gamma applied.
 void check_against_imagemagick(const std::string& file) {
   CAPTURE(file);
   Folder folder;
-  const bool cmyk = run({"identify-im6", file}).output == Has{"CMYK"};
-  const Outcome outcome =
-      run({"convert-im6", file, "-auto-orient", "-set", "colorspace", cmyk ? "CMYK" : "sRGB", "-colorspace",
-           "sRGB", "-background", "#808080", "-alpha", "remove", "-depth", "8", "rgb:" + folder / "raw"});
+  const bool cmyk = run({imagemagick("identify"), file}).output == Has{"CMYK"};
+  const Outcome outcome = run({imagemagick("convert"), file, "-auto-orient", "-set", "colorspace",
+                               cmyk ? "CMYK" : "sRGB", "-colorspace", "sRGB", "-background", "#808080",
+                               "-alpha", "remove", "-depth", "8", "rgb:" + folder / "raw"});
   REQUIRE_MESSAGE(outcome.status == 0, outcome.output);
   Signal wanted;
   for (const char byte : contents(folder / "raw")) wanted.push_back(static_cast<uint8_t>(byte));
@@ -70,7 +76,8 @@ TEST_CASE("files: pictures of every kind are read, or refused by name with how t
     return Rgb{static_cast<uint8_t>(5 * x), static_cast<uint8_t>(8 * y), 90};
   });
   const auto convert = [&](const std::string& name, const std::string& options) {
-    REQUIRE(run({"sh", "-c", fmt::format("convert-im6 {} {} '{}'", source, options, studio.files / name)})
+    REQUIRE(run({"sh", "-c",
+                 fmt::format("{} {} {} '{}'", imagemagick("convert"), source, options, studio.files / name)})
                 .status == 0);
     return studio.ask("/swarm/image \"" + name + "\"");
   };

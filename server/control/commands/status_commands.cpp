@@ -1,5 +1,6 @@
 #include "base/text.h"
 #include "control/commands/commands.h"
+#include "dsp/mixing.h"
 
 namespace weft {
 namespace {
@@ -32,6 +33,7 @@ void write_status(osc::Writer& reply, const StatusSources& server) {
   measure("drift", server.scheduler.clock_drift() * 1e6);
   measure("uptime", server.clock.uptime_seconds());
   reply.text("version").text(WEFT_VERSION);
+  reply.text("vectors").text(vector_instruction_set());
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "control/journal/writer.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <utility>
 

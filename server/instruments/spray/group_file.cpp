@@ -1,6 +1,7 @@
 #include "instruments/spray/group_file.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/assert.h"
 #include "base/csv.h"

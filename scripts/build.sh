@@ -1,0 +1,42 @@
+# Sourced by ./weft. Configuring, building and testing the presets of CMakePresets.json.
+
+JOBS=${WEFT_JOBS:-$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)}
+
+# With these settings, build folders that compile the same source in the same way share the object.
+use_ccache() {
+  command -v ccache >/dev/null || return 0
+  export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$ROOT CCACHE_NOHASHDIR=1
+  export CCACHE_DIR=${CCACHE_DIR:-$ROOT/.cache/ccache}
+}
+
+# configure PRESET [OPTION...]: with these CMake options on, as well as those that are on already.
+configure() (
+  local preset=$1 folder=build option settings=""
+  shift
+  [[ $preset == release ]] || folder=build-$preset
+  cd "$ROOT"
+  use_ccache
+  for option in "$@"; do
+    grep -qs "^$option:BOOL=ON" "$folder/CMakeCache.txt" || settings="$settings -D$option=ON"
+  done
+  if [[ ! -f $folder/build.ninja || -n $settings ]]; then
+    cmake --preset "$preset" $settings --log-level=WARNING >/dev/null
+  fi
+)
+
+# build PRESET [TARGET...]
+build() (
+  local preset=$1
+  shift
+  configure "$preset"
+  cd "$ROOT"
+  use_ccache
+  cmake --build --preset "$preset" --parallel "$JOBS" ${1:+--target "$@"} >&2
+)
+
+# run_tests PRESET [CTEST_OPTION...]
+run_tests() (
+  cd "$ROOT"
+  # The live tests spend most of their time waiting for the clock.
+  ctest --parallel $((JOBS + 1)) --preset "$@"
+)
