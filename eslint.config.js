@@ -10,5 +10,5 @@ export default [
     // Users' text must stay text.
     rules: { 'no-restricted-properties': ['error', ...['innerHTML', 'outerHTML', 'insertAdjacentHTML'].map((property) => ({ property }))] },
   },
-  { files: ['tests/web/**', 'tests/released/**'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  { files: ['tests/web/**', 'tests/released/**', 'tests/platforms/**'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

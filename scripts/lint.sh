@@ -7,7 +7,7 @@ mapfile -t sources < <(find protocol server clients tests -name '*.h' -o -name '
 [[ ${1:-} != --fix ]] || clang-format -i "${sources[@]}"
 clang-format --dry-run --Werror "${sources[@]}"
 
-npx --no eslint clients/web tests/web tests/released eslint.config.js
+npx --no eslint clients/web tests/web tests/released tests/platforms eslint.config.js
 npx --no -- tsc -p jsconfig.json
 npx --no -- tsc -p tests/released/jsconfig.json
 
