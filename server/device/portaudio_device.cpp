@@ -117,9 +117,9 @@ class PortAudioDevice : public Device {
     }
     output.suggestedLatency = std::max(Pa_GetDeviceInfo(info_.index)->defaultLowOutputLatency,
                                        3.0 * request.block_frames / rate_hz_);
+    const PaStreamParameters input{input_ ? input_->index : 0, input_channel_, paFloat32,
+                                   output.suggestedLatency, nullptr};
     const auto open = [&] {
-      const PaStreamParameters input{input_ ? input_->index : 0, input_channel_, paFloat32,
-                                     output.suggestedLatency, nullptr};
       return Pa_OpenStream(&stream_, input_ ? &input : nullptr, &output, rate_hz_,
                            static_cast<unsigned>(request.block_frames), paNoFlag, on_buffer, this);
     };
