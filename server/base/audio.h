@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
 #include "base/assert.h"
+#include "base/spherical_harmonics.h"
 
 namespace weft {
 
@@ -29,10 +31,17 @@ struct alignas(64) Channel {
 
 using Bus = std::vector<Channel>;
 
-/// One channel of interleaved input. If `samples` is null, it is silent.
-struct InputChannel {
+/// Interleaved live input. If `samples` is null, it is silent.
+struct InputBuffer {
   const float* samples = nullptr;
-  int stride = 1;
+  int channels = 1;
+  int stride = channels;  ///< from one frame to the next
+
+  [[nodiscard]] float at(int frame, int channel) const {
+    return samples != nullptr && channel < channels
+               ? samples[static_cast<ptrdiff_t>(frame) * stride + channel]
+               : 0;
+  }
 };
 
 /// The channels that one voice feeds, and how strongly. Gains beyond `count` are 0.
@@ -42,11 +51,32 @@ struct Taps {
   int count = 0;
   std::array<uint8_t, kMax> channel{};
   std::array<float, kMax> gain{};
+  /// Ambisonics above third order has more channels than fit here. For that this is the order, and the taps
+  /// are only W, Y, Z and X. They hold the voice's gain and direction, from which the other channels follow.
+  int ambisonic_order = 0;
 
   void add(int to_channel, float with_gain) {
     WEFT_ASSERT(count < kMax);
     channel[count] = static_cast<uint8_t>(to_channel);
     gain[count++] = with_gain;
+  }
+
+  /// Calls `visit(channel, gain)` for each channel that `ambisonic_order` adds to the taps.
+  template <typename Visit>
+  void for_each_implied(Visit visit) const {
+    if (ambisonic_order == 0 || gain[0] == 0) return;
+    const double w = gain[0];
+    const SphericalHarmonics harmonics =
+        spherical_harmonics(ambisonic_order, gain[3] / w, gain[1] / w, gain[2] / w);
+    for (int i = count; i < ambisonic_channels(ambisonic_order); ++i)
+      visit(i, static_cast<float>(w * harmonics[i]));
+  }
+
+  /// The same for every channel that the voice feeds.
+  template <typename Visit>
+  void for_each(Visit visit) const {
+    for (int i = 0; i < count; ++i) visit(int{channel[i]}, gain[i]);
+    for_each_implied(visit);
   }
 };
 

@@ -11,6 +11,9 @@ constexpr int kMaxSampleRate = 192000;
 constexpr int kDefaultSampleRate = 48000;
 constexpr int kMaxBlockFrames = 8192;
 constexpr int kMaxChannels = 128;
+constexpr int kMaxDeviceOutputs = 1024;
+constexpr int kMaxInputs = 32;  ///< live inputs
+constexpr size_t kMaxStems = 256;
 constexpr int kMaxImaginarySpeakers = 32;
 constexpr double kMaxHrirSeconds = 0.1;
 

@@ -42,6 +42,14 @@ HWY_NOINLINE void resample_sinc(const Grain& grain, float* out, int count) {
   std::fill(out + count, out + kQuantumFrames, 0);
 }
 
+HWY_NOINLINE void add_implied_taps(const Taps& taps, const float* signal, Channel* bus, int start,
+                                   int count) {
+  taps.for_each_implied([&](int channel, float gain) HWY_ATTR {
+    float* const out = bus[channel].data() + start;
+    for (int i = 0; i < count; i += kLanes) add_to(out + i, hn::Load(kF, signal + i), splat(gain));
+  });
+}
+
 /// Adds `count` frames of `grain` to `bus`, from frame `start` of the span. `kTwoTaps` promises at most two
 /// taps, and `kWholeQuantum` that the grain fills the quantum. The common case has both, and unrolls into
 /// branch-free code.
@@ -97,6 +105,8 @@ HWY_INLINE void add_frames(const Grain& grain, Channel* bus, int start, int coun
     const Floats gain = splat(grain.taps.gain[tap]);
     for (int i = 0; i < end; i += kLanes) add_to(out + i, hn::Load(kF, &scratch[i]), gain);
   }
+  if (!kTwoTaps && HWY_UNLIKELY(grain.taps.ambisonic_order != 0))
+    add_implied_taps(grain.taps, scratch.data(), bus, start, end);
 }
 
 template <Interpolation kKind>

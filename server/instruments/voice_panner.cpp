@@ -49,7 +49,7 @@ void VoicePanner::update_targets() {
     const double vertical =
         positions_.size() > 2 ? std::remainder(static_cast<double>(voice) * 2 * std::numbers::phi, 2) : 0;
     const Taps taps = context_.layout.pan(extent.at(positions_[voice], static_cast<float>(vertical)));
-    for (int i = 0; i < taps.count; ++i) targets_[voice * bus_count_ + taps.channel[i]] += taps.gain[i];
+    taps.for_each([&](int bus, float gain) { targets_[voice * bus_count_ + bus] += gain; });
   }
   // Ramp the gains, not the angle: a jump from 179 to -179 degrees must not sweep round the room.
   if (has_played_) {

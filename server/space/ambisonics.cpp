@@ -13,26 +13,17 @@ class AmbisonicLayout : public Layout {
     WEFT_ASSERT(order >= 1 && order <= kHighestAmbisonicOrder);
   }
 
-  [[nodiscard]] int channels() const override { return (order_ + 1) * (order_ + 1); }
+  [[nodiscard]] int channels() const override { return ambisonic_channels(order_); }
   [[nodiscard]] int mono_bus_count() const override { return 1; }
 
   [[nodiscard]] Taps pan(Direction direction) const override {
     const auto [x, y, z] = Vector::toward(direction);
-    const double root_3 = std::sqrt(3.0);
-    const double root_15 = std::sqrt(15.0);
-    const double root_3_8 = std::sqrt(3.0 / 8);
-    const double root_5_8 = std::sqrt(5.0 / 8);
-    // clang-format off
-    const std::array<double, Taps::kMax> harmonics = {
-        1,
-        y, z, x,
-        root_3 * x * y, root_3 * y * z, (3 * z * z - 1) / 2, root_3 * x * z, root_3 / 2 * (x * x - y * y),
-        root_5_8 * y * (3 * x * x - y * y), root_15 * x * y * z, root_3_8 * y * (5 * z * z - 1), z * (5 * z * z - 3) / 2,
-        root_3_8 * x * (5 * z * z - 1), root_15 / 2 * z * (x * x - y * y), root_5_8 * x * (x * x - 3 * y * y)};
-    // clang-format on
-    Taps taps;
-    for (int channel = 0; channel < channels(); ++channel) {
-      if (std::abs(harmonics[channel]) > 1e-9) taps.add(channel, static_cast<float>(harmonics[channel]));
+    const bool fits = channels() <= Taps::kMax;
+    const SphericalHarmonics harmonics = spherical_harmonics(fits ? order_ : 1, x, y, z);
+    Taps taps{.ambisonic_order = fits ? 0 : order_};
+    for (int channel = 0; channel < ambisonic_channels(fits ? order_ : 1); ++channel) {
+      if (!fits || std::abs(harmonics[channel]) > 1e-9)
+        taps.add(channel, static_cast<float>(harmonics[channel]));
     }
     return taps;
   }

@@ -4,8 +4,6 @@
 
 namespace weft {
 
-constexpr int kHighestAmbisonicOrder = 3;
-
 /// AmbiX: ACN channel order and SN3D normalisation.
 std::unique_ptr<Layout> make_ambisonic_layout(int order);
 

@@ -104,6 +104,7 @@ class BinauralLayout : public Layout {
 
   [[nodiscard]] int channels() const override { return 2; }
   [[nodiscard]] int buses() const override { return static_cast<int>(positions_.size()); }
+  [[nodiscard]] std::vector<std::string> speaker_positions() const override { return {"FL", "FR"}; }
   [[nodiscard]] Taps pan(Direction direction) const override { return vbap_.pan(Vector::toward(direction)); }
   [[nodiscard]] std::unique_ptr<Decoder> make_decoder(double sample_rate) const override {
     return std::make_unique<HrirConvolver>(hrtf_.responses(sample_rate));

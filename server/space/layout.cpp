@@ -27,11 +27,25 @@ std::vector<Speaker> horizontal_speakers(const std::vector<float>& azimuths_deg)
   return speakers;
 }
 
+/// A layout whose speakers have standard names.
+class NamedLayout : public SpeakerLayout {
+ public:
+  NamedLayout(const std::vector<float>& azimuths_deg, std::string_view positions)
+      : SpeakerLayout(horizontal_speakers(azimuths_deg)) {
+    for (const std::string_view position : split(positions)) positions_.emplace_back(position);
+  }
+
+  [[nodiscard]] std::vector<std::string> speaker_positions() const override { return positions_; }
+
+ private:
+  std::vector<std::string> positions_;
+};
+
 /// A stereo pair can only place sound between its speakers. Directions further out go to the nearer speaker,
 /// and the rear mirrors the front.
-class StereoLayout : public SpeakerLayout {
+class StereoLayout : public NamedLayout {
  public:
-  StereoLayout() : SpeakerLayout(horizontal_speakers({30, -30})) {}
+  StereoLayout() : NamedLayout({30, -30}, "FL FR") {}
 
   [[nodiscard]] Taps pan(Direction direction) const override {
     const double left = std::clamp(Vector::toward(direction).y, -0.5, 0.5);
@@ -67,12 +81,15 @@ std::unique_ptr<Layout> make_layout(const std::string& name) {
   const auto horizontal_layout = [](const std::vector<float>& azimuths_deg) {
     return std::make_unique<SpeakerLayout>(horizontal_speakers(azimuths_deg));
   };
+  const auto named_layout = [](const std::vector<float>& azimuths_deg, std::string_view positions) {
+    return std::make_unique<NamedLayout>(azimuths_deg, positions);
+  };
   const std::string kind = lower_case(name);
   if (kind == "mono") return horizontal_layout({0});
   if (kind == "stereo") return std::make_unique<StereoLayout>();
-  if (kind == "quad") return horizontal_layout({45, -45, 135, -135});
-  if (kind == "5.1") return horizontal_layout({30, -30, 0, kLfe, 110, -110});
-  if (kind == "7.1") return horizontal_layout({30, -30, 0, kLfe, 135, -135, 90, -90});
+  if (kind == "quad") return named_layout({45, -45, 135, -135}, "FL FR RL RR");
+  if (kind == "5.1") return named_layout({30, -30, 0, kLfe, 110, -110}, "FL FR FC LFE RL RR");
+  if (kind == "7.1") return named_layout({30, -30, 0, kLfe, 135, -135, 90, -90}, "FL FR FC LFE RL RR SL SR");
   if (kind == "binaural") return make_binaural_layout(WEFT_DEFAULT_SOFA);
   for (int size = 1; size <= limits::kMaxChannels; ++size) {
     if (size <= kHighestAmbisonicOrder && kind == fmt::format("ambi{}", size))
@@ -83,7 +100,7 @@ std::unique_ptr<Layout> make_layout(const std::string& name) {
     return horizontal_layout(azimuths_deg);
   }
   throw Refusal(Fault::kValue,
-                "there is no layout '{}': use mono, stereo, quad, 5.1, 7.1, ring2 to ring{}, ambi1 to ambi3, "
+                "there is no layout '{}': use mono, stereo, quad, 5.1, 7.1, ring2 to ring{}, ambi1 to ambi7, "
                 "binaural, or a file",
                 name, limits::kMaxChannels);
 }

@@ -36,6 +36,9 @@ class Layout {
   [[nodiscard]] virtual std::unique_ptr<Decoder> make_decoder(double /*sample_rate*/) const {
     return nullptr;
   }
+  /// For a standard layout, the speaker that each channel is for, as ALSA and PipeWire name them: "FL",
+  /// "LFE". Empty if the channels are only numbered.
+  [[nodiscard]] virtual std::vector<std::string> speaker_positions() const { return {}; }
   /// The subwoofers' buses, which `pan` never feeds.
   [[nodiscard]] virtual std::vector<int> subwoofers() const { return {}; }
   /// The taps for each step of the speaker test. Empty taps stand for a channel with no speaker.

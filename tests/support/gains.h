@@ -9,7 +9,7 @@ namespace weft::test {
 inline Floats gains_at(const Layout& layout, double azimuth_deg, double elevation_deg = 0) {
   Floats gains(layout.buses());
   const Taps taps = layout.pan({static_cast<float>(azimuth_deg), static_cast<float>(elevation_deg)});
-  for (int i = 0; i < taps.count; ++i) gains.at(taps.channel[i]) += taps.gain[i];
+  taps.for_each([&](int bus, float gain) { gains.at(bus) += gain; });
   return gains;
 }
 

@@ -38,6 +38,28 @@ double lag_ms(const Signal& a, const Signal& b) {
 
 }  // namespace
 
+TEST_CASE("layouts: grains, sustained voices and the speaker test reach all 64 channels of seventh order") {
+  for_each_instruction_set([] {
+    for (const std::string keys : {"[fern]\nsample = 'noise'", "[fern]\nmode = 'noise'",
+                                   "[voter]\ncolours = 1", "[swarm]\nscatter = 0", "[spray]\nheight = 0"}) {
+      Studio studio("layout = 'ambi7'\n" + keys + "\nwidth = 0\ngain = -20\nazimuth = 70\nelevation = -25");
+      const Take take = studio.render(0.15);
+      REQUIRE(take.size() == 64);
+      double worst = 0;
+      for (int channel = 0; channel < 64; ++channel) {
+        const double gain = correlation(take[channel], take[0]) * rms(take[channel]) / rms(take[0]);
+        const double error = std::abs(gain - sn3d(channel, radians(70), radians(-25)));
+        if (!(error <= worst)) worst = error;
+      }
+      CHECK_MESSAGE(worst < 1e-4, keys);
+    }
+  });
+  Studio studio("layout = 'ambi7'");
+  studio.send("/out/test_channel 1");  // straight ahead
+  const Take burst = studio.render(0.1);
+  CHECK(rms(burst[63]) / rms(burst[0]) == Near{sn3d(63, 0, 0), 1e-4});
+}
+
 TEST_CASE("layouts: built-in ones keep their power over the whole sphere") {
   for (const std::string& name :
        Words{"mono", "stereo", "quad", "5.1", "7.1", "ring2", "ring3", "ring8", "ring128", "binaural"}) {
@@ -93,7 +115,7 @@ TEST_CASE("layouts: between speakers the gains point at the source") {
 
 TEST_CASE("layouts: AmbiX gains match the SN3D formulas") {
   for_each_instruction_set([&] {
-    for (const int order : {1, 2, 3}) {
+    for (const int order : {1, 2, 3, 4, 5, 6, 7}) {
       const auto layout = make_layout(fmt::format("ambi{}", order));
       REQUIRE(layout->channels() == (order + 1) * (order + 1));
       for (int turn = 0; turn <= 60; ++turn) {
