@@ -1,6 +1,6 @@
-# Read by CTest. Tests with a JACK server take turns anyway (see Jack in support/process.h); this lets
+# Read by CTest. Tests with a JACK server take turns anyway (see Jack in support/sound_systems.h); this lets
 # others run meanwhile, and starts the queue early.
-foreach(test IN LISTS e2e_tests_TESTS)
+foreach(test IN LISTS e2e_tests_TESTS sound_tests_TESTS)
   if(test MATCHES "^device:|JACK")
     set_tests_properties("${test}" PROPERTIES RESOURCE_LOCK jack COST 1000)
   endif()

@@ -6,6 +6,7 @@
 #include <csignal>
 #include <cstdio>
 
+#include "app/device_options.h"
 #include "app/startup_banner.h"
 #include "base/key.h"
 #include "base/text.h"
@@ -84,7 +85,7 @@ bool serve(Network& network, Controller& controller, Engine& engine, Playback& p
   std::optional<double> deadline_seconds;
   const auto tick = [&] {
     const Now now = Now::read();
-    playback.report_to(controller, now);
+    playback.report_to(controller);
     const double wait = controller.poll(now);
     scenes.poll(now.seconds);
     service.poll(engine.frame(), now.seconds);
@@ -126,10 +127,10 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
                      WebPolicy(names, settings.allow_origin));
   }
   SceneManager scenes(scene, read_scene, request.fresh);
-  Output output({settings.device, settings.rate, settings.block.value_or(kDefaultBlockFrames),
-                 layout->channels(), settings.input, scenes.uses_live_input(), settings.input_channel});
-  Engine engine(output.sample_rate(), *layout, output.has_input(), options.threads);
-  Playback playback(engine, output);
+  Output output(device_request_of(settings, *layout, scenes.uses_live_input()), request.wiring);
+  Engine engine(output.sample_rate(), *layout, output.inputs(), options.threads);
+  engine.set_input_wired(output.state().input_wired);
+  Playback playback(engine, output, settings.align.value_or(false));
   Controller controller(engine, playback, options, Now::read());
   const std::shared_ptr<Output> stopper(
       &output, std::mem_fn(&Output::stop));  // stops the audio thread before the engine is destroyed
@@ -147,7 +148,7 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
     set_aside(*request.record);
     playback.record(*request.record);
   }
-  output.start(playback);
+  output.start(playback, engine.thread_pool().helper_threads());
   std::optional<Announcer> announcer;
   if (!network.on_loopback())
     announcer.emplace(network.port(), network.http_port(), network.hosts()[0].find(':') == std::string::npos);
@@ -156,7 +157,7 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
 
   scenes.finish();
   playback.record({});
-  playback.report_to(controller, Now::read());
+  playback.report_to(controller);
   controller.finish_journal();
   // Now nothing can be lost, so a device or a load that hangs may be left behind.
   if (ended) exit_after(kExitDeadlineSeconds, true);

@@ -3,12 +3,14 @@
 #include <functional>
 
 #include "control/scene_file/scene.h"
+#include "device/graph/patchbay.h"
 
 namespace weft {
 
 struct LiveRequest {
   std::optional<std::filesystem::path> record, journal;
-  bool fresh = false;  ///< a saved state is not restored
+  bool fresh = false;                                                   ///< a saved state is not restored
+  std::shared_ptr<UserWiring> wiring = std::make_shared<UserWiring>();  ///< passes from one run to the next
 };
 
 /// Plays the scene and serves OSC until SIGINT or SIGTERM, then fades out. SIGHUP has it read again. Returns

@@ -4,12 +4,12 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 
+#include "app/device_options.h"
 #include "app/live.h"
 #include "app/render.h"
 #include "base/text.h"
 #include "control/commands/reference.h"
-#include "device/device.h"
-#include "device/driver.h"
+#include "device/portaudio/driver.h"
 #include "dsp/mixing.h"
 #include "scene/offline_server.h"
 
@@ -46,7 +46,9 @@ void add_common_options(CLI::App& app, CommandLine& line) {
       ->check(within(setting_ranges::kBlock));
   app.add_option(
       "--layout", settings.layout,
-      "mono, stereo, quad, 5.1, 7.1, ringN, ambi1 to ambi3, binaural, or a speaker or SOFA file [stereo]");
+      "mono, stereo, quad, 5.1, 7.1, ringN, ambi1 to ambi7, binaural, or a speaker or SOFA file [stereo]");
+  app.add_option("--inputs", settings.inputs, "Live inputs, for `input:1` and up [1]")
+      ->check(within(setting_ranges::kInputs));
   app.add_option("--seed", settings.seed, "Seed of all random choices [0]")
       ->check(within(setting_ranges::kSeed));
   app.add_option("--threads", settings.threads, "Threads that render, and that analyse pictures [1]")
@@ -103,8 +105,22 @@ void add_live_options(CLI::App& app, CommandLine& line) {
       ->type_name("FILE");
   app.add_option("--input", settings.input, "The device for live input, or none [the output device]")
       ->type_name("NAME");
-  app.add_option("--input-channel", settings.input_channel, "Its channel [1]")
+  app.add_option("--input-channel", settings.input_channel, "The first of its channels to use [1]")
       ->check(within(setting_ranges::kInputChannel));
+  app.add_option("--outputs", settings.outputs,
+                 "The device's outputs for the layout's channels, such as 3,4,7-10")
+      ->type_name("LIST");
+  app.add_option_function<std::string>(
+         "--connect", [&settings](const std::string& word) { settings.connect = parse_connect(word); },
+         "On JACK and PipeWire, whether the ports are wired to the device [auto]")
+      ->check(CLI::IsMember({"auto", "none"}, CLI::ignore_case));
+  app.add_option("--client-name", settings.client_name, "The server's name on JACK and PipeWire [weft]")
+      ->type_name("NAME");
+  app.add_option("--latency", settings.latency, "Milliseconds of buffering to ask the device for")
+      ->check(within(setting_ranges::kLatency));
+  app.add_flag_callback(
+      "--align", [&settings] { settings.align = true; },
+      "A timetag names the moment at which sound leaves the device");
   app.add_option("--lease", settings.lease, "Seconds until a silent UDP client is dropped [60]")
       ->check(within(setting_ranges::kLease));
 }
@@ -120,6 +136,7 @@ void add_render_options(CLI::App& app, RenderRequest& render) {
   app.add_option("--out", render.out, "Sound file: .wav, .aiff, .caf, .w64, .flac or .ogg")
       ->required()
       ->type_name("FILE");
+  app.add_option("--stems", render.stems, "A folder for a sound file of each instrument")->type_name("DIR");
   app.add_option("--frames", render.frames,
                  "A folder for the pictures that instruments paint, as numbered PNGs")
       ->type_name("DIR");
@@ -130,16 +147,6 @@ void add_render_options(CLI::App& app, RenderRequest& render) {
   file->type_name("FILE")->needs(stream);
   app.add_option("--stream-rate", render.stream_hz, "Frames a second [30]")
       ->check(within({limits::kMinStreamRate, 2000}));
-}
-
-void print_devices() {
-  const std::vector<DeviceInfo> devices = list_devices();
-  for (const DeviceInfo& device : devices) {
-    const bool chosen = &device == devices.data() && device.preferred;
-    fmt::print("{:<40} {} outputs, {} inputs, {} Hz{}\n", device.full_name(), device.outputs, device.inputs,
-               device.sample_rate, chosen ? " (default)" : "");
-  }
-  fmt::print("{:<40} silent, any layout and rate{}\n", "null", devices.empty() ? " (default)" : "");
 }
 
 Scene scene_of(const CommandLine& line) {

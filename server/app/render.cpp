@@ -4,7 +4,9 @@
 
 #include <csignal>
 
+#include "app/device_options.h"
 #include "app/render_events.h"
+#include "app/stem_writer.h"
 #include "base/progress_bar.h"
 #include "base/text.h"
 #include "device/sound_writer.h"
@@ -16,16 +18,6 @@ namespace {
 constexpr size_t kSamplesPerWrite = 65536;
 
 volatile std::sig_atomic_t interrupted = 0;
-
-/// Runs `work`, and adds the file's name to any Refusal.
-template <typename Work>
-void writing(const std::filesystem::path& path, Work work) {
-  try {
-    work();
-  } catch (const Refusal& refusal) {
-    throw Refusal(refusal.fault(), "cannot write {}: {}", path.string(), refusal.what());
-  }
-}
 
 /// Runs the first job on this thread, and the second on a helper if one is free. Rethrows what either throws.
 void run_in_parallel(RenderThreadPool& thread_pool, const std::array<std::function<void()>, 2>& jobs) {
@@ -43,12 +35,18 @@ void run_in_parallel(RenderThreadPool& thread_pool, const std::array<std::functi
   }
 }
 
-std::shared_ptr<const Sound> load_input(const RenderRequest& request, double sample_rate) {
+/// A single input gets the mean of the file's channels, and several get a channel each.
+std::vector<std::shared_ptr<const Sound>> load_inputs(const RenderRequest& request, int count,
+                                                      double sample_rate) {
+  std::vector<std::shared_ptr<const Sound>> inputs(count);
   try {
-    return request.input ? load_sound(*request.input, sample_rate, limits::kMaxSoundFrames) : nullptr;
+    for (int i = 0; i < count; ++i)
+      inputs[i] = load_sound(*request.input, sample_rate, limits::kMaxSoundFrames,
+                             count > 1 ? std::optional(i) : std::nullopt);
   } catch (const Refusal& refusal) {
     throw Refusal(refusal.fault(), "cannot load the input {}: {}", request.input->string(), refusal.what());
   }
+  return inputs;
 }
 
 }  // namespace
@@ -70,18 +68,19 @@ void run_render(Scene scene, RenderRequest request) {
     score = load_score(*request.score);
     scene.settings.media.push_back(std::filesystem::absolute(*request.score).parent_path());
   }
-  OfflineServer server(scene, request.input.has_value());
+  const int input_count = request.input ? scene.settings.inputs.value_or(1) : 0;
+  OfflineServer server(scene, input_count);
   server.engine.thread_pool().keep_awake();
   const double rate = server.engine.sample_rate();
-  const std::shared_ptr<const Sound> input = load_input(request, rate);
-  std::vector<float> input_block(limits::kMaxBlockFrames);
+  const std::vector<std::shared_ptr<const Sound>> inputs = load_inputs(request, input_count, rate);
+  std::vector<float> input_block(size_t{limits::kMaxBlockFrames} * input_count);
   const int channels = server.layout->channels();
   const int64_t end_frame = std::llround(request.seconds * rate);
 
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int /*signal*/) { interrupted = 1; });
   StagedFile staged(request.out);
   std::unique_ptr<SoundWriter> writer;
-  writing(request.out, [&] {
+  naming_file(request.out, [&] {
     writer = create_sound_file(staged.draft(), request.out.extension().string(),
                                {static_cast<int>(rate), channels});
   });
@@ -93,6 +92,10 @@ void run_render(Scene scene, RenderRequest request) {
   if (journal) events.replay(std::move(*journal));
   FrameWriter pictures(request.frames.value_or(""), request.frame_hz, rate);
   if (request.frames) events.write_frames(pictures);
+  std::optional<StemWriter> stems;
+  if (request.stems)
+    server.engine.observe_mix(
+        stems.emplace(*request.stems, *server.layout, static_cast<int>(rate), end_frame, request.out));
 
   int64_t frame = 0;
   const auto render_some = [&](std::vector<float>& samples) {
@@ -101,9 +104,12 @@ void run_render(Scene scene, RenderRequest request) {
           std::min<int64_t>(scene.settings.block.value_or(kDefaultBlockFrames), end_frame - frame));
       const size_t filled = samples.size();
       samples.resize(filled + static_cast<size_t>(frames) * channels);
-      for (int i = 0; i < frames && request.input; ++i)
-        input_block[i] = frame + i < std::ssize(input->samples()) ? input->samples()[frame + i] : 0;
-      server.engine.render(&samples[filled], frames, {input_block.data()}, &events);
+      for (int input = 0; input < input_count; ++input) {
+        const std::span<const float> sound = inputs[input]->samples();
+        for (int i = 0; i < frames; ++i)
+          input_block[i * input_count + input] = frame + i < std::ssize(sound) ? sound[frame + i] : 0;
+      }
+      server.engine.render(&samples[filled], frames, {input_block.data(), input_count}, &events);
       frame += frames;
       if (interrupted != 0) throw Refusal(Fault::kValue, "interrupted; nothing was written");
     }
@@ -111,7 +117,7 @@ void run_render(Scene scene, RenderRequest request) {
   float peak = 0;
   const auto write_some = [&](const std::vector<float>& samples) {
     peak = std::max(peak, measure_energy(samples).peak);
-    if (!samples.empty()) writing(request.out, [&] { writer->write(samples); });
+    if (!samples.empty()) naming_file(request.out, [&] { writer->write(samples); });
   };
   std::vector<float> rendering;
   std::vector<float> rendered;
@@ -121,9 +127,10 @@ void run_render(Scene scene, RenderRequest request) {
     const double seconds = static_cast<double>(frame) / rate;
     progress.show(seconds / request.seconds, "{:.1f} of {:.1f} s", seconds, request.seconds);
   }
-  writing(request.out, [&] { writer->close(); });
+  naming_file(request.out, [&] { writer->close(); });
   if (request.frames) pictures.finish();
   if (log) log->commit();
+  if (stems) stems->commit();
   staged.commit();
 
   if (events.unplayed() > 0) spdlog::warn("{} of the score's events lie beyond the end", events.unplayed());
@@ -138,7 +145,8 @@ void run_render(Scene scene, RenderRequest request) {
 }
 
 void run_check(const Scene& scene) {
-  const OfflineServer server(scene, true);
+  const OfflineServer server(scene, scene.settings.inputs.value_or(1));
+  device_request_of(scene.settings, *server.layout, false);  // for its checks
   fmt::print("layout {}: {} channels\n{}", scene.settings.layout.value_or("stereo"),
              server.layout->channels(), server.layout->describe());
   for (const NodePtr& node : server.controller.tree().nodes()) {

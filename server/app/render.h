@@ -13,6 +13,7 @@ struct RenderRequest {
   std::vector<std::string> stream_patterns;
   double stream_hz = 30;
   std::filesystem::path stream_out;
+  std::optional<std::filesystem::path> stems;
   std::optional<std::filesystem::path> frames;
   double frame_hz = 30;
 };

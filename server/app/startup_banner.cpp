@@ -50,9 +50,10 @@ void print_startup_banner(const Network& network, const Output& output, const Se
     if (node->is_instrument()) names.push_back(node->name);
   }
   fmt::print("Weft {} is listening for OSC on {}, over UDP and TCP\n", WEFT_VERSION, join(places, " and "));
-  fmt::print("Device: {}, {} Hz, {}, blocks of {}\n", output.name(), output.sample_rate(),
-             settings.layout.value_or("stereo"), settings.block.value_or(kDefaultBlockFrames));
-  if (!output.input_name().empty()) fmt::print("Input: {}\n", output.input_name());
+  fmt::print("Device: {}, {} Hz, {}, blocks of {}\n", printable(output.state().name, 300),
+             output.sample_rate(), settings.layout.value_or("stereo"), output.state().block_frames);
+  if (!output.state().input_name.empty())
+    fmt::print("Input: {}\n", printable(output.state().input_name, 300));
   fmt::print("Playing: {}\n", names.empty() ? "nothing yet" : join(names, ", "));
   if (network.http_port() != 0) {
     const std::string& host = network.hosts()[0];

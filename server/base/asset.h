@@ -34,6 +34,8 @@ struct AssetFormat {
   std::string own_extension;    ///< that of files which the server saves; users may leave it out
   /// If set, the parameter can also name an instrument or `out`, and this makes the asset that refers to it.
   AssetPtr (*of_instrument)(const std::string& name) = nullptr;
+  /// Found by name like the others, but too many to offer in a list.
+  std::vector<Builtin> unlisted_builtins;
 };
 
 }  // namespace weft

@@ -56,8 +56,11 @@ class Controller {
   // For whatever runs the engine
   /// Does all that is due. Returns the seconds within which it should be called again.
   double poll(Now now);
-  /// The device asked for `frame` at `time`.
-  void observe_clock(int64_t frame, osc::TimeTag time) { scheduler_.observe_clock(frame, time); }
+  /// See ClockMap::observe and Scheduler::set_output_delay.
+  void observe_clock(int64_t frame, osc::TimeTag time, bool exact = false) {
+    scheduler_.observe_clock(frame, time, exact);
+  }
+  void set_output_delay(double seconds) { scheduler_.set_output_delay(seconds); }
   /// The audio thread has called Engine::set_overload_limit at `frame`.
   void note_overload_limit(int64_t frame, int grains);
   /// These log, and tell every client: with a `/notice`, or with an `/error`.

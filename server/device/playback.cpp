@@ -22,19 +22,22 @@ double thread_cpu_seconds() {
 
 }  // namespace
 
-Playback::Playback(Engine& engine, Output& output)
+Playback::Playback(Engine& engine, Output& output, bool align)
     : engine_(engine),
       output_(output),
+      align_(align),
       recorder_({static_cast<int>(engine.sample_rate()), engine.layout().channels()}) {}
 
-void Playback::fill(InputChannel in, float* out, int frames, bool underran) {
+void Playback::fill(const AudioBlock& block) {
+  const int frames = block.frames;
   const Now start = Now::read();
-  std::ignore = clock_stamps_.push({frame_, start.wall});  // if the queue is full, later stamps will do
+  const bool exact = align_ && block.cycle_age_seconds;
+  std::ignore = clock_stamps_.push({frame_, exact ? start.wall.plus(-*block.cycle_age_seconds) : start.wall,
+                                    exact});  // if the queue is full, later stamps will do
   const double cpu_start_seconds = thread_cpu_seconds();
-  engine_.render(out, frames, in);
-  recorder_.push(out, frames);
+  engine_.render(block.out, frames, block.in);
+  recorder_.push(block.out, frames);
   frame_ += frames;
-  if (underran) ++xruns_;
 
   const double buffer_seconds = frames / engine_.sample_rate();
   const std::optional<int> grain_limit =
@@ -47,7 +50,10 @@ void Playback::fill(InputChannel in, float* out, int frames, bool underran) {
               std::memory_order_relaxed);
 }
 
-AudioStatus Playback::status() const { return {output_.name(), load_, xruns_}; }
+AudioStatus Playback::status() const {
+  const DeviceState& device = output_.state();
+  return {device.name, load_, output_.xruns(), device.latency_seconds, device.block_frames};
+}
 
 void Playback::record(const std::filesystem::path& file) {
   if (file.empty()) return recorder_.stop();
@@ -55,12 +61,14 @@ void Playback::record(const std::filesystem::path& file) {
   spdlog::info("recording to {}", printable(file.string(), limits::kMaxFileNameLength));
 }
 
-void Playback::report_to(Controller& controller, Now now) {
-  for (ClockStamp stamp; clock_stamps_.pop(stamp);) controller.observe_clock(stamp.frame, stamp.time);
+void Playback::report_to(Controller& controller) {
+  for (ClockStamp stamp; clock_stamps_.pop(stamp);)
+    controller.observe_clock(stamp.frame, stamp.time, stamp.exact);
   for (GrainLimitChange change; limit_changes_.pop(change);)
     controller.note_overload_limit(change.frame, change.grains);
-  if (const std::string notice = output_.poll(now.seconds); !notice.empty())
-    controller.announce("/out", notice);
+  for (const std::string& notice : output_.poll()) controller.announce("/out", printable(notice, 1000));
+  engine_.set_input_wired(output_.state().input_wired);
+  if (align_) controller.set_output_delay(output_.state().latency_seconds);
   if (const auto error = recorder_.take_error())
     controller.announce("/out/record", Refusal(Fault::kFile, "{}", *error));
 }

@@ -14,24 +14,25 @@ namespace weft {
 /// measures the load, and limits the grains if the load is too high.
 class Playback : public AudioSource, public AudioHost {
  public:
-  Playback(Engine& engine, Output& output);
+  /// With `align`, a timetag means the moment at which sound leaves the device.
+  Playback(Engine& engine, Output& output, bool align);
 
-  void fill(InputChannel in, float* out, int frames, bool underran) override;
+  void fill(const AudioBlock& block) override;
 
   // These are for the control thread.
-  void raise_priority() override { engine_.thread_pool().raise_priority(); }
   [[nodiscard]] AudioStatus status() const override;
   void record(const std::filesystem::path& file) override;
   [[nodiscard]] std::filesystem::path recording() const override { return recorder_.file(); }
   /// Gives the controller the clock stamps, the changes of the grain limit, and any notices about the device
   /// or the recording.
-  void report_to(Controller& controller, Now now);
+  void report_to(Controller& controller);
 
  private:
   /// The wall-clock time at which the rendering of `frame` began.
   struct ClockStamp {
     int64_t frame = 0;
     osc::TimeTag time;
+    bool exact = false;  ///< by the sound server's own clock, and so free of the thread's jitter
   };
   struct GrainLimitChange {
     int64_t frame = 0;
@@ -40,13 +41,13 @@ class Playback : public AudioSource, public AudioHost {
 
   Engine& engine_;
   Output& output_;
+  bool align_;
   Recorder recorder_;
   Shedder shedder_;
   SpscQueue<ClockStamp> clock_stamps_{1024};
   SpscQueue<GrainLimitChange> limit_changes_{1024};
   int64_t frame_ = 0;
   std::atomic<double> load_ = 0;
-  std::atomic<uint64_t> xruns_ = 0;
 };
 
 }  // namespace weft

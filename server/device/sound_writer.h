@@ -4,6 +4,8 @@
 #include <memory>
 #include <span>
 
+#include "base/refusal.h"
+
 namespace weft {
 
 /// A sound file that is being written. Every method throws Refusal, such as for a full disk.
@@ -32,5 +34,15 @@ std::unique_ptr<SoundWriter> create_sound_file(const std::filesystem::path& path
 /// RF64 would mark the fourth speaker of a ring as LFE.
 std::unique_ptr<SoundWriter> create_wav_file(const std::filesystem::path& path, AudioFormat format,
                                              uint64_t riff_limit_bytes = UINT32_MAX);
+
+/// Runs `work`, which uses a SoundWriter, and adds the file's name to any Refusal.
+template <typename Work>
+void naming_file(const std::filesystem::path& path, Work work) {
+  try {
+    work();
+  } catch (const Refusal& refusal) {
+    throw Refusal(refusal.fault(), "cannot write {}: {}", path.string(), refusal.what());
+  }
+}
 
 }  // namespace weft

@@ -1,6 +1,7 @@
 #include "dsp/render_thread_pool.h"
 
 #include <algorithm>
+#include <future>
 
 #include "base/assert.h"
 #include "dsp/denormals.h"
@@ -25,18 +26,21 @@ RenderThreadPool::RenderThreadPool(int threads)
     : kernel_queues_(std::min(threads, platform::usable_processors())),
       wake_count_(kernel_queues_.size() - 1) {
   WEFT_ASSERT(threads >= 1);
-  for (size_t index = 1; index < kernel_queues_.size(); ++index)
-    helpers_.emplace_back([this, index] { run_helper(index); });
+  for (size_t index = 1; index < kernel_queues_.size(); ++index) {
+    std::promise<platform::ThreadId> promise;
+    std::future<platform::ThreadId> id = promise.get_future();
+    helpers_.emplace_back([this, index, started = std::move(promise)]() mutable {
+      started.set_value(platform::current_thread());
+      run_helper(index);
+    });
+    helper_ids_.push_back(id.get());
+  }
 }
 
 RenderThreadPool::~RenderThreadPool() {
   stopping_ = true;
   wake_helpers();
   for (std::thread& helper : helpers_) helper.join();
-}
-
-void RenderThreadPool::raise_priority() {
-  for (std::thread& helper : helpers_) platform::raise_thread_priority(helper.native_handle());
 }
 
 bool RenderThreadPool::on_helper_thread() { return current_thread_index != 0; }

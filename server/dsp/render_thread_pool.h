@@ -4,6 +4,7 @@
 #include <thread>
 #include <vector>
 
+#include "platform/thread.h"
 #include "platform/waitable_counter.h"
 
 namespace weft {
@@ -24,8 +25,8 @@ class RenderThreadPool {
   RenderThreadPool& operator=(const RenderThreadPool&) = delete;
   ~RenderThreadPool();
 
-  /// Asks for real-time priority for the helpers.
-  void raise_priority();
+  /// So that they can be given the audio thread's priority.
+  [[nodiscard]] const std::vector<platform::ThreadId>& helper_threads() const { return helper_ids_; }
 
   /// Makes idle helpers spin far longer before they sleep. This is for offline renders, whose pauses are
   /// shorter than the time that a helper may need to wake.
@@ -108,6 +109,7 @@ class RenderThreadPool {
   std::atomic<int> idle_spin_factor_ = 1;
   platform::WaitableCounter wake_count_;
   std::vector<std::thread> helpers_;
+  std::vector<platform::ThreadId> helper_ids_;
 };
 
 }  // namespace weft

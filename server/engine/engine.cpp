@@ -33,10 +33,11 @@ Item* take_returned(SpscQueue<Item*>& queue, size_t& in_flight) {
 
 }  // namespace
 
-Engine::Engine(double sample_rate, const Layout& layout, bool has_input, int threads)
+Engine::Engine(double sample_rate, const Layout& layout, int inputs, int threads)
     : sample_rate_(sample_rate),
       layout_(layout),
-      input_(sample_rate, has_input),
+      inputs_(sample_rate, inputs),
+      input_quanta_(inputs),
       master_(std::make_shared<Master>(layout, sample_rate)),
       mix_(layout.buses()),
       thread_pool_(threads) {
@@ -54,7 +55,12 @@ bool Engine::post(Snapshot* snapshot) {
 Batch* Engine::take_batch() { return take_returned(applied_, batches_in_flight_); }
 Snapshot* Engine::take_snapshot() { return take_returned(captured_, snapshots_in_flight_); }
 
-void Engine::render(float* out, int frames, InputChannel in, EventSource* events) {
+void Engine::observe_mix(MixObserver& observer) {
+  mix_observer_ = &observer;
+  master_->keep_test_copy();
+}
+
+void Engine::render(float* out, int frames, InputBuffer in, EventSource* events) {
   const FlushDenormals flush;
   const RenderThreadPool::Scope lead(thread_pool_);
   // The limiter delays the end of the fade-out. Report it only now, when the caller has had the block with
@@ -63,7 +69,7 @@ void Engine::render(float* out, int frames, InputChannel in, EventSource* events
   // The limiter gives each quantum out one late. Running one ahead keeps frame n of the output at time n.
   if (frame_ == 0) render_quantum(events);
   const size_t channels = master_->output().size();
-  while (frames > 0) {
+  for (int input_frame = 0; frames > 0;) {
     if (output_position_ == kQuantumFrames) {
       render_quantum(events);
       output_position_ = 0;
@@ -73,13 +79,15 @@ void Engine::render(float* out, int frames, InputChannel in, EventSource* events
       const float* from = master_->output()[channel].data() + output_position_;
       for (int i = 0; i < count; ++i) out[i * channels + channel] = from[i];
     }
-    for (int i = 0; i < count; ++i)
-      input_quantum_[output_position_ + i] = in.samples != nullptr ? in.samples[i * in.stride] : 0;
-    if (in.samples != nullptr && count < frames) in.samples += count * in.stride;
+    for (int input = 0; input < inputs_.count(); ++input) {
+      for (int i = 0; i < count; ++i)
+        input_quanta_[input][output_position_ + i] = in.at(input_frame + i, input);
+    }
+    input_frame += count;
     out += count * channels;
     frames -= count;
     output_position_ += count;
-    if (output_position_ == kQuantumFrames) input_.write(input_quantum_);
+    if (output_position_ == kQuantumFrames) inputs_.write(input_quanta_);
   }
 }
 
@@ -186,6 +194,7 @@ void Engine::finish_quantum() {
   RenderThreadPool::parallel_for(RenderThreadPool::Level::kInstruments, static_cast<int>(strips_.size()),
                                  [&](int i) { strips_[i]->render_until(frame_, mix_); });
   for (const auto& strip : strips_) {
+    if (mix_observer_ != nullptr) mix_observer_->add_source(strip->tap().name, strip->rendered_quantum());
     strip->add_to_mix(mix_);
     grains += strip->grains();
     busiest_grains_ = std::max(busiest_grains_, strip->grains());
@@ -198,6 +207,11 @@ void Engine::finish_quantum() {
   }
   master_->render_until(frame_, mix_);
   master_->finish(mix_);
+  if (mix_observer_ != nullptr) {
+    if (const std::optional<Bus> burst = master_->take_test_copy())
+      mix_observer_->add_source(output_tap_.name, *burst);
+    mix_observer_->end_quantum(master_->controls());
+  }
   monitor_.push(master_->output());
   for (int channel = 0; channel < std::min(layout_.channels(), layout_.mono_bus_count()); ++channel)
     add_ramped(master_->output()[channel].data(), output_tap_.current.data(), kQuantumFrames, 1, 1);

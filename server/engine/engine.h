@@ -27,6 +27,15 @@ class EventSource {
   virtual void reached(int64_t frame) = 0;
 };
 
+/// Is shown the parts of the mix, for stems. Only an offline render may have one, so it may block and throw.
+class MixObserver {
+ public:
+  virtual ~MixObserver() = default;
+  /// What an instrument has added to the buses in this quantum. The speaker test comes under the name "out".
+  virtual void add_source(const std::string& name, const Bus& buses) = 0;
+  virtual void end_quantum(const OutputStage::Controls& controls) = 0;
+};
+
 /// The sample clock, scheduler and mixer: batches in, audio and state frames out. It reads no clock, and
 /// works in whole quanta whatever is asked of it, so its output is a pure function of its commands.
 class Engine {
@@ -36,16 +45,19 @@ class Engine {
   static constexpr size_t kMaxSnapshots = 1024;
   static constexpr size_t kMaxStrips = 2 * limits::kMaxInstruments;  ///< fading ones included
 
-  Engine(double sample_rate, const Layout& layout, bool has_input, int threads = 1);
+  Engine(double sample_rate, const Layout& layout, int inputs, int threads = 1);
 
   // Any thread
   [[nodiscard]] double sample_rate() const { return sample_rate_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
   RenderThreadPool& thread_pool() { return thread_pool_; }
   Monitor& monitor() { return monitor_; }
-  [[nodiscard]] const LiveInput& input() const { return input_; }
+  [[nodiscard]] const LiveInputs& inputs() const { return inputs_; }
+  /// Whether anything feeds the inputs' ports. It only decides whether clients are warned.
+  [[nodiscard]] bool input_wired() const { return input_wired_; }
+  void set_input_wired(bool wired) { input_wired_ = wired; }
   [[nodiscard]] InstrumentContext context(const Values& values) const {
-    return {sample_rate_, layout_, input_, taps_, overload_limit_, values};
+    return {sample_rate_, layout_, inputs_, taps_, overload_limit_, values};
   }
   [[nodiscard]] const std::shared_ptr<Master>& master() const { return master_; }
   /// The frame at which a command for immediate effect would apply, at the earliest.
@@ -71,10 +83,13 @@ class Engine {
   // The audio thread
   /// Writes the next `frames`, interleaved, and takes as many from `in`. Whatever the block size, instruments
   /// get the input two quanta later.
-  void render(float* out, int frames, InputChannel in = {}, EventSource* events = nullptr);
+  void render(float* out, int frames, InputBuffer in = {}, EventSource* events = nullptr);
   /// Takes in what was posted, and applies what is due at the present frame. `render` does this itself;
   /// it is public for when no thread is rendering.
   void apply_posted();
+
+  /// Call before the first `render`.
+  void observe_mix(MixObserver& observer);
 
   /// Has an engine that has not played start at `frame`, a multiple of the quantum, as if it had been empty
   /// until then. Tests use it to reach large frame counts.
@@ -99,8 +114,10 @@ class Engine {
   double sample_rate_;
   const Layout& layout_;
   Monitor monitor_{layout_};
-  LiveInput input_;
-  Channel input_quantum_;
+  LiveInputs inputs_;
+  Bus input_quanta_;
+  std::atomic<bool> input_wired_ = true;
+  MixObserver* mix_observer_ = nullptr;
   AudioTap output_tap_{"out"};
   TapRegistry taps_{kMaxStrips + 1};
   std::shared_ptr<Master> master_;

@@ -17,9 +17,8 @@ const MasterTable& master_table() {
 Master::Master(const Layout& layout, double sample_rate)
     : Unit(Values(master_table()), sample_rate),
       test_(layout, sample_rate),
-      subwoofers_(layout.subwoofers()),
-      decoder_(layout.make_decoder(sample_rate)),
-      output_(layout.channels()),
+      bus_count_(layout.buses()),
+      stage_(layout, sample_rate),
       limiter_(layout.channels(), sample_rate),
       meters_(layout.channels(), Meter(sample_rate)),
       recent_(MasterTable::kSpectrumFrames) {
@@ -46,43 +45,29 @@ void Master::render(int offset, int frames, Bus& mix) {
   const float to = amplitude_of_db(values_(table_.gain)) * fade_out_gain_;
   const float from = has_rendered() ? amplitude_ : to;
   const float slope = (to - from) / static_cast<float>(frames);
-  for (int i = 0; i < frames; ++i) fader_[offset + i] = from + slope * static_cast<float>(i + 1);
+  for (int i = 0; i < frames; ++i) controls_.fader[offset + i] = from + slope * static_cast<float>(i + 1);
   amplitude_ = to;
-  test_.add_to(mix, offset, frames);
+  if (test_.add_to(mix, test_copy_, offset, frames)) test_copy_sounds_ = true;
 }
 
-void Master::feed_subwoofers(Bus& mix) {
-  const float from = std::exchange(sub_amplitude_, amplitude_of_db(values_(table_.sub_gain)));
-  if (subwoofers_.empty() || (from == 0 && sub_amplitude_ == 0)) return;
-  Channel bass;
-  for (int bus = 0; bus < std::ssize(mix); ++bus) {
-    if (std::count(subwoofers_.begin(), subwoofers_.end(), bus) == 0)
-      add_ramped(mix[bus].data(), bass.data(), kQuantumFrames, 1, 1);
-  }
-  for (Butterworth& filter : crossover_)
-    filter.low_pass(bass.data(), kQuantumFrames, values_(table_.sub_crossover) / sample_rate_);
-  for (const int bus : subwoofers_)
-    add_ramped(bass.data(), mix[bus].data(), kQuantumFrames, from, sub_amplitude_);
+std::optional<Bus> Master::take_test_copy() {
+  if (!std::exchange(test_copy_sounds_, false)) return std::nullopt;
+  return std::exchange(test_copy_, Bus(bus_count_));
 }
 
 void Master::finish(Bus& mix) {
-  feed_subwoofers(mix);
-  if (decoder_) {
-    decoder_->decode(mix, output_);
-  } else {
-    output_.swap(mix);
-  }
-  const Channel fader = fader_;  // a local cannot overlap the bus, so the loop vectorises
-  for (Channel& channel : output_) {
-    for (int i = 0; i < kQuantumFrames; ++i) channel[i] *= fader[i];
-  }
-  limiter_.process(output_, values_.on(table_.limiter));
+  controls_.sub_amplitude_from =
+      std::exchange(controls_.sub_amplitude_to, amplitude_of_db(values_(table_.sub_gain)));
+  controls_.crossover_per_frame = values_(table_.sub_crossover) / sample_rate_;
+  stage_.process(mix, controls_);
+  Bus& output = stage_.output();
+  limiter_.process(output, values_.on(table_.limiter));
 
   float* sum = &recent_[quanta_++ * kQuantumFrames % recent_.size()];
   std::fill_n(sum, kQuantumFrames, 0);
-  for (size_t channel = 0; channel < output_.size(); ++channel) {
-    meters_[channel].add(measure_energy(output_[channel], kQuantumFrames), kQuantumFrames);
-    add_ramped(output_[channel].data(), sum, kQuantumFrames, 1, 1);
+  for (size_t channel = 0; channel < output.size(); ++channel) {
+    meters_[channel].add(measure_energy(output[channel], kQuantumFrames), kQuantumFrames);
+    add_ramped(output[channel].data(), sum, kQuantumFrames, 1, 1);
   }
 }
 

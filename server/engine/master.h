@@ -2,10 +2,10 @@
 
 #include "base/limits.h"
 #include "base/units.h"
-#include "dsp/filter.h"
 #include "dsp/limiter.h"
 #include "dsp/meter.h"
 #include "dsp/spectrum.h"
+#include "engine/output_stage.h"
 #include "engine/test_burst.h"
 #include "engine/unit.h"
 
@@ -37,7 +37,9 @@ class Master : public Unit {
 
   /// Takes a whole quantum in `mix`, and leaves the previous one in `output`: the limiter looks one ahead.
   void finish(Bus& mix);
-  [[nodiscard]] const Bus& output() const { return output_; }
+  [[nodiscard]] const Bus& output() const { return stage_.output(); }
+  /// Those of the last `finish`.
+  [[nodiscard]] const OutputStage::Controls& controls() const { return controls_; }
   const char* act(Action action, std::span<const float> arguments) override;
   uint64_t capture(Stream stream, std::vector<float>& values) override;
 
@@ -46,18 +48,21 @@ class Master : public Unit {
   [[nodiscard]] bool closed() const { return fade_out_gain_ == 0; }
   [[nodiscard]] bool limiting() const { return limiter_.limiting(); }
 
+  // For stems; both allocate
+  void keep_test_copy() { test_copy_.resize(bus_count_); }
+  /// What the speaker test has added to the mix since the last call, if anything.
+  std::optional<Bus> take_test_copy();
+
  private:
   void render(int offset, int frames, Bus& mix) override;
-  void feed_subwoofers(Bus& mix);
 
   const MasterTable& table_ = master_table();
   TestBurst test_;
-  std::vector<int> subwoofers_;
-  std::array<Butterworth, 2> crossover_;
-  float sub_amplitude_ = 0;
-  std::unique_ptr<Decoder> decoder_;
-  Bus output_;
-  Channel fader_;
+  size_t bus_count_;
+  Bus test_copy_;
+  bool test_copy_sounds_ = false;
+  OutputStage stage_;
+  OutputStage::Controls controls_;
   float amplitude_ = 1;
   float fade_out_gain_ = 1;
   bool closing_ = false;

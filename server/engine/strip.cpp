@@ -8,7 +8,7 @@ Strip::Strip(const InstrumentType& type, const std::string& name, const Instrume
     : Unit(context.values, context.sample_rate),
       table_(type.table),
       instrument_(type.make(
-          {sample_rate_, context.layout, context.input, context.taps, context.overload_limit, values_})),
+          {sample_rate_, context.layout, context.inputs, context.taps, context.overload_limit, values_})),
       span_(context.layout.buses()),
       quantum_(span_),
       meter_(sample_rate_),
@@ -80,6 +80,13 @@ void Strip::add_to_mix(Bus& mix) {
     if (sounding_[channel]) add_ramped(quantum_[channel].data(), mix[channel].data(), kQuantumFrames, 1, 1);
   }
   sounding_.reset();
+}
+
+const Bus& Strip::rendered_quantum() {
+  for (size_t channel = 0; channel < quantum_.size(); ++channel) {
+    if (!sounding_[channel]) quantum_[channel].clear();
+  }
+  return quantum_;
 }
 
 uint64_t Strip::capture(Stream stream, std::vector<float>& values) {

@@ -18,6 +18,8 @@ class Strip : public Unit {
   const char* act(Action action, std::span<const float> arguments) override;
   uint64_t capture(Stream stream, std::vector<float>& values) override;
 
+  /// What `add_to_mix` is about to add.
+  const Bus& rendered_quantum();
   /// Adds the quantum that it has rendered to `mix`.
   void add_to_mix(Bus& mix);
 

@@ -35,17 +35,20 @@ float TestBurst::next_sample() {
   return 0.043F * sum * std::clamp(std::min(done, kBurstFraction - done) / kRampFraction, 0.0F, 1.0F);
 }
 
-void TestBurst::add_to(Bus& buses, int offset, int frames) {
+bool TestBurst::add_to(Bus& buses, Bus& copy, int offset, int frames) {
   for (int i = offset; i < offset + frames; ++i) {
     for (; frames_left_ == 0 && next_ <= last_; ++next_) {
       speaker_ = next_;
       if (has_speaker(speaker_)) frames_left_ = slot_frames_;
     }
-    if (frames_left_ == 0) return;
+    if (frames_left_ == 0) return i > offset;
     const float sample = next_sample();
-    const Taps& taps = speakers_[speaker_ - 1];
-    for (int tap = 0; tap < taps.count; ++tap) buses[taps.channel[tap]][i] += sample * taps.gain[tap];
+    speakers_[speaker_ - 1].for_each([&](int bus, float gain) {
+      buses[bus][i] += sample * gain;
+      if (!copy.empty()) copy[bus][i] += sample * gain;
+    });
   }
+  return frames > 0;
 }
 
 }  // namespace weft

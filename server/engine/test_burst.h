@@ -22,7 +22,8 @@ class TestBurst {
   /// The speaker whose turn it is, or 0.
   [[nodiscard]] int speaker() const { return frames_left_ > 0 ? speaker_ : 0; }
 
-  void add_to(Bus& buses, int offset, int frames);
+  /// Also adds to `copy`, unless that is empty. Returns whether it added anything.
+  bool add_to(Bus& buses, Bus& copy, int offset, int frames);
 
  private:
   float next_sample();

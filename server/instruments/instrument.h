@@ -66,7 +66,7 @@ struct InstrumentTable : Table {
 struct InstrumentContext {
   double sample_rate;
   const Layout& layout;
-  const LiveInput& input;
+  const LiveInputs& inputs;
   const TapRegistry& taps;
   const int& overload_limit;  ///< the most grains that it may have while the processor cannot keep up
   const Values& values;

@@ -44,6 +44,12 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
     if (builtin.name == lower.substr(marked ? kPrefix.size() : 0)) return {&format, name, &builtin};
     builtin_names.push_back(builtin.name);
   }
+  for (const AssetFormat::Builtin& builtin : format.unlisted_builtins) {
+    if (builtin.name == lower.substr(marked ? kPrefix.size() : 0)) return {&format, name, &builtin};
+  }
+  if (!format.unlisted_builtins.empty())
+    builtin_names.push_back(format.unlisted_builtins.front().name + " to " +
+                            format.unlisted_builtins.back().name);
   const auto no_builtin = [&] {
     return Refusal(Fault::kFile, "'{}' is no built-in {}; those are {}", name, format.noun,
                    join(builtin_names, ", "));

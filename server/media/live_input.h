@@ -7,8 +7,8 @@
 
 namespace weft {
 
-/// The most recent live input. The ring buffer is stored twice in a row, so that any segment of it is
-/// contiguous in memory. Only the constructor allocates, and only the audio thread uses it.
+/// The most recent sound of one live input. The ring buffer is stored twice in a row, so that any segment of
+/// it is contiguous in memory. Only the constructor allocates, and only the audio thread uses it.
 class LiveInput {
  public:
   static constexpr float kLongestSeconds = 20;
@@ -37,6 +37,26 @@ class LiveInput {
   int64_t frames_;
   int64_t head_ = 0;
   std::vector<float> samples_;
+};
+
+/// All the live inputs. Their heads move together.
+class LiveInputs {
+ public:
+  LiveInputs(double sample_rate, int count) {
+    for (int i = 0; i <= count; ++i) inputs_.emplace_back(sample_rate, i < count);
+  }
+
+  [[nodiscard]] int count() const { return static_cast<int>(inputs_.size()) - 1; }
+  /// Counted from 0. One that is not open is silent.
+  [[nodiscard]] const LiveInput& operator[](int index) const { return inputs_[std::min(index, count())]; }
+  /// Appends a quantum to each.
+  void write(std::span<const Channel> quanta) {
+    for (int i = 0; i < count(); ++i) inputs_[i].write(quanta[i]);
+    inputs_.back().write({});
+  }
+
+ private:
+  std::vector<LiveInput> inputs_;  ///< the last stands in for all that are not open
 };
 
 }  // namespace weft

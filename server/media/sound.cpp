@@ -8,6 +8,7 @@
 
 #include "base/limits.h"
 #include "base/refusal.h"
+#include "base/text.h"
 #include "media/builtin.h"
 #include "media/decoding.h"
 #include "media/memory.h"
@@ -71,7 +72,7 @@ bool is_sound_file(const std::filesystem::path& path) {
 }
 
 std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, double sample_rate,
-                                        int64_t max_frames) {
+                                        int64_t max_frames, std::optional<int> channel) {
   SF_INFO info{};
   const SoundReader file(sf_open(path.c_str(), SFM_READ, &info), sf_close);
   if (!file) {
@@ -83,6 +84,9 @@ std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, doubl
     throw Refusal(Fault::kFile, "its sample rate of {} Hz is outside {} to {}", info.samplerate,
                   kLowestFileRate, kHighestFileRate);
   }
+  if (channel && *channel >= info.channels)
+    throw Refusal(Fault::kFile, "it has {} channel{}, so no channel {}", info.channels,
+                  info.channels == 1 ? "" : "s", *channel + 1);
   const double ratio = sample_rate / info.samplerate;
   const auto check_length = [&](double frames) {
     if (frames <= static_cast<double>(max_frames)) return;
@@ -108,7 +112,8 @@ std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, doubl
   std::vector<float> mono;
   do {
     mono.resize(static_cast<size_t>(sf_readf_float(file.get(), interleaved.data(), kReadBlockFrames)));
-    for (size_t i = 0; i < mono.size(); ++i) mono[i] = mean_of_frame({&interleaved[i * channels], channels});
+    for (size_t i = 0; i < mono.size(); ++i)
+      mono[i] = mean_of_frame({&interleaved[i * channels + channel.value_or(0)], channel ? 1 : channels});
     converter.add(mono);
     const auto frames = static_cast<double>(sound->frames());
     check_length(frames);
@@ -116,6 +121,15 @@ std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, doubl
   } while (!mono.empty());
   if (sound->frames() == 0) throw Refusal(Fault::kFile, "it holds no samples");
   return sound;
+}
+
+std::optional<int> live_input_index(std::string_view name) {
+  std::string bare = lower_case(name);
+  if (bare.starts_with("builtin:")) bare.erase(0, bare.find(':') + 1);
+  if (bare == "input") return 0;
+  const std::vector<AssetFormat::Builtin>& numbered = source_format().unlisted_builtins;
+  const auto found = std::ranges::find(numbered, bare, &AssetFormat::Builtin::name);
+  return found != numbered.end() ? std::optional(static_cast<int>(found - numbered.begin())) : std::nullopt;
 }
 
 const AssetFormat& sound_format() {
@@ -145,11 +159,16 @@ const AssetFormat& tap_source_format() {
 const AssetFormat& source_format() {
   static const AssetFormat format = [] {
     AssetFormat sounds = sound_format();
-    sounds.builtins.push_back({std::string(kLiveInputName), [](double /*sample_rate*/) -> AssetPtr {
-                                 auto input = std::make_shared<Sound>(1);
-                                 input->kind = Sound::Kind::kLive;
-                                 return input;
-                               }});
+    for (int index = 0; index < limits::kMaxInputs; ++index) {
+      const auto make = [index](double /*sample_rate*/) -> AssetPtr {
+        auto input = std::make_shared<Sound>(1);
+        input->kind = Sound::Kind::kLive;
+        input->input_index = index;
+        return input;
+      };
+      if (index == 0) sounds.builtins.push_back({"input", make});
+      sounds.unlisted_builtins.push_back({fmt::format("input:{}", index + 1), make});
+    }
     return sounds;
   }();
   return format;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -29,11 +30,12 @@ class Sound : public Asset {
   enum class Kind {
     kRecorded,
     kNoise,  ///< white noise, which an instrument may replace with its own endless noise
-    kLive,   ///< a placeholder for the live input, with no samples of its own
+    kLive,   ///< a placeholder for the live input `input_index`, with no samples of its own
     kTap,    ///< a placeholder for the AudioTap called `name`
   };
   Kind kind = Kind::kRecorded;
   std::string name;
+  int input_index = 0;  ///< from 0
 
  private:
   std::vector<float> padded_;
@@ -42,15 +44,19 @@ class Sound : public Asset {
 /// Whether libsndfile can open it.
 bool is_sound_file(const std::filesystem::path& path);
 
-/// The mean of the file's channels at `sample_rate`, with non-finite samples silenced. Throws Refusal.
+/// The file at `sample_rate`, with non-finite samples silenced: one `channel`, counted from 0, or the mean of
+/// all. Throws Refusal.
 std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, double sample_rate,
-                                        int64_t max_frames);
+                                        int64_t max_frames, std::optional<int> channel = {});
 
 const AssetFormat& sound_format();
-/// A sound, or `input`.
+/// A sound, or a live input: `input`, or `input:N`.
 const AssetFormat& source_format();
 /// A sound, `input`, `out`, or an instrument's name.
 const AssetFormat& tap_source_format();
-constexpr std::string_view kLiveInputName = "input";
+
+/// The live input that a source's name stands for, from 0: `input` and `input:1` are the first. Nothing for
+/// any other name.
+std::optional<int> live_input_index(std::string_view name);
 
 }  // namespace weft

@@ -26,7 +26,8 @@ struct ChildOptions {
 
 /// Starts this program again as a child process, which inherits no descriptors but the standard ones and
 /// those in `options`. The caller must reap it.
-/// Thread-safe: no; call it on the thread that opens the sockets. Real-time safe: no.
+/// Thread-safe: no. Where only POSIX is at hand, a socket that another thread opens meanwhile may be
+/// inherited. Real-time safe: no.
 std::optional<pid_t> spawn_self(const ChildOptions& options);
 
 /// Makes the calling process end when its parent does, even if its main thread hangs.

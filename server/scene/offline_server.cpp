@@ -2,9 +2,9 @@
 
 namespace weft {
 
-OfflineServer::OfflineServer(const Scene& scene, bool has_input)
+OfflineServer::OfflineServer(const Scene& scene, int inputs)
     : layout(layout_of(scene.settings)),
-      engine(scene.settings.rate.value_or(limits::kDefaultSampleRate), *layout, has_input,
+      engine(scene.settings.rate.value_or(limits::kDefaultSampleRate), *layout, inputs,
              scene.settings.threads.value_or(1)),
       controller(engine, *this, control_options_of(scene.settings), Now{}) {
   scenes.play(scene);

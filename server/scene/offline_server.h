@@ -10,7 +10,7 @@ namespace weft {
 class OfflineServer : private AudioHost {
  public:
   /// Throws Refusal.
-  explicit OfflineServer(const Scene& scene, bool has_input = false);
+  explicit OfflineServer(const Scene& scene, int inputs = 0);
 
   std::unique_ptr<Layout> layout;
   Engine engine;

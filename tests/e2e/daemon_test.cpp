@@ -3,6 +3,7 @@
 #include "support/checks.h"
 #include "support/process.h"
 #include "support/socket.h"
+#include "support/sound_systems.h"
 
 namespace weft::test {
 

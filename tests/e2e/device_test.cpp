@@ -3,16 +3,14 @@
 #include <sys/un.h>
 
 #include <csignal>
-#include <set>
 
 #include "support/checks.h"
 #include "support/process.h"
 #include "support/socket.h"
+#include "support/sound_systems.h"
 
 namespace weft::test {
 namespace {
-
-constexpr const char* kOnePartial = "[voter]\ncolours = 1\n";
 
 /// What JACK itself hears.
 double hz_on(const Jack& jack, int rate = kRate) {
@@ -24,10 +22,6 @@ double hz_on(const Jack& jack, int rate = kRate) {
 }
 
 std::string next_notice(Socket& client) { return line_of(client.until("/notice").back()); }
-
-pid_t driver_of(const Process& server) {
-  return std::stoi(contents(fmt::format("/proc/{0}/task/{0}/children", server.id())));
-}
 
 }  // namespace
 
@@ -80,7 +74,7 @@ TEST_CASE("device: with none named and none there, the first that comes is taken
 
 TEST_CASE("device: what cannot be done is refused at once, and leaves no dead client in JACK") {
   for (const auto& [options, cause] :
-       {std::pair<Words, std::string>{{"--layout", "ring8"}, "has 2 outputs"},
+       {std::pair<Words, std::string>{{"--outputs", "1-3"}, "names 3 outputs, but the layout has 2"},
         {{"--rate", "96000"}, "its own rate is 48000"},
         {{"--record", "/nonexistent/take.wav"}, "cannot record to take.wav"}}) {
     Jack jack;
@@ -96,61 +90,26 @@ TEST_CASE("device: what cannot be done is refused at once, and leaves no dead cl
 
 TEST_CASE("device: one that comes later and cannot do what is asked is reported, and the server goes on") {
   Jack jack(0);
-  const Server server({"--device", "JACK", "--layout", "ring8"}, jack.environment());
+  const Server server({"--device", "JACK", "--rate", "96000"}, jack.environment());
   Socket client(server.port, Socket::Transport::kSlip);
   client.await_playing(0.1);
   jack.start();
-  CHECK(next_notice(client) == Has{"has 2 outputs, and the layout needs 8"});
+  CHECK(next_notice(client) == Has{"cannot run at 96000 Hz; its own rate is 48000"});
   CHECK(client.ask("/server/status") == Has{"device null"});
   client.await_playing(0.1);
-}
-
-TEST_CASE("device: a driver that hangs is replaced, holds no shutdown up, and does not outlive the server") {
-  const Jack jack;
-  Folder folder;
-  Server server({folder.write("tone.toml", kOnePartial), "--device", "JACK"}, jack.environment());
-  Socket(server.port).await_playing(0.1);
-  kill(driver_of(server), SIGSTOP);
-  REQUIRE(server.await_output("has gone"));
-  REQUIRE(server.await_output("is playing"));
-  const pid_t driver = driver_of(server);
-  kill(driver, SIGSTOP);
-  CHECK(server.stop(SIGTERM) == 0);
-  CHECK(eventually([&] { return !fs::exists(fmt::format("/proc/{}/exe", driver)); }));
 }
 
 TEST_CASE("device: the audio thread has real-time priority, or one line says how to allow it") {
   const Jack jack;
   const Server server({"--device", "JACK"}, jack.environment());
-  bool real_time = false;
-  for (const fs::path& task : files_in(fmt::format("/proc/{}/task", server.id()))) {
-#ifndef WEFT_PLATFORM_PORTABLE  // POSIX cannot name threads, so there any of them may be the audio thread
-    if (contents(task / "comm") != "weft-audio\n") continue;
-#endif
-    real_time = real_time || sched_getscheduler(std::stoi(task.filename())) == SCHED_FIFO;
-  }
-  CHECK(real_time != (server.output() == Has{"real-time priority"}));
-}
-
-TEST_CASE("device: the driver holds none of the server's sockets, and ends when the server is killed") {
-  const Jack jack;
-  Server server({"--device", "JACK"}, jack.environment());
-  Socket(server.port).await_playing(0.1);
-  const pid_t driver = driver_of(server);
-  const auto sockets_of = [](pid_t process) {
-    std::set<std::string> sockets;
-    std::error_code closed_meanwhile;
-    for (const fs::path& link : files_in(fmt::format("/proc/{}/fd", process))) {
-      const std::string target = fs::read_symlink(link, closed_meanwhile);
-      if (target.starts_with("socket:")) sockets.insert(target);
-    }
-    return sockets;
+  const auto is_real_time = [&] {
+    // POSIX cannot name threads, so in the portable build any of them may be the audio thread.
+    const std::vector<pid_t> named = threads_named(server, "weft-audio");
+    return std::ranges::any_of(named.empty() ? threads_named(server, "") : named, [](pid_t thread) {
+      return (sched_getscheduler(thread) & ~SCHED_RESET_ON_FORK) == SCHED_FIFO;
+    });
   };
-  const std::set<std::string> server_sockets = sockets_of(server.id());
-  REQUIRE(!server_sockets.empty());
-  for (const std::string& socket : sockets_of(driver)) CHECK(!server_sockets.contains(socket));
-  server.stop(SIGKILL);
-  CHECK(eventually([&] { return !fs::exists(fmt::format("/proc/{}/exe", driver)); }));
+  CHECK(eventually([&] { return is_real_time() != (server.output() == Has{"real-time priority"}); }));
 }
 
 #ifdef WEFT_HAS_SYSTEMD

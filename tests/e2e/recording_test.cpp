@@ -5,6 +5,7 @@
 #include "device/sound_writer.h"
 #include "support/process.h"
 #include "support/socket.h"
+#include "support/sound_systems.h"
 
 namespace weft::test {
 
@@ -111,6 +112,22 @@ TEST_CASE("input: in a render a file stands in for it at any block size") {
   }
   CHECK(strongest_hz(read_sound(folder / "100.wav")[0]) == Near{300, 5});
   CHECK((contents(folder / "100.wav") == contents(folder / "1024.wav")));
+}
+
+TEST_CASE("input: in a render each channel of the file stands in for one of several") {
+  Folder folder;
+  Take voices;
+  voices.assign({sine(300, 1), sine(700, 1)});
+  const auto render = [&](const std::string& inputs) {
+    return run(program(
+        "weftd",
+        {"render", folder.write("ears.toml", "[fern]\nsample = 'input:2'\ninput_length = 0.2\ndensity = 10"),
+         "--input", folder.write_sound("voices.wav", voices), "--inputs", inputs, "--seconds", "1", "--out",
+         folder / "out.wav"}));
+  };
+  CHECK(render("2").status == 0);
+  CHECK(strongest_hz(read_sound(folder / "out.wav")[0]) == Near{700, 10});
+  CHECK(render("3").output == Has{"it has 2 channels, so no channel 3"});
 }
 
 }  // namespace weft::test

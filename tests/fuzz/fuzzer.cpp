@@ -64,7 +64,7 @@ struct Bench : AudioHost {
   }
 
   std::unique_ptr<Layout> layout = make_layout("stereo");
-  Engine engine{limits::kMinSampleRate, *layout, false};
+  Engine engine{limits::kMinSampleRate, *layout, 0};
   Controller controller{engine, *this, {}, {}};
 };
 

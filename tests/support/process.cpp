@@ -2,10 +2,7 @@
 
 #include <fcntl.h>
 #include <spawn.h>
-#include <sys/file.h>
 #include <sys/resource.h>
-#include <sys/socket.h>
-#include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -38,6 +35,9 @@ Words isolating_command(Folder& folder) {
           "--unset=WATCHDOG_PID",
           "--unset=JACK_PROMISCUOUS_SERVER",
           "--unset=JACK_START_SERVER",
+          "--unset=PIPEWIRE_NODE",
+          "--unset=PIPEWIRE_LATENCY",
+          "--unset=PIPEWIRE_PROPS",
           "WEFT_KEY=",
           "DBUS_SYSTEM_BUS_ADDRESS=unix:path=/nonexistent",
           "DBUS_SESSION_BUS_ADDRESS=unix:path=/nonexistent",
@@ -47,15 +47,6 @@ Words isolating_command(Folder& folder) {
           "JACK_DEFAULT_SERVER=weft-test-absent",
           "JACK_NO_START_SERVER=1",
           "JACK_NO_AUDIO_RESERVATION=1"};
-}
-
-bool listens_at(const std::string& path) {
-  const int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-  sockaddr_un address{AF_UNIX};
-  path.copy(address.sun_path, sizeof address.sun_path - 1);
-  const bool listens = connect(probe, reinterpret_cast<sockaddr*>(&address), sizeof address) == 0;
-  close(probe);
-  return listens;
 }
 
 }  // namespace
@@ -159,26 +150,6 @@ Server::~Server() {
 Outcome Server::control(Words arguments) const {
   arguments.insert(arguments.begin(), {"--port", std::to_string(port), "--timeout", "30"});
   return run(program("weftctl", arguments));
-}
-
-Jack::Jack(int rate)
-    : turn_(open("/dev/shm", O_RDONLY | O_CLOEXEC)), name_(fmt::format("weft-test-{}", getpid())) {
-  REQUIRE(flock(turn_, LOCK_EX) == 0);
-  if (rate != 0) start(rate);
-}
-
-void Jack::start(int rate) {
-  daemon_.emplace(
-      Words{"jackd", "--no-realtime", "-n", name_, "-d", "dummy", "-r", std::to_string(rate), "-p", "1024"});
-  // Not with jack_wait: if one client leaves just as another joins, libjack may leave the newcomer unable to
-  // wake the next client, and a recording of it would never end.
-  const std::string socket_path = fmt::format("/dev/shm/jack_{}_{}_0", name_, getuid());
-  REQUIRE_MESSAGE(eventually([&] { return listens_at(socket_path); }), log());
-}
-
-Jack::~Jack() {
-  if (daemon_) stop(SIGTERM);
-  close(turn_);
 }
 
 }  // namespace weft::test

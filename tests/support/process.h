@@ -70,22 +70,4 @@ class Server : public Process {
   int http_port = 0;
 };
 
-/// `jackd -d dummy`, under a name of its own. It waits until no other test has one: JACK names a client's
-/// socket after the client alone, so two of one name that open at once collide, even on different servers.
-class Jack {
- public:
-  /// It is not started if `rate` is 0.
-  explicit Jack(int rate = kRate);
-  ~Jack();
-  void start(int rate = kRate);
-  void stop(int signal) { daemon_->stop(signal); }
-  [[nodiscard]] Words environment() const { return {"JACK_DEFAULT_SERVER=" + name_}; }
-  [[nodiscard]] std::string log() const { return daemon_->output(); }
-
- private:
-  int turn_;  ///< a locked descriptor
-  std::string name_;
-  std::optional<Process> daemon_;
-};
-
 }  // namespace weft::test

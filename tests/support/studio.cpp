@@ -26,7 +26,8 @@ bool Caller::send(osc::ByteView packet) {
 
 Studio::Studio(const std::string& scene) : Studio(parse_scene(scene, "scene", ".")) {}
 
-Studio::Studio(const Scene& scene) : offline(with_media(scene, files), scene.settings.input.has_value()) {
+Studio::Studio(const Scene& scene)
+    : offline(with_media(scene, files), scene.settings.input ? scene.settings.inputs.value_or(1) : 0) {
   offline.controller.observe_clock(0, now().wall);
 }
 
@@ -57,7 +58,9 @@ Take Studio::render(double seconds) {
   for (int done = 0; done < frames; done += kBlockFrames) {
     offline.controller.poll(now());
     const int count = std::min(kBlockFrames, frames - done);
-    const InputChannel in{rendered_ + count <= input.size() ? &input[rendered_] : nullptr};
+    const int inputs = offline.engine.inputs().count();
+    const bool fed = inputs > 0 && (rendered_ + count) * inputs <= input.size();
+    const InputBuffer in{fed ? &input[rendered_ * inputs] : nullptr, inputs};
     rendered_ += count;
     {
       const Audit audit;

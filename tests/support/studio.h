@@ -68,7 +68,7 @@ class Studio {
 
   Folder files;
   OfflineServer offline;
-  Signal input;  ///< from frame 0, for a scene with an `input` key
+  Signal input;  ///< interleaved, from frame 0, for a scene with an `input` key
   bool expects_non_finite = false;
   CallerPtr caller = std::make_shared<Caller>();
 

@@ -67,4 +67,27 @@ TEST_CASE("quality: with sinc, grains that are pitched far up do not alias, from
   }
 }
 
+TEST_CASE(
+    "input: each of several reaches the instruments that name it, and one that is not open is called "
+    "silent") {
+  const std::array tones = {sine(300, 1), sine(500, 1), sine(900, 1)};
+  for (const std::string keys : {"[fern]\ninput_length = 0.1\npitch = [1, 1]\ndensity = 20\nsample",
+                                 "[string]\nq = 1\nbreeze = 2\nfrequency = [200, 1200]\nsource"}) {
+    for (const auto& item : std::map<std::string, double>{
+             {"input", 300}, {"input:1", 300}, {"Input:2", 500}, {"builtin:input:3", 900}}) {
+      Studio studio(fmt::format("layout = 'mono'\ninput = 'mics'\ninputs = 3\n{} = '{}'", keys, item.first));
+      for (size_t i = 0; i < tones[0].size(); ++i)
+        studio.input.insert(studio.input.end(), {tones[0][i], tones[1][i], tones[2][i]});
+      CHECK_MESSAGE(strongest_hz(studio.listen(0.6)) == Near{item.second, 25}, (keys + item.first));
+    }
+  }
+  Studio studio("input = 'mics'\ninputs = 2\n[fern]\n[washi]\nsource = 'input:2'\nfrequency = 0");
+  for (size_t i = 0; i < tones[0].size(); ++i) studio.input.insert(studio.input.end(), {0, tones[2][i]});
+  CHECK(studio.ask("/fern/sample input:3") ==
+        Has{"`input:3` is silent, as the server was started with 2 inputs"});
+  CHECK(total_rms(studio.render(0.3)) == 0);
+  CHECK(studio.frame("/washi/state/intensity")[0] == Near{-6, 2});
+  CHECK(studio.ask("/fern/sample input:33") == Has{"input:1 to input:32"});
+}
+
 }  // namespace weft::test

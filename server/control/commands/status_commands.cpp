@@ -34,6 +34,8 @@ void write_status(osc::Writer& reply, const StatusSources& server) {
   measure("uptime", server.clock.uptime_seconds());
   reply.text("version").text(WEFT_VERSION);
   reply.text("vectors").text(vector_instruction_set());
+  measure("latency", audio.latency_seconds * 1000);
+  count("block", audio.block_frames);
 }
 
 }  // namespace

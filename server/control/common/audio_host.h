@@ -10,6 +10,8 @@ struct AudioStatus {
   std::string device;
   double load = 0;  ///< the share of real time that rendering takes
   uint64_t xruns = 0;
+  double latency_seconds = 0;  ///< of the output
+  int block_frames = 0;        ///< that the device asks for at a time
 };
 
 /// Whatever runs the engine, a sound device or an offline render, as the control layer sees it.

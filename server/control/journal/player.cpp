@@ -149,8 +149,8 @@ AssetPtr JournalPlayer::load(const Entry& entry, Arguments arguments) {
     source = media_.find(format, name, Trust::kLocal);
     changed = source.stamp.substr(0, source.stamp.find(' ')) != stamp.substr(0, stamp.find(' '));
   }
-  const bool input_missing =
-      source.builtin != nullptr && source.builtin->name == kLiveInputName && !engine_.input().connected();
+  const std::optional<int> input = source.builtin != nullptr ? live_input_index(source.name) : std::nullopt;
+  const bool input_missing = input && *input >= engine_.inputs().count();
   if ((changed || input_missing) && warned_files_.insert(name).second) {
     spdlog::warn("'{}' {}", printable(name, 200),
                  input_missing ? "is not in the journal; give its sound with --input"

@@ -23,6 +23,17 @@ const osc::Argument& only_name(const Entry& entry, Arguments arguments) {
                 arguments.size());
 }
 
+/// Empty if nothing is known against it.
+std::string why_input_is_silent(const Engine& engine, int index) {
+  const int open = engine.inputs().count();
+  const std::string name = index == 0 ? "input" : fmt::format("input:{}", index + 1);
+  if (open == 0) return fmt::format("no input is open, so `{}` is silent; see --input", name);
+  if (index >= open)
+    return fmt::format("`{}` is silent, as the server was started with {} input{}; see --inputs", name, open,
+                       open == 1 ? "" : "s");
+  return engine.input_wired() ? "" : fmt::format("`{}` is silent until its port is wired; see --input", name);
+}
+
 }  // namespace
 
 void Planner::plan_message(const osc::Message& message) {
@@ -91,9 +102,8 @@ LoadFile Planner::plan_load(const Target& target, Arguments arguments) const {
   const std::string name = file_argument(entry, only_name(entry, arguments));
   LoadFile load{target, std::make_unique<MediaSource>(
                             context_.files_.find_media(*client_, *entry.fields[0].format, name))};
-  const bool live = load.source->builtin != nullptr && load.source->builtin->name == kLiveInputName;
-  if (live && !context_.engine_.input().connected())
-    load.notice = "no input is open, so `input` is silent; see --input";
+  if (const auto input = load.source->builtin != nullptr ? live_input_index(name) : std::nullopt)
+    load.notice = why_input_is_silent(context_.engine_, *input);
   return load;
 }
 

@@ -110,6 +110,12 @@ class SceneReader {
                    {"device", [&] { settings.device = toml_text(key, node); }},
                    {"input", [&] { settings.input = toml_text(key, node); }},
                    {"input_channel", [&] { settings.input_channel = whole(ranges::kInputChannel); }},
+                   {"inputs", [&] { settings.inputs = whole(ranges::kInputs); }},
+                   {"outputs", [&] { settings.outputs = outputs_text(node); }},
+                   {"connect", [&] { settings.connect = parse_connect(toml_text(key, node)); }},
+                   {"client_name", [&] { settings.client_name = toml_text(key, node); }},
+                   {"latency", [&] { settings.latency = number(key, node, ranges::kLatency); }},
+                   {"align", [&] { settings.align = toml_flag(key, node); }},
                    {"media_memory", [&] { settings.media_memory = whole(ranges::kMediaMemory); }},
                    {"layout", [&] { read_layout(node); }},
                    {"state_dir", [&] { settings.state_dir = folder_ / toml_text(key, node); }},
@@ -134,6 +140,16 @@ class SceneReader {
     scene_.settings.layout = is_layout_file(name) && std::filesystem::exists(folder_ / name, error)
                                  ? (folder_ / name).string()
                                  : name;
+  }
+
+  /// As `--outputs` has it, from such a text, a number, or a list of either.
+  static std::string outputs_text(const toml::node& node) {
+    std::vector<osc::Argument> items;
+    append_arguments(node, items);
+    std::vector<std::string> words(items.size());
+    std::ranges::transform(items, words.begin(),
+                           [](const osc::Argument& item) { return name_argument(item, "an output"); });
+    return join(words, ",");
   }
 
   /// One text, or a list of them.
@@ -297,7 +313,7 @@ bool Scene::uses_live_input() const {
   return std::ranges::any_of(instrument_lines, [](const Line& line) {
     const std::vector<osc::Argument>& arguments = line.message.arguments;
     const auto* word = arguments.size() == 1 ? std::get_if<std::string>(arguments.data()) : nullptr;
-    return word != nullptr && (lower_case(*word) == kLiveInputName || lower_case(*word) == "builtin:input");
+    return word != nullptr && live_input_index(*word);
   });
 }
 

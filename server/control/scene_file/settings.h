@@ -11,11 +11,11 @@ namespace weft {
 
 /// Server options, from a scene or from the command line.
 struct Settings {
-  std::optional<int> port, http_port, rate, block, threads, input_channel, media_memory;
+  std::optional<int> port, http_port, rate, block, threads, input_channel, inputs, media_memory;
   std::optional<int64_t> seed;
-  std::optional<double> lease;
-  std::optional<bool> open, http;
-  std::optional<std::string> listen, device, input, layout;
+  std::optional<double> lease, latency;
+  std::optional<bool> open, http, connect, align;
+  std::optional<std::string> listen, device, input, layout, outputs, client_name;
   std::optional<std::filesystem::path> state_dir, key_file;
   std::vector<std::string> allow, allow_origin, http_host;
   std::vector<std::filesystem::path> media;
@@ -39,6 +39,11 @@ constexpr SettingRange kSeed{0, 0x1p53};
 constexpr SettingRange kMediaMemory{1, 1 << 20};
 constexpr SettingRange kLease{0.1, 86400};
 constexpr SettingRange kInputChannel{1, limits::kMaxChannels};
+constexpr SettingRange kInputs{1, limits::kMaxInputs};
+constexpr SettingRange kLatency{0.1, 2000};
 }  // namespace setting_ranges
+
+/// True for "auto" and false for "none". Throws Refusal.
+bool parse_connect(const std::string& word);
 
 }  // namespace weft

@@ -17,6 +17,7 @@ constexpr double kStepConfirmSeconds = 0.5;
 /// An offset within the tolerance is left alone. The rest is slewed away with this time constant.
 constexpr double kToleranceSeconds = 0.001;
 constexpr double kSlewSeconds = 120;
+constexpr double kExactToleranceSeconds = 0.0005;
 /// After this many windows with no bundle, there is no rhythm to disturb, and the map may jump.
 constexpr int kIdleWindows = 15;
 
@@ -49,10 +50,11 @@ void ClockMap::restart_from(const Observation& observation) {
   running_ = true;
 }
 
-void ClockMap::observe(int64_t frame, osc::TimeTag time) {
+void ClockMap::observe(int64_t frame, osc::TimeTag time, bool exact) {
   const Observation observation{frame, time};
   const double late = lateness(observation);
   if (late < kStepSeconds) last_on_time_ = time;
+  if (exact && std::abs(late) > kExactToleranceSeconds) return restart_from(observation);
   if (!running_ || late < -kStepSeconds || time.seconds_since(last_on_time_) > kStepConfirmSeconds) {
     return restart_from(observation);
   }

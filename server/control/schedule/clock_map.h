@@ -17,8 +17,10 @@ class ClockMap {
  public:
   explicit ClockMap(double sample_rate) : sample_rate_(sample_rate) {}
 
-  /// The device asked for `frame` at `time`.
-  void observe(int64_t frame, osc::TimeTag time);
+  /// The device asked for `frame` at `time`. An `exact` time is the sound server's own, with no lateness in
+  /// it. The map then keeps within half a millisecond of it, even at the cost of an interval between two
+  /// bundles.
+  void observe(int64_t frame, osc::TimeTag time, bool exact = false);
   [[nodiscard]] bool running() const { return running_; }
 
   /// Only while `running`.

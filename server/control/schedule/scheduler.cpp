@@ -91,10 +91,10 @@ void Scheduler::advance_schedule() {
   const double now = clock_.schedule_seconds();
   while (!awaiting_load_.empty() && awaiting_load_.begin()->first < now + kLoadAheadSeconds)
     start_load(take_first(awaiting_load_));
-  const double horizon = now + kPostAheadSeconds + 2 * longest_callback_seconds_;
+  const double horizon = now + kPostAheadSeconds + 2 * longest_callback_seconds_ + output_delay_seconds_;
   while (clock_map_.running() && !schedule_.empty() && schedule_.begin()->first < horizon) {
     TransactionPtr transaction = take_first(schedule_);
-    transaction->frame = clock_map_.frame_at(transaction->time);
+    transaction->frame = clock_map_.frame_at(transaction->time.plus(-output_delay_seconds_));
     post(std::move(transaction));
   }
 }
@@ -206,12 +206,12 @@ void Scheduler::abandon(TransactionPtr transaction) {
   }
 }
 
-void Scheduler::observe_clock(int64_t frame, osc::TimeTag time) {
+void Scheduler::observe_clock(int64_t frame, osc::TimeTag time, bool exact) {
   const auto frames =
       std::min<int64_t>(frame - std::exchange(observed_frame_, frame), limits::kMaxBlockFrames);
   longest_callback_seconds_ =
       std::max(longest_callback_seconds_, static_cast<double>(frames) / engine_.sample_rate());
-  clock_map_.observe(frame, time);
+  clock_map_.observe(frame, time, exact);
 }
 
 bool Scheduler::has_immediate_work() const {

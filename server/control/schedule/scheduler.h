@@ -32,8 +32,10 @@ class Scheduler {
   /// Drops every timed transaction that the engine does not have yet.
   void clear_schedule();
 
-  /// The device asked for `frame` at `time`.
-  void observe_clock(int64_t frame, osc::TimeTag time);
+  /// See ClockMap::observe.
+  void observe_clock(int64_t frame, osc::TimeTag time, bool exact);
+  /// Applies timed transactions this much before their timetags, so that they are heard on time.
+  void set_output_delay(double seconds) { output_delay_seconds_ = seconds; }
   [[nodiscard]] double clock_drift() const { return clock_map_.drift(); }
 
   void poll();
@@ -69,6 +71,7 @@ class Scheduler {
   ServerCounters& counters_;
   ClockMap clock_map_;
   int64_t observed_frame_ = 0;
+  double output_delay_seconds_ = 0;
   double longest_callback_seconds_ = 0;
 
   // By schedule seconds

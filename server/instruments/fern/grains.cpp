@@ -64,8 +64,8 @@ void Grains::start(Point position, int point, int delay_frames) {
   const GrainRequest request{position.x, length_ms * context_.sample_rate / 1000, ratio};
   const int32_t frames =
       sound.kind == Sound::Kind::kLive
-          ? point_grain_at_input(context_.input, values(table_.input_length) * context_.sample_rate, request,
-                                 grain)
+          ? point_grain_at_input(context_.inputs[sound.input_index],
+                                 values(table_.input_length) * context_.sample_rate, request, grain)
           : point_grain_at_sound(sound, request, grain);
   if (frames == 0) return;
   const WindowRamps ramps = kWindowRamps[values.count(table_.window)];

@@ -37,7 +37,7 @@ struct FernTable : InstrumentTable {
   Param maps = param("maps", counts(1, Ifs::kMaxMaps), {4}, "Maps in use.");
   std::array<MapParams, Ifs::kMaxMaps> map = add_maps();
   Param mode = choice("mode", "sample noise", "Points are grains of a sample, or bands of noise.");
-  Param sample = file("sample", source_format(), "builtin:bells", "The sound that grains come from, or `input`. x is the place in it.");
+  Param sample = file("sample", source_format(), "builtin:bells", "The sound that grains come from, or a live input: `input` or `input:N`. x is the place in it.");
   Param input_length = param("input_length", reals(0, LiveInput::kLongestSeconds, "s"), {4}, "With `input`, how far back the lowest x reaches. The highest is the newest sound.");
   Param density = param("density", reals(0, 100000, "Hz"), {60}, "Grains a second, taken from the points in turn.");
   Param jitter = param("jitter", reals(0, 1), {0}, "Delays each grain at random, by up to this share of the time between grains.");

@@ -64,7 +64,8 @@ const float* FilterBank::next_input(int frames) {
   if (sound.kind == Sound::Kind::kNoise) return nullptr;
   // The input's write head is at least a quantum behind the start of the current quantum, so reading two
   // quanta back is always safe.
-  if (sound.kind == Sound::Kind::kLive) return context_.input.from(frame_ - 2 * kQuantumFrames);
+  if (sound.kind == Sound::Kind::kLive)
+    return context_.inputs[sound.input_index].from(frame_ - 2 * kQuantumFrames);
   const auto fade_frames = static_cast<float>(kLoopFadeSeconds * context_.sample_rate);
   for (int i = 0; i < frames; ++i, ++loop_frame_) {
     if (loop_frame_ >= sound.frames()) loop_frame_ = 0;
@@ -85,8 +86,8 @@ void FilterBank::render(std::span<const double> shape, Channel* out, int frames)
   }
   // Align the read position with the live input. Spans are contiguous, so this changes it only the first
   // time.
-  frame_ = std::clamp(frame_, context_.input.head() + kQuantumFrames,
-                      context_.input.head() + 2 * kQuantumFrames - frames);
+  frame_ = std::clamp(frame_, context_.inputs[0].head() + kQuantumFrames,
+                      context_.inputs[0].head() + 2 * kQuantumFrames - frames);
   const float* input = next_input(frames);
   frame_ += frames;
   if (out == nullptr) return;

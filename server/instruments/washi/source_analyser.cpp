@@ -37,8 +37,8 @@ float SourceAnalyser::analyse() {
   const Values& values = context_.values;
   const Sound& source = *values.asset<Sound>(table_.source);
   if (source.kind == Sound::Kind::kLive) {
-    spectrum_ = spectrum_analyser_.analyse(
-        {context_.input.from(context_.input.head() - AudioTap::kFrames), AudioTap::kFrames});
+    const LiveInput& input = context_.inputs[source.input_index];
+    spectrum_ = spectrum_analyser_.analyse({input.from(input.head() - AudioTap::kFrames), AudioTap::kFrames});
   } else {
     const AudioTap* found_tap = source.kind == Sound::Kind::kTap ? context_.taps.find(source.name) : nullptr;
     const AudioTap& tap = found_tap != nullptr ? *found_tap : playback_tap_;

@@ -22,16 +22,24 @@ void lower_thread_priority() {
   setpriority(PRIO_PROCESS, static_cast<id_t>(gettid()), kNiceness);
 }
 
-bool raise_thread_priority(pthread_t thread) {
-  constexpr rlim_t kPriority = 40;  // below the kernel's interrupt threads
-  int policy = 0;
+ThreadId current_thread() { return {pthread_self(), gettid()}; }
+
+// These ask the kernel, because pthreads caches a priority, and does not learn of one that rtkit has set.
+int real_time_priority(ThreadId thread) {
   sched_param parameters{};
-  if (pthread_getschedparam(thread, &policy, &parameters) == 0 && parameters.sched_priority > 0) return true;
+  return sched_getparam(static_cast<pid_t>(thread.kernel_id), &parameters) == 0 ? parameters.sched_priority
+                                                                                : 0;
+}
+
+bool raise_thread_priority(ThreadId thread, int priority) {
+  const auto set = [&](int value) {
+    const sched_param parameters{value};
+    return value > 0 && sched_setscheduler(static_cast<pid_t>(thread.kernel_id),
+                                           SCHED_FIFO | SCHED_RESET_ON_FORK, &parameters) == 0;
+  };
   rlimit limit{};
   getrlimit(RLIMIT_RTPRIO, &limit);
-  parameters.sched_priority =
-      static_cast<int>(limit.rlim_cur > 0 ? std::min(limit.rlim_cur, kPriority) : kPriority);
-  return pthread_setschedparam(thread, SCHED_FIFO, &parameters) == 0;
+  return set(priority) || set(static_cast<int>(std::min<rlim_t>(limit.rlim_cur, priority)));
 }
 
 int usable_processors() {

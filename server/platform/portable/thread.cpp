@@ -20,6 +20,8 @@ void set_thread_name([[maybe_unused]] const char* name) {
 #endif
 }
 
+ThreadId current_thread() { return {pthread_self(), 0}; }
+
 void lower_thread_priority() {
   sched_param parameters{};
   parameters.sched_priority = sched_get_priority_min(SCHED_OTHER);
@@ -29,16 +31,18 @@ void lower_thread_priority() {
 #ifdef __APPLE__
 // Real-time threads on macOS have a time-constraint policy, which POSIX can neither read nor set. Giving
 // SCHED_FIFO to CoreAudio's own thread would demote it.
-bool raise_thread_priority(pthread_t thread) {
-  const mach_port_t port = pthread_mach_thread_np(thread);
+int real_time_priority(ThreadId thread) {
   thread_time_constraint_policy_data_t policy{};
-  auto* const words = reinterpret_cast<thread_policy_t>(&policy);
   mach_msg_type_number_t count = THREAD_TIME_CONSTRAINT_POLICY_COUNT;
   boolean_t is_default = 0;
-  if (thread_policy_get(port, THREAD_TIME_CONSTRAINT_POLICY, words, &count, &is_default) == KERN_SUCCESS &&
-      is_default == 0)
-    return true;
+  const kern_return_t result =
+      thread_policy_get(pthread_mach_thread_np(thread.handle), THREAD_TIME_CONSTRAINT_POLICY,
+                        reinterpret_cast<thread_policy_t>(&policy), &count, &is_default);
+  return result == KERN_SUCCESS && is_default == 0 ? 1 : 0;
+}
 
+bool raise_thread_priority(ThreadId thread, int /*priority*/) {
+  thread_time_constraint_policy_data_t policy{};
   mach_timebase_info_data_t timebase{};
   mach_timebase_info(&timebase);
   const double ticks_per_ms = 1e6 * timebase.denom / timebase.numer;
@@ -46,19 +50,22 @@ bool raise_thread_priority(pthread_t thread) {
   policy.computation = static_cast<uint32_t>(2.5 * ticks_per_ms);
   policy.constraint = static_cast<uint32_t>(5 * ticks_per_ms);  // about one buffer of the default size
   policy.preemptible = 1;
-  return thread_policy_set(port, THREAD_TIME_CONSTRAINT_POLICY, words, THREAD_TIME_CONSTRAINT_POLICY_COUNT) ==
-         KERN_SUCCESS;
+  return thread_policy_set(pthread_mach_thread_np(thread.handle), THREAD_TIME_CONSTRAINT_POLICY,
+                           reinterpret_cast<thread_policy_t>(&policy),
+                           THREAD_TIME_CONSTRAINT_POLICY_COUNT) == KERN_SUCCESS;
 }
 #else
-bool raise_thread_priority(pthread_t thread) {
-  constexpr int kPriority = 40;
+int real_time_priority(ThreadId thread) {
   int policy = 0;
   sched_param parameters{};
-  if (pthread_getschedparam(thread, &policy, &parameters) == 0 &&
-      (policy == SCHED_FIFO || policy == SCHED_RR))
-    return true;
-  parameters.sched_priority = std::min(kPriority, sched_get_priority_max(SCHED_FIFO));
-  return pthread_setschedparam(thread, SCHED_FIFO, &parameters) == 0;
+  const bool known = pthread_getschedparam(thread.handle, &policy, &parameters) == 0;
+  return known && (policy == SCHED_FIFO || policy == SCHED_RR) ? parameters.sched_priority : 0;
+}
+
+bool raise_thread_priority(ThreadId thread, int priority) {
+  sched_param parameters{};
+  parameters.sched_priority = std::min(priority, sched_get_priority_max(SCHED_FIFO));
+  return pthread_setschedparam(thread.handle, SCHED_FIFO, &parameters) == 0;
 }
 #endif
 

@@ -3,7 +3,7 @@
 #include <string_view>
 
 // PortAudio hangs or aborts when its device goes away. So the device is held by a child process, the driver,
-// which the server can kill and start again. This is the child's side; DriverProcess is the server's.
+// which the server can kill and start again. This is the child's side; driver_device.h is the server's.
 namespace weft {
 
 constexpr const char* kDriverName = "weft-driver";

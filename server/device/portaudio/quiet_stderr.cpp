@@ -1,4 +1,4 @@
-#include "device/quiet_stderr.h"
+#include "device/portaudio/quiet_stderr.h"
 
 #include <spdlog/spdlog.h>
 #include <unistd.h>

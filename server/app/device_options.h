@@ -1,0 +1,15 @@
+#pragma once
+
+#include "control/scene_file/settings.h"
+#include "device/device.h"
+#include "space/layout.h"
+
+namespace weft {
+
+/// What the options ask of the sound device. Throws Refusal for options that do not fit together.
+DeviceRequest device_request_of(const Settings& settings, const Layout& layout, bool scene_uses_input);
+
+/// For `weftd devices`.
+void print_devices();
+
+}  // namespace weft

@@ -1,0 +1,90 @@
+#include <chrono>
+#include <csignal>
+
+#include "support/socket.h"
+#include "support/sound_systems.h"
+
+namespace weft::test {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+/// From `start` until a tone is recorded, in seconds. It includes the recorder's own start and its take.
+double seconds_until_heard(Clock::time_point start, const std::function<Take()>& record) {
+  REQUIRE(eventually([&] { return rms(record()[0]) > 0.05; }));
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+}  // namespace
+
+TEST_CASE("an idle server beside an idle scsynth, on one JACK server") {
+  constexpr double kSeconds = 20;
+  for (const int period : {64, 256}) {
+    const Jack jack({.period = period, .server = {may_use_real_time() ? "--realtime" : "--no-realtime"}});
+    Folder folder;
+    const Server weft({folder.write("empty.toml", ""), "--device", "JACK"}, jack.environment());
+    // With as many ports as Weft has, wired alike, and with no announcement on the network.
+    Words environment = jack.environment();
+    environment.insert(environment.end(),
+                       {"SC_JACK_DEFAULT_INPUTS=system", "SC_JACK_DEFAULT_OUTPUTS=system"});
+    Process scsynth({"scsynth", "-u", "0", "-B", "127.0.0.1", "-R", "0", "-D", "0", "-i", "1", "-o", "2"},
+                    environment);
+    REQUIRE_MESSAGE(scsynth.await_output("server ready"), scsynth.output());
+    REQUIRE(children_of(weft).empty());
+    pause_for(2);
+    const std::array before = {weft.cpu_seconds(), scsynth.cpu_seconds()};
+    pause_for(kSeconds);
+    const std::array load = {(weft.cpu_seconds() - before[0]) / kSeconds,
+                             (scsynth.cpu_seconds() - before[1]) / kSeconds};
+    const std::array resident = {weft.memory_kb("VmRSS") / 1024, scsynth.memory_kb("VmRSS") / 1024};
+    fmt::print(
+        "{} frames: Weft {:.2f}% of a core and {:.1f} MB ({:.1f} MB its own); scsynth {:.2f}% and {:.1f} MB "
+        "({:.1f} MB)\n",
+        period, 100 * load[0], resident[0], weft.memory_kb("RssAnon") / 1024, 100 * load[1], resident[1],
+        scsynth.memory_kb("RssAnon") / 1024);
+    CHECK(load[0] <= load[1]);
+    CHECK(resident[0] <= resident[1]);
+    scsynth.stop(SIGTERM);
+  }
+}
+
+TEST_CASE("the time until the sound is back") {
+  Folder folder;
+  const std::string scene = folder.write("tone.toml", kOnePartial);
+  double worst = 0;
+  const auto report = [&](const char* event) {
+    fmt::print("{}: sound within {:.2f} s, at worst of five\n", event, worst);
+    CHECK(std::exchange(worst, 0) < 3);
+  };
+  {
+    PipeWire pipewire({{"card", {"FL", "FR"}}});
+    const Server server({scene, "--device", "PipeWire"}, pipewire.environment());
+    for (int round = 0; round < 5; ++round) {
+      pipewire.stop();
+      pause_for(0.13 * round);
+      const auto start = Clock::now();
+      pipewire.start();
+      worst = std::max(worst, seconds_until_heard(start, [&] { return pipewire.record("card"); }));
+    }
+    report("PipeWire is restarted");
+  }
+  Jack jack;
+  const Server server({scene, "--device", "JACK"}, jack.environment());
+  const auto record = [&] { return record_ports({"system:playback_1"}, jack.environment(), 4096); };
+  for (const int period : {64, 2048, 256, 4096, 1024}) {
+    const auto start = Clock::now();
+    jack.run({"jack_bufsize", std::to_string(period)});
+    worst = std::max(worst, seconds_until_heard(start, record));
+  }
+  report("JACK's period changes");
+  for (int round = 0; round < 5; ++round) {
+    jack.stop(SIGKILL);
+    pause_for(0.13 * round);
+    const auto start = Clock::now();
+    jack.start();
+    worst = std::max(worst, seconds_until_heard(start, record));
+  }
+  report("JACK is restarted");
+}
+
+}  // namespace weft::test
