@@ -10,9 +10,9 @@
 #include "app/startup_banner.h"
 #include "base/key.h"
 #include "base/text.h"
-#include "device/playback.h"
-#include "net/announcer.h"
+#include "device/live_renderer.h"
 #include "net/network.h"
+#include "net/service_announcer.h"
 #include "platform/service_manager.h"
 #include "scene/scene_manager.h"
 #include "scene/setup.h"
@@ -79,13 +79,13 @@ void exit_after(unsigned seconds, bool cleanly) {
 }
 
 /// Returns whether a signal ended it.
-bool serve(Network& network, Controller& controller, Engine& engine, Playback& playback, const Output& output,
-           SceneManager& scenes) {
+bool serve(Network& network, Controller& controller, Engine& engine, LiveRenderer& renderer,
+           const AudioOutput& output, SceneManager& scenes) {
   platform::ServiceManager service;
   std::optional<double> deadline_seconds;
   const auto tick = [&] {
     const Now now = Now::read();
-    playback.report_to(controller);
+    renderer.report_to(controller);
     const double wait = controller.poll(now);
     scenes.poll(now.seconds);
     service.poll(engine.frame(), now.seconds);
@@ -127,13 +127,13 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
                      WebPolicy(names, settings.allow_origin));
   }
   SceneManager scenes(scene, read_scene, request.fresh);
-  Output output(device_request_of(settings, *layout, scenes.uses_live_input()), request.wiring);
+  AudioOutput output(device_request_of(settings, *layout, scenes.uses_live_input()), request.wiring);
   Engine engine(output.sample_rate(), *layout, output.inputs(), options.threads);
   engine.set_input_wired(output.state().input_wired);
-  Playback playback(engine, output, settings.align.value_or(false));
-  Controller controller(engine, playback, options, Now::read());
-  const std::shared_ptr<Output> stopper(
-      &output, std::mem_fn(&Output::stop));  // stops the audio thread before the engine is destroyed
+  LiveRenderer renderer(engine, output, settings.align.value_or(false));
+  Controller controller(engine, renderer, options, Now::read());
+  const std::shared_ptr<AudioOutput> stopper(
+      &output, std::mem_fn(&AudioOutput::stop));  // stops the audio thread before the engine is destroyed
   if (request.journal) {
     set_aside(*request.journal);
     const std::string name = settings.layout.value_or("stereo");
@@ -146,18 +146,18 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
   add_stream_targets(scene, network, controller);
   if (request.record) {
     set_aside(*request.record);
-    playback.record(*request.record);
+    renderer.record(*request.record);
   }
-  output.start(playback, engine.thread_pool().helper_threads());
-  std::optional<Announcer> announcer;
+  output.start(renderer, engine.thread_pool().helper_threads());
+  std::optional<ServiceAnnouncer> announcer;
   if (!network.on_loopback())
     announcer.emplace(network.port(), network.http_port(), network.hosts()[0].find(':') == std::string::npos);
   print_startup_banner(network, output, settings, controller.tree());
-  const bool ended = serve(network, controller, engine, playback, output, scenes);
+  const bool ended = serve(network, controller, engine, renderer, output, scenes);
 
   scenes.finish();
-  playback.record({});
-  playback.report_to(controller);
+  renderer.record({});
+  renderer.report_to(controller);
   controller.finish_journal();
   // Now nothing can be lost, so a device or a load that hangs may be left behind.
   if (ended) exit_after(kExitDeadlineSeconds, true);

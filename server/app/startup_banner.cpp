@@ -38,7 +38,7 @@ std::string example_message(const AddressTree& tree) {
 
 }  // namespace
 
-void print_startup_banner(const Network& network, const Output& output, const Settings& settings,
+void print_startup_banner(const Network& network, const AudioOutput& output, const Settings& settings,
                           const AddressTree& tree) {
   std::vector<std::string> places;
   for (const std::string& host : network.hosts()) {

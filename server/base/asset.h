@@ -14,7 +14,7 @@ namespace weft {
 struct Asset {
   virtual ~Asset() = default;
 
-  std::shared_ptr<void> upkeep;  ///< its reservation in the media memory budget, released with it
+  std::shared_ptr<void> memory_reservation;  ///< its reservation in the media memory budget, released with it
 };
 
 using AssetPtr = std::shared_ptr<const Asset>;

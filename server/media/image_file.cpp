@@ -21,7 +21,7 @@ AssetPtr load_image(const std::filesystem::path& path, const std::string& /*entr
     constexpr size_t kBytesPerPixel = 6;  // including the summed-area tables
     const auto memory_reservation = take_media_memory(kBytesPerPixel * picture.pixels.size());
     auto image = std::make_shared<Image>(picture.width, picture.height, std::move(picture.pixels));
-    image->upkeep = memory_reservation;
+    image->memory_reservation = memory_reservation;
     return image;
   }
   if (!is_sound_file(path)) throw Refusal(Fault::kFile, "it is not a PNG, a JPEG or a sound file");

@@ -100,7 +100,7 @@ std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, doubl
     capacity_frames = frames;
     const auto memory_reservation = take_media_memory(static_cast<size_t>(capacity_frames) * sizeof(float));
     sound->reserve(static_cast<size_t>(capacity_frames) + 2);
-    sound->upkeep = memory_reservation;
+    sound->memory_reservation = memory_reservation;
   };
   if (info.frames != SF_COUNT_MAX) {  // a FLAC file that was never closed has no length
     check_length(static_cast<double>(info.frames) * ratio);

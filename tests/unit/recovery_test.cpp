@@ -1,5 +1,5 @@
 #include "control/schedule/clock_map.h"
-#include "device/shedder.h"
+#include "device/grain_shedder.h"
 #include "media/sound.h"
 #include "support/checks.h"
 #include "support/studio.h"
@@ -38,7 +38,7 @@ TEST_CASE(
 
 TEST_CASE("recovery: grains are shed before a buffer runs late, and come back when there is room") {
   constexpr double kPeriod = 256.0 / kRate;
-  Shedder shedder;
+  GrainShedder shedder;
   int limit = GrainPool::kNoOverloadLimit;
   int grains = 0;
   double worst = 0;

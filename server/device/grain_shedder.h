@@ -11,7 +11,7 @@ namespace weft {
 /// Limits the number of grains in each instrument while the processor is overloaded, so that rendering stays
 /// within real time. The limit drops at once and recovers slowly. Load is the share of real time spent
 /// rendering.
-class Shedder {
+class GrainShedder {
  public:
   /// Takes note that a buffer of `buffer_seconds` took `busy_seconds` to render, while the busiest instrument
   /// had `grains`. Returns the new limit if it changes.

@@ -9,14 +9,14 @@ namespace weft {
 
 /// The sound output, as the control thread sees it. The source is rendered by a device if there is one, and
 /// by the system's clock while there is none. All calls are for the control thread.
-class Output {
+class AudioOutput {
  public:
   /// Waits for the first attempt to open the device. Throws Refusal if a device that was asked for by name is
-  /// there but cannot do what is asked. `wiring` may come from an earlier Output.
-  Output(const DeviceRequest& request, std::shared_ptr<UserWiring> wiring);
-  Output(const Output&) = delete;
-  Output& operator=(const Output&) = delete;
-  ~Output();
+  /// there but cannot do what is asked. `wiring` may come from an earlier AudioOutput.
+  AudioOutput(const DeviceRequest& request, std::shared_ptr<UserWiring> wiring);
+  AudioOutput(const AudioOutput&) = delete;
+  AudioOutput& operator=(const AudioOutput&) = delete;
+  ~AudioOutput();
 
   /// As of the last `poll`. Its name is "null" while there is no device.
   [[nodiscard]] const DeviceState& state() const { return state_; }

@@ -6,10 +6,10 @@ namespace weft {
 
 /// Announces the server on the local network as `_osc._udp` and `_oscjson._tcp`, from a thread of its own,
 /// until it is destroyed. If the system's discovery daemon is missing, it logs that once and keeps trying.
-class Announcer {
+class ServiceAnnouncer {
  public:
   /// `http_port` is 0 if HTTP is not served.
-  Announcer(int osc_port, int http_port, bool ipv4_only);
+  ServiceAnnouncer(int osc_port, int http_port, bool ipv4_only);
 
  private:
   StoppableThread thread_;

@@ -1,4 +1,4 @@
-#include "device/output.h"
+#include "device/audio_output.h"
 
 #include <spdlog/spdlog.h>
 
@@ -14,7 +14,7 @@ constexpr double kCloseTimeoutSeconds = 1.5;
 
 }  // namespace
 
-Output::Output(const DeviceRequest& request, std::shared_ptr<UserWiring> wiring)
+AudioOutput::AudioOutput(const DeviceRequest& request, std::shared_ptr<UserWiring> wiring)
     : rate_is_users_(request.rate_is_users),
       supervisor_(std::make_shared<DeviceSupervisor>(request, std::move(wiring))),
       null_state_{"null", request.sample_rate.value_or(limits::kDefaultSampleRate), request.block_frames},
@@ -41,9 +41,9 @@ Output::Output(const DeviceRequest& request, std::shared_ptr<UserWiring> wiring)
   for (const std::string& notice : take(std::move(report))) spdlog::warn("{}", printable(notice, 1000));
 }
 
-Output::~Output() { stop(); }
+AudioOutput::~AudioOutput() { stop(); }
 
-void Output::start(AudioSource& source, std::vector<platform::ThreadId> helpers) {
+void AudioOutput::start(AudioSource& source, std::vector<platform::ThreadId> helpers) {
   AudioLink& link = supervisor_->link();
   xruns_before_start_ = link.xruns();
   supervisor_->set_helpers(std::move(helpers));
@@ -51,18 +51,18 @@ void Output::start(AudioSource& source, std::vector<platform::ThreadId> helpers)
   fallback_.emplace(link, sample_rate(), null_state_.block_frames, state_.name != null_state_.name);
 }
 
-void Output::stop() {
+void AudioOutput::stop() {
   fallback_.reset();
   supervisor_->link().detach();
   if (!supervisor_thread_.joinable()) return;
   supervisor_->stop(kCloseTimeoutSeconds) ? supervisor_thread_.join() : supervisor_thread_.detach();
 }
 
-std::vector<std::string> Output::poll() {
+std::vector<std::string> AudioOutput::poll() {
   return supervisor_thread_.joinable() ? take(supervisor_->take_report()) : std::vector<std::string>();
 }
 
-std::vector<std::string> Output::take(DeviceSupervisor::Report report) {
+std::vector<std::string> AudioOutput::take(DeviceSupervisor::Report report) {
   state_ = std::move(report.device).value_or(null_state_);
   const std::string error = report.error ? report.error->what() : "";
   if (std::exchange(last_error_, error) == error || error.empty()) return std::move(report.notices);

@@ -4,18 +4,18 @@
 
 #include "base/spsc_queue.h"
 #include "control/controller.h"
-#include "device/output.h"
+#include "device/audio_output.h"
+#include "device/grain_shedder.h"
 #include "device/recorder.h"
-#include "device/shedder.h"
 
 namespace weft {
 
 /// The audio thread's work in a live run. For each buffer it notes the time, renders, feeds the recorder,
 /// measures the load, and limits the grains if the load is too high.
-class Playback : public AudioSource, public AudioHost {
+class LiveRenderer : public AudioSource, public AudioHost {
  public:
   /// With `align`, a timetag means the moment at which sound leaves the device.
-  Playback(Engine& engine, Output& output, bool align);
+  LiveRenderer(Engine& engine, AudioOutput& output, bool align);
 
   void fill(const AudioBlock& block) override;
 
@@ -40,10 +40,10 @@ class Playback : public AudioSource, public AudioHost {
   };
 
   Engine& engine_;
-  Output& output_;
+  AudioOutput& output_;
   bool align_;
   Recorder recorder_;
-  Shedder shedder_;
+  GrainShedder shedder_;
   SpscQueue<ClockStamp> clock_stamps_{1024};
   SpscQueue<GrainLimitChange> limit_changes_{1024};
   int64_t frame_ = 0;

@@ -1,4 +1,4 @@
-#include "net/announcer.h"
+#include "net/service_announcer.h"
 
 #include <spdlog/spdlog.h>
 
@@ -21,7 +21,7 @@ void keep_announcing(const platform::Announcement& announcement, const std::atom
 
 }  // namespace
 
-Announcer::Announcer(int osc_port, int http_port, bool ipv4_only) {
+ServiceAnnouncer::ServiceAnnouncer(int osc_port, int http_port, bool ipv4_only) {
   platform::Announcement announcement{
       .name = ("Weft on " + own_host_name()).substr(0, platform::Announcement::kMaxNameBytes),
       .services = {{"_osc._udp", static_cast<uint16_t>(osc_port)}},

@@ -1,4 +1,4 @@
-#include "device/playback.h"
+#include "device/live_renderer.h"
 
 #include <spdlog/spdlog.h>
 
@@ -22,13 +22,13 @@ double thread_cpu_seconds() {
 
 }  // namespace
 
-Playback::Playback(Engine& engine, Output& output, bool align)
+LiveRenderer::LiveRenderer(Engine& engine, AudioOutput& output, bool align)
     : engine_(engine),
       output_(output),
       align_(align),
       recorder_({static_cast<int>(engine.sample_rate()), engine.layout().channels()}) {}
 
-void Playback::fill(const AudioBlock& block) {
+void LiveRenderer::fill(const AudioBlock& block) {
   const int frames = block.frames;
   const Now start = Now::read();
   const bool exact = align_ && block.cycle_age_seconds;
@@ -50,18 +50,18 @@ void Playback::fill(const AudioBlock& block) {
               std::memory_order_relaxed);
 }
 
-AudioStatus Playback::status() const {
+AudioStatus LiveRenderer::status() const {
   const DeviceState& device = output_.state();
   return {device.name, load_, output_.xruns(), device.latency_seconds, device.block_frames};
 }
 
-void Playback::record(const std::filesystem::path& file) {
+void LiveRenderer::record(const std::filesystem::path& file) {
   if (file.empty()) return recorder_.stop();
   recorder_.start(file);
   spdlog::info("recording to {}", printable(file.string(), limits::kMaxFileNameLength));
 }
 
-void Playback::report_to(Controller& controller) {
+void LiveRenderer::report_to(Controller& controller) {
   for (ClockStamp stamp; clock_stamps_.pop(stamp);)
     controller.observe_clock(stamp.frame, stamp.time, stamp.exact);
   for (GrainLimitChange change; limit_changes_.pop(change);)
