@@ -16,6 +16,7 @@ TEST_LIBRARIES=(doctest-dev librapidcheck-dev libbenchmark-dev)
 TEST_PACKAGES=(
   "${TEST_LIBRARIES[@]}" ccache jackd2 sox iproute2 puredata-core supercollider-language
   imagemagick netcdf-bin dbus-daemon libavahi-core7 libdaemon0 libgdbm6 libavahi-compat-libdnssd-dev
+  pipewire-bin pipewire-jack wireplumber
 )
 TRAINER_PACKAGES=(libopenblas0-pthread libtorch-dev)
 FUZZ_PACKAGES=(clang libclang-rt-dev)
@@ -82,13 +83,21 @@ install_node_modules() {
 
 install_browser() { command -v chromium >/dev/null || install_missing chromium fonts-dejavu-core; }
 
-# Installing the daemon would start it on the real network. A test runs this copy in a namespace of its own.
-unpack_avahi() (
-  [[ ! -x $ROOT/build/avahi/usr/bin/avahi-browse ]] || exit 0
-  mkdir -p "$ROOT/build/avahi" && cd "$ROOT/build/avahi"
-  if ! apt-get download -qq avahi-daemon avahi-utils 2>/dev/null; then
-    echo "weft: Avahi could not be fetched, so the test of discovery will be skipped" >&2
+# unpack FOLDER PACKAGE...: puts the packages' files in build/FOLDER, and does not install them.
+unpack() (
+  local folder=$ROOT/build/$1 package
+  shift
+  [[ ! -d $folder/usr ]] || exit 0
+  mkdir -p "$folder" && cd "$folder"
+  if ! apt-get download -qq "$@" 2>/dev/null; then
+    echo "weft: $* could not be fetched, so the tests that need it will be skipped" >&2
     exit 0
   fi
   for package in *.deb; do dpkg -x "$package" .; done
 )
+
+# Installed, Avahi's daemon would start on the real network, and PipeWire would become ALSA's default device.
+unpack_test_packages() {
+  unpack avahi avahi-daemon avahi-utils
+  unpack pipewire-alsa pipewire-alsa
+}

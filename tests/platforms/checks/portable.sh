@@ -2,7 +2,7 @@
 # The portable platform passes the tests, also under TSan, and a build with no optional library says what it lacks.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/../common.sh"
-unpack_avahi
+unpack_test_packages
 
 for preset in portable portable-tsan; do
   step "Building $preset"
@@ -15,10 +15,14 @@ step "Building without the optional libraries"
 without_warnings build minimal
 weftd=$ROOT/build-minimal/bin/weftd
 scratch=$(mktemp -d)
-! objdump -p "$weftd" | grep -E 'NEEDED.*(avahi|dns_sd|mysofa|systemd)' || fail "it links an optional library"
+! objdump -p "$weftd" | grep -E 'NEEDED.*(avahi|dns_sd|mysofa|systemd|jack|pipewire|asound)' || fail "it links an optional library"
 "$weftd" render "$ROOT/config/scenes/voter-beats.toml" --seconds 1 --out "$scratch/out.wav"
 ! "$weftd" check "$ROOT/config/scenes/voter-beats.toml" --layout binaural 2>"$scratch/error" || fail "it took a binaural layout"
 grep 'built without libmysofa' "$scratch/error"
+for system in JACK PipeWire; do
+  ! timeout 60 "$weftd" --port 0 --device $system 2>"$scratch/error" || fail "it took $system"
+  grep "built without $system" "$scratch/error"
+done
 source "$ROOT/tests/platforms/server.sh"
 # A network namespace of its own, with no way out, lets it listen on every address.
 start_server "$scratch/log" unshare --map-root-user --net env NOTIFY_SOCKET=/nonexistent "$weftd" --device null --listen 0.0.0.0 --open
