@@ -16,12 +16,13 @@ TEST_CASE("commands: neither a command nor its reply can take a name from instru
 TEST_CASE("commands: a reply that is sent back to the server is never answered") {
   Studio studio("[voter]");
   size_t sent_back = 0;
-  for (const char* request : {"/server/hello ana", "/server/ping 1", "/server/sync 2", "/server/status",
-                              "/server/list /out", "/server/claim /voter", "/server/claims", "/server/clients",
-                              "/mapping/add m /fader /voter/gain", "/mapping/list", "/preset/save p",
-                              "/preset/list", "/nothing"}) {
+  for (const char* request :
+       {"/server/hello ana", "/server/ping 1", "/server/sync 2", "/server/status", "/server/list /out",
+        "/server/claim /voter", "/server/claims", "/server/clients", "/mapping/add m /fader /voter/gain",
+        "/mapping/list", "/preset/save p", "/preset/list", "/nothing"}) {
     for (const osc::Message& reply : studio.deliver(message(request))) {
-      CHECK_MESSAGE(studio.deliver(write_message(reply.address, reply.arguments)).text() == "", reply.address);
+      CHECK_MESSAGE(studio.deliver(write_message(reply.address, reply.arguments)).text() == "",
+                    reply.address);
       ++sent_back;
     }
   }
