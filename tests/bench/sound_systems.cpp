@@ -48,6 +48,23 @@ TEST_CASE("an idle server beside an idle scsynth, on one JACK server") {
   }
 }
 
+TEST_CASE("the error of stamped onsets with --align") {
+  for (const int period : {256, 1024}) {
+    const Jack jack({.period = period, .server = {may_use_real_time() ? "--realtime" : "--no-realtime"}});
+    Folder folder;
+    const Server server({folder.write("empty.toml", ""), "--device", "JACK", "--align"}, jack.environment());
+    OnsetTimer timer(jack, server, "system:playback_1");
+    std::array<double, 21> errors_ms{};
+    for (double& error_ms : errors_ms) error_ms = std::abs(timer.next_error_ms());
+    std::ranges::sort(errors_ms);
+    const double median_ms = errors_ms[errors_ms.size() / 2];
+    fmt::print("{} frames: {} of {} onsets within 1 ms; median {:.2f} ms, worst {:.2f} ms; {} xruns\n",
+               period, std::ranges::lower_bound(errors_ms, 1.0) - errors_ms.begin(), errors_ms.size(),
+               median_ms, errors_ms.back(), Socket(server.port).status("xruns"));
+    CHECK(median_ms < 1);
+  }
+}
+
 TEST_CASE("the time until the sound is back") {
   Folder folder;
   const std::string scene = folder.write("tone.toml", kOnePartial);

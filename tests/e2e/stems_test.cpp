@@ -33,7 +33,8 @@ TEST_CASE("stems: on any layout they add up to the unlimited mix, as instruments
   Folder folder;
   const std::string scene = folder.write("scene.toml", kLoudScene);
   const std::string score =
-      "0.05 /server/new voter late\n0.05 /late/colours 1\n0.05 /late/fundamental 900\n0.1 /server/glide "
+      "0.05 /server/new voter guest\n0.05 /guest/colours 1\n0.05 /guest/azimuth 30\n0.05 /guest/fundamental "
+      "900\n0.1 /server/glide "
       "/out/gain 0.1 -3\n"
       "0.15 /server/free fern\n0.16 /server/new fern fern\n0.2 /out/test_channel 1\n";
   for (const std::string layout : {"stereo", "5.1", "binaural", "ambi4"}) {
@@ -52,12 +53,12 @@ TEST_CASE("stems: on any layout they add up to the unlimited mix, as instruments
     CHECK((render("", {"--stems", stems, "--threads", "2", "--block", "100"}) == plain));
     const Take unlimited = render("0 /out/limiter 0\n", {});
     CHECK((unlimited != plain));
-    CHECK((file_names_in(stems) == Words{"fern.wav", "late.wav", "out.wav", "voter.wav"}));
+    CHECK((file_names_in(stems) == Words{"fern.wav", "guest.wav", "out.wav", "voter.wav"}));
     CHECK(stems_error(unlimited, stems) < 1e-5);
 
-    const Signal late = read_sound(fs::path(stems) / "late.wav")[0];
-    CHECK(onset(late, 1e-5) == Near{2400, 200});
-    CHECK(strongest_hz(late) == Near{900, 5});
+    const Signal guest = read_sound(fs::path(stems) / "guest.wav")[0];
+    CHECK(onset(guest, 1e-5) == Near{2400, 200});
+    CHECK(strongest_hz(guest) == Near{900, 5});
   }
 }
 

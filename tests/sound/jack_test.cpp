@@ -3,7 +3,6 @@
 #include <csignal>
 
 #include "base/text.h"
-#include "control/common/now.h"
 #include "platform/thread.h"
 #include "support/socket.h"
 #include "support/sound_systems.h"
@@ -26,21 +25,11 @@ size_t count_in(const std::string& text, const std::string& word) {
 /// busy machine loses time between a bundle's being scheduled and heard.
 double onset_error_ms(const Jack& jack, const Server& server, const std::string& port,
                       double good_enough_ms) {
-  Process onsets(program("jack_tap", {"onset", port}), jack.environment());
-  REQUIRE(onsets.await_output("ready"));
-  Socket client(server.port);
+  OnsetTimer timer(jack, server, port);
   double best_ms = HUGE_VAL;
   for (int take = 0; take < 30 && std::abs(best_ms) > good_enough_ms; ++take) {
-    client.await_playing(0.1);
-    const size_t before = onsets.output().size();
-    const osc::TimeTag time = Now::wall_clock().plus(0.3);
-    client.send(bundle(time, {message("/out/test_channel 1")}));
-    REQUIRE(eventually([&] { return onsets.output().find("onset ", before) != std::string::npos; }));
-    const double unix_seconds = std::stod(onsets.output().substr(onsets.output().find("onset ", before) + 6));
-    const double error_ms =
-        1000 * osc::TimeTag::from_unix(std::llround(unix_seconds * 1e9)).seconds_since(time);
+    const double error_ms = timer.next_error_ms();
     if (std::abs(error_ms) < std::abs(best_ms)) best_ms = error_ms;
-    client.await_playing(0.5);
   }
   return best_ms;
 }

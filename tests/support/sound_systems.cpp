@@ -11,6 +11,7 @@
 #include <cstring>
 
 #include "base/text.h"
+#include "control/common/now.h"
 
 namespace weft::test {
 namespace {
@@ -141,6 +142,22 @@ Jack::~Jack() {
 std::string Jack::run(const Words& command) const { return output_of(command, environment()); }
 
 std::string Jack::wires_of(const std::string& port) const { return wires_in(run({"jack_lsp", "-c"}), port); }
+
+OnsetTimer::OnsetTimer(const Jack& jack, const Server& server, const std::string& port)
+    : onsets_(program("jack_tap", {"onset", port}), jack.environment()), client_(server.port) {
+  REQUIRE(onsets_.await_output("ready"));
+}
+
+double OnsetTimer::next_error_ms() {
+  client_.await_playing(0.1);
+  const size_t before = onsets_.output().size();
+  const osc::TimeTag time = Now::wall_clock().plus(0.3);
+  client_.send(bundle(time, {message("/out/test_channel 1")}));
+  REQUIRE(eventually([&] { return onsets_.output().find("onset ", before) != std::string::npos; }));
+  const double unix_seconds = std::stod(onsets_.output().substr(onsets_.output().find("onset ", before) + 6));
+  client_.await_playing(0.5);
+  return 1000 * osc::TimeTag::from_unix(std::llround(unix_seconds * 1e9)).seconds_since(time);
+}
 
 PipeWire::PipeWire(std::vector<Sink> sinks) : sinks_(std::move(sinks)) {
   std::string setup = kPipeWireSetup;

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "support/process.h"
+#include "support/socket.h"
 
 // Real sound systems with no sound card, each private to one test.
 namespace weft::test {
@@ -50,6 +51,18 @@ class Jack {
   int turn_;  ///< a locked descriptor
   std::string name_;
   std::optional<Process> daemon_;
+};
+
+/// Has a silent server play timed bursts, and a second JACK client record when they reach `port`.
+class OnsetTimer {
+ public:
+  OnsetTimer(const Jack& jack, const Server& server, const std::string& port);
+  /// How long after its timetag one more burst arrives.
+  double next_error_ms();
+
+ private:
+  Process onsets_;
+  Socket client_;
 };
 
 /// PipeWire with null sinks, and WirePlumber to make its policy.

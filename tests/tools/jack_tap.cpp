@@ -1,13 +1,12 @@
 // A JACK client that listens, for tests. With PipeWire's libjack it listens on PipeWire.
 //
-//   jack_tap record FILE FRAMES PORT...  Writes the ports as interleaved floats. For a playback port, it
-//   records
-//                                        all that is wired to it.
-//   jack_tap sink NAME COUNT             Is a client with that many input ports, 480 frames late, until it is
-//   killed. jack_tap onset PORT                  Prints "onset UNIX_SECONDS" each time that sound follows
-//   silence: when
-//                                        that frame reaches a playback port's speaker, by JACK's clock. It
-//                                        also prints "xrun" for each.
+// jack_tap record FILE FRAMES PORT...
+//   Writes the ports as interleaved floats. For a playback port, it records all that is wired to it.
+// jack_tap sink NAME COUNT
+//   Is a client with that many input ports, 480 frames late, until it is killed.
+// jack_tap onset PORT
+//   Prints "onset UNIX_SECONDS" each time that sound follows silence: when that frame reaches a playback
+//   port's speaker, by JACK's clock. It also prints "xrun" for each.
 
 #include <jack/jack.h>
 

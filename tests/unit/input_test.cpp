@@ -78,7 +78,7 @@ TEST_CASE(
       Studio studio(fmt::format("layout = 'mono'\ninput = 'mics'\ninputs = 3\n{} = '{}'", keys, item.first));
       for (size_t i = 0; i < tones[0].size(); ++i)
         studio.input.insert(studio.input.end(), {tones[0][i], tones[1][i], tones[2][i]});
-      CHECK_MESSAGE(strongest_hz(studio.listen(0.6)) == Near{item.second, 25}, (keys + item.first));
+      CHECK_MESSAGE((strongest_hz(studio.listen(0.6)) == Near{item.second, 25}), (keys + item.first));
     }
   }
   Studio studio("input = 'mics'\ninputs = 2\n[fern]\n[washi]\nsource = 'input:2'\nfrequency = 0");

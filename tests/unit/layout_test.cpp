@@ -40,7 +40,7 @@ double lag_ms(const Signal& a, const Signal& b) {
 
 TEST_CASE("layouts: grains, sustained voices and the speaker test reach all 64 channels of seventh order") {
   for_each_instruction_set([] {
-    for (const std::string keys : {"[fern]\nsample = 'noise'", "[fern]\nmode = 'noise'",
+    for (const std::string keys : {"[fern]\nsample = 'noise'", "[fern]\nmode = 'noise'\nsway = 1",
                                    "[voter]\ncolours = 1", "[swarm]\nscatter = 0", "[spray]\nheight = 0"}) {
       Studio studio("layout = 'ambi7'\n" + keys + "\nwidth = 0\ngain = -20\nazimuth = 70\nelevation = -25");
       const Take take = studio.render(0.15);
