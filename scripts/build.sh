@@ -3,11 +3,7 @@
 JOBS=${WEFT_JOBS:-$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)}
 
 # With these settings, build folders that compile the same source in the same way share the object.
-use_ccache() {
-  command -v ccache >/dev/null || return 0
-  export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$ROOT CCACHE_NOHASHDIR=1
-  export CCACHE_DIR=${CCACHE_DIR:-$ROOT/.cache/ccache}
-}
+export CCACHE_BASEDIR=$ROOT CCACHE_NOHASHDIR=1 CCACHE_DIR=${CCACHE_DIR:-$ROOT/.cache/ccache}
 
 # configure PRESET [OPTION...]: with these CMake options on, as well as those that are on already.
 configure() (
@@ -15,10 +11,13 @@ configure() (
   shift
   [[ $preset == release ]] || folder=build-$preset
   cd "$ROOT"
-  use_ccache
   for option in "$@"; do
     grep -qs "^$option:BOOL=ON" "$folder/CMakeCache.txt" || settings="$settings -D$option=ON"
   done
+  # Only a new folder takes up ccache, because changing the compiler's command would rebuild everything.
+  if [[ ! -f $folder/build.ninja ]] && command -v ccache >/dev/null; then
+    settings="$settings -DCMAKE_CXX_COMPILER_LAUNCHER=ccache"
+  fi
   if [[ ! -f $folder/build.ninja || -n $settings ]]; then
     cmake --preset "$preset" $settings --log-level=WARNING >/dev/null
   fi
@@ -30,7 +29,6 @@ build() (
   shift
   configure "$preset"
   cd "$ROOT"
-  use_ccache
   cmake --build --preset "$preset" --parallel "$JOBS" ${1:+--target "$@"} >&2
 )
 

@@ -70,4 +70,10 @@ done
 rm -r "$scratch"
 
 step "Running the unit tests"
-run_tests arm64 --parallel "$JOBS"
+# Emulated, they all take longer than CI has. These hold every bound on accuracy, and the rules of real time.
+ACCURACY_TESTS='^(kernels|layouts|speaker files|scratcher|quality|audit|recovery: a decaying|SWARM)'
+case ${WEFT_ARM64_TESTS:-all} in
+  all) run_tests arm64 --parallel "$JOBS" ;;
+  accuracy) run_tests arm64 --parallel "$JOBS" --tests-regex "$ACCURACY_TESTS" ;;
+  *) fail "WEFT_ARM64_TESTS must be all or accuracy" ;;
+esac

@@ -17,11 +17,11 @@ make_clang_root
 # Only the libraries' own headers are offered, so that a header of Linux or glibc is an error.
 rm -rf "$folder/include" "$folder/objects"
 mkdir -p "$folder/include" "$folder/objects"
-in_root "$CLANG_ROOT" sh -c 'dpkg-query -L "$@" $(dpkg-query -W -f "\${Package} " "libboost1*-dev")' list "${LIBRARIES[@]}" libmysofa-dev |
+in_root "$CLANG_ROOT" dpkg-query -L "${LIBRARIES[@]}" libmysofa-dev |
   sed -n 's|^/usr/include/\([^/]*\)$|\1|p' | sort -u | while read -r name; do
   ln -s "$CLANG_ROOT/usr/include/$name" "$folder/include/"
 done
-ln -s "$CLANG_ROOT"/usr/include/kissfft/* /usr/include/avahi-compat-libdns_sd/dns_sd.h "$folder/include/"
+ln -s "$CLANG_ROOT"/usr/include/{boost,kissfft/*} /usr/include/avahi-compat-libdns_sd/dns_sd.h "$folder/include/"
 
 step "Compiling"
 configure portable
