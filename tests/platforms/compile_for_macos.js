@@ -8,7 +8,9 @@ import { promisify } from 'node:util';
 
 const [root, work, jobs] = process.argv.slice(2);
 const zig = join(work, `node_modules/@zigc/linux-${process.arch}/bin/zig`);
-const TARGET = `-target aarch64-macos.13.3 -isystem '${work}/include' -O0 -g0 -fno-sanitize=all -Werror -DHWY_COMPILE_ONLY_STATIC`;
+// This clang rejects the compile-time check of format strings in Debian's fmt 10, which FMT_CONSTEVAL= turns off.
+const TARGET = `-target aarch64-macos.13.3 -isystem '${work}/include' -O0 -g0 -fno-sanitize=all`
+  + ' -Werror -DHWY_COMPILE_ONLY_STATIC -DFMT_CONSTEVAL=';
 
 /** The sources that only other builds use. */
 const NOT_IN_THIS_BUILD = /^server\/platform\/(linux\/|portable\/discovery_none)/;

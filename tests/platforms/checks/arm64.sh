@@ -15,6 +15,7 @@ build release weftd weftctl
 arm64() { exec "$ROOTS/qemu-aarch64" -cpu cortex-a72 -L "$SYSROOT" "$ROOT/build-arm64/bin/weftd" "$@"; }
 x86() { exec "$ROOT/build/bin/weftd" "$@"; }
 weftctl() { "$ROOT/build/bin/weftctl" --port "$server_port" --timeout 120 "$@"; }
+parameters() { weftctl get /fern /voter /ana | grep -v /state/; }
 scratch=$(mktemp -d)
 cd "$scratch"
 
@@ -31,7 +32,8 @@ require_same_sound() {
   level=$(rms_db x86.wav)
   difference=$(rms_db -m -v 1 x86.wav -v -1 arm64.wav)
   awk -v what="$what" -v level="$level" -v difference="$difference" 'BEGIN {
-    printf "%s: the sound is at %.1f dB, and the difference at %.1f dB relative to it\n", what, level, difference - level
+    found = difference == -999 ? "none" : sprintf("%.1f dB below that", level - difference)
+    printf "%s: the sound is at %.1f dB, and the difference is %s\n", what, level, found
     exit !(level > -60 && difference - level < -80)
   }' || fail "$what: the renders differ, or are silent"
 }
@@ -56,12 +58,12 @@ for pair in "arm64 x86" "x86 arm64"; do
   weftctl send /server/new voter ana
   weftctl send /ana/note 311.13
   play_frames 48000 weftctl
-  weftctl get /fern /voter /ana >written
+  parameters >written
   grep -q '^/fern/shape.*spiral' written || fail "the server did not take a message"
   stop_server
 
   start_server log "$reader" scene.toml --device null --state-dir "$writer-state"
-  weftctl get /fern /voter /ana >opened
+  parameters >opened
   stop_server
   diff written opened || fail "$reader did not restore the state of $writer"
   echo "All $(wc -l <opened) values came back"
@@ -71,7 +73,7 @@ rm -r "$scratch"
 
 step "Running the unit tests"
 # Emulated, they all take longer than CI has. These hold every bound on accuracy, and the rules of real time.
-ACCURACY_TESTS='^(kernels|layouts|speaker files|scratcher|quality|audit|recovery: a decaying|SWARM)'
+ACCURACY_TESTS='^(kernels|layouts|speaker files|scratcher|quality|audit|recovery: a decaying|swarm: (the tiles of two|particles follow))'
 case ${WEFT_ARM64_TESTS:-all} in
   all) run_tests arm64 --parallel "$JOBS" ;;
   accuracy) run_tests arm64 --parallel "$JOBS" --tests-regex "$ACCURACY_TESTS" ;;

@@ -22,6 +22,10 @@ in_root "$CLANG_ROOT" dpkg-query -L "${LIBRARIES[@]}" libmysofa-dev |
   ln -s "$CLANG_ROOT/usr/include/$name" "$folder/include/"
 done
 ln -s "$CLANG_ROOT"/usr/include/{boost,kissfft/*} /usr/include/avahi-compat-libdns_sd/dns_sd.h "$folder/include/"
+# readerwriterqueue includes CoreFoundation for its version macros. Zig lacks it, so this stands in, with the
+# old global names that the real one brings along.
+mkdir "$folder/include/CoreFoundation"
+printf '#include <%s.h>\n' Availability AvailabilityMacros TargetConditionals MacTypes >"$folder/include/CoreFoundation/CoreFoundation.h"
 
 step "Compiling"
 configure portable
