@@ -30,10 +30,9 @@ AudioOutput::AudioOutput(const DeviceRequest& request, std::shared_ptr<UserWirin
   DeviceSupervisor::Report report = supervisor_->take_report();
   if (request.name && report.error && report.error->cause == DeviceError::Cause::kUnsuitable) {
     stop();
-    throw Refusal(*report.error);
+    throw Refusal(Fault::kValue, "{}", report.error->text);
   }
-  if (!report.device && !report.error)
-    report.error = DeviceError(DeviceError::Cause::kBusy, "the sound system hangs");
+  if (!report.device && !report.error) report.error = {DeviceError::Cause::kBusy, "the sound system hangs"};
   if (report.device) null_state_.sample_rate = report.device->sample_rate;
   supervisor_->fix_rate(sample_rate());
   const bool input_may_come = !request.input_refused() && (request.input_wanted || request.name);
@@ -64,7 +63,7 @@ std::vector<std::string> AudioOutput::poll() {
 
 std::vector<std::string> AudioOutput::take(DeviceSupervisor::Report report) {
   state_ = std::move(report.device).value_or(null_state_);
-  const std::string error = report.error ? report.error->what() : "";
+  const std::string error = report.error ? report.error->text : "";
   if (std::exchange(last_error_, error) == error || error.empty()) return std::move(report.notices);
   needs_restart_ = report.error->device_rate_hz != 0 && !rate_is_users_;
   report.notices.push_back(

@@ -42,13 +42,13 @@ std::unique_ptr<Device> DeviceSupervisor::try_to_open() {
   hotplug_at_last_attempt_ = platform::last_sound_hotplug();
   if (fixed_rate_hz_ != 0) request_.sample_rate = fixed_rate_hz_;
   opening_warnings_.clear();
-  std::optional<DeviceError> failure;
+  std::optional<Failure> failure;
   try {
     return open_device(request_, {link_, *wiring_}, opening_warnings_);
   } catch (const DeviceError& error) {
-    failure = error;
+    failure = {error.cause, error.what(), error.device_rate_hz};
   } catch (const std::exception& error) {
-    failure = DeviceError(DeviceError::Cause::kBusy, "the sound device does not open: {}", error.what());
+    failure = {DeviceError::Cause::kBusy, fmt::format("the sound device does not open: {}", error.what())};
   }
   const std::lock_guard lock(mutex_);
   report_.error = failure;

@@ -14,10 +14,18 @@ namespace weft {
 /// sound system may block, so `run` has a thread of its own, and the control thread only reads its reports.
 class DeviceSupervisor {
  public:
+  /// What the control thread needs of a DeviceError. Copies of an exception share their text, in a way that
+  /// ThreadSanitizer cannot follow.
+  struct Failure {
+    DeviceError::Cause cause;
+    std::string text;
+    int device_rate_hz = 0;
+  };
+
   /// What has happened, for the control thread.
   struct Report {
     std::optional<DeviceState> device;  ///< nothing while there is none
-    std::optional<DeviceError> error;   ///< why the last attempt to open one failed
+    std::optional<Failure> error;       ///< why the last attempt to open one failed
     std::vector<std::string> notices;   ///< for the clients and the log, since the last report
     bool attempted = false;             ///< the first attempt has ended
   };

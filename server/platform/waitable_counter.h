@@ -19,7 +19,7 @@ class WaitableCounter {
   explicit WaitableCounter(size_t max_waiters = 1);
   WaitableCounter(const WaitableCounter&) = delete;
   WaitableCounter& operator=(const WaitableCounter&) = delete;
-  ~WaitableCounter();
+  ~WaitableCounter();  // NOLINT(performance-trivially-destructible): the portable one closes its pipe
 
   /// Thread-safe: yes. Real-time safe: yes.
   [[nodiscard]] uint32_t load() const { return value_.load(); }

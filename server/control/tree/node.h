@@ -80,7 +80,7 @@ struct TargetKey {
   const Node* node;
   int entry_index;
 
-  auto operator<=>(const TargetKey&) const = default;
+  auto operator<=>(const TargetKey&) const = default;  // NOLINT(modernize-use-nullptr): clang-tidy 14 errs
 };
 
 /// An address that exists: one entry of one node's table.

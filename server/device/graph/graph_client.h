@@ -16,7 +16,7 @@ namespace weft {
 /// Ports are named "NODE:PORT". Our own have no NODE, as in ":out_0", because the server may rename us.
 struct Wire {
   std::string from, to;
-  auto operator<=>(const Wire&) const = default;
+  auto operator<=>(const Wire&) const = default;  // NOLINT(modernize-use-nullptr): clang-tidy 14 errs
 };
 
 struct GraphPort {
