@@ -1,5 +1,5 @@
 # Sourced by ./weft. The packages that each task needs, and how to get the missing ones.
-# Debian 12 and 13 both have every name here. The Debian 13 root and the arm64 sysroot use the same lists.
+# The names serve for Debian 12 and 13. The Debian 13 root and the arm64 sysroot use the same lists.
 # This file also runs under the bash 3.2 of macOS, which calls an empty array unbound.
 
 BUILD_TOOLS=(g++ cmake ninja-build pkg-config)
@@ -18,6 +18,8 @@ TEST_PACKAGES=(
   imagemagick netcdf-bin dbus-daemon libavahi-core7 libdaemon0 libgdbm6 libavahi-compat-libdnssd-dev
   pipewire-bin pipewire-jack wireplumber
 )
+# In Debian 12, jack_rec and jack_connect are part of jackd2.
+grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release || TEST_PACKAGES+=(jack-example-tools)
 TRAINER_PACKAGES=(libopenblas0-pthread libtorch-dev)
 FUZZ_PACKAGES=(clang libclang-rt-dev)
 DEB_PACKAGES=(dpkg-dev file)

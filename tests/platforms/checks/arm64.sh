@@ -72,8 +72,9 @@ done
 rm -r "$scratch"
 
 step "Running the unit tests"
-# Emulated, they all take longer than CI has. These hold every bound on accuracy, and the rules of real time.
-ACCURACY_TESTS='^(kernels|layouts|speaker files|scratcher|quality|audit|recovery: a decaying|swarm: (the tiles of two|particles follow))'
+# Emulated, they all take longer than CI has. These hold every bound on accuracy, and washi reads the
+# built-in atlas, which is placed by the assembler.
+ACCURACY_TESTS='^(kernels|layouts|speaker files|scratcher|quality|audit|washi: a strike|recovery: a decaying|swarm: (the tiles of two|particles follow))'
 case ${WEFT_ARM64_TESTS:-all} in
   all) run_tests arm64 --parallel "$JOBS" ;;
   accuracy) run_tests arm64 --parallel "$JOBS" --tests-regex "$ACCURACY_TESTS" ;;
