@@ -5,3 +5,10 @@ foreach(test IN LISTS e2e_tests_TESTS sound_tests_TESTS)
     set_tests_properties("${test}" PROPERTIES RESOURCE_LOCK jack COST 1000)
   endif()
 endforeach()
+
+# The longest unit test, by far under an emulator, starts first too.
+foreach(test IN LISTS unit_tests_TESTS)
+  if(test MATCHES "^kernels: .* for an hour")
+    set_tests_properties("${test}" PROPERTIES COST 1000)
+  endif()
+endforeach()

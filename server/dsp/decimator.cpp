@@ -14,6 +14,17 @@ namespace {
 
 constexpr int kFilterFrames = 32;
 
+/// The modified Bessel function I0, as the sum of ((x/2)^k / k!)^2. libc++ lacks std::cyl_bessel_i.
+double bessel_i0(double x) {
+  double sum = 1;
+  double term = 1;
+  for (int k = 1; term > 1e-17 * sum; ++k) {
+    term *= x * x / (4.0 * k * k);
+    sum += term;
+  }
+  return sum;
+}
+
 /// A sinc under a Kaiser window. With a factor of 1 it is a plain delay.
 std::vector<float> decimation_filter(int factor) {
   constexpr double kBeta = 9.5;
@@ -21,8 +32,8 @@ std::vector<float> decimation_filter(int factor) {
   for (size_t i = 0; i < taps.size(); ++i) {
     const double frames = static_cast<double>(i) / factor - kFilterFrames / 2.0;
     const double sinc = frames == 0 ? 1 : std::sin(kPi * frames) / (kPi * frames);
-    taps[i] = static_cast<float>(
-        sinc * std::cyl_bessel_i(0, kBeta * std::sqrt(1 - std::pow(2 * frames / kFilterFrames, 2))));
+    taps[i] =
+        static_cast<float>(sinc * bessel_i0(kBeta * std::sqrt(1 - std::pow(2 * frames / kFilterFrames, 2))));
   }
   const double sum = std::accumulate(taps.begin(), taps.end(), 0.0);
   for (float& tap : taps) tap = static_cast<float>(tap / sum);
