@@ -1,5 +1,7 @@
 #include "instruments/swarm/neighbours.h"
 
+#include <array>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "instruments/swarm/neighbours_simd.cpp"
 #include <hwy/foreach_target.h>
@@ -9,6 +11,18 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace weft::HWY_NAMESPACE {
+
+/// Adds the upper half of the lanes to the lower until one is left. Highway's SumOfLanes adds in an order
+/// that differs between its versions, and a swarm is chaotic: any other rounding would send it on another
+/// path.
+HWY_INLINE float total(Floats vector) {
+  std::array<float, kLanes> lanes{};
+  hn::StoreU(vector, kF, lanes.data());
+  for (int half = kLanes / 2; half > 0; half /= 2) {
+    for (int i = 0; i < half; ++i) lanes[i] += lanes[i + half];
+  }
+  return lanes[0];
+}
 
 swarm::NeighbourSums neighbour_kernel(float x, float y, float perception, const float* xs, const float* ys,
                                       const float* radii, int count) {
@@ -36,7 +50,6 @@ swarm::NeighbourSums neighbour_kernel(float x, float y, float perception, const 
     repulsion_x = hn::MulAdd(dx, cubed, repulsion_x);
     repulsion_y = hn::MulAdd(dy, cubed, repulsion_y);
   }
-  const auto total = [](Floats lanes) HWY_ATTR { return hn::GetLane(hn::SumOfLanes(kF, lanes)); };
   return {total(seen), total(direction_x), total(direction_y), total(repulsion_x), total(repulsion_y)};
 }
 
