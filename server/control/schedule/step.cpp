@@ -42,7 +42,7 @@ Command Step::engine_command() {
     command.values = write->values;
     command.glide_frames = write->glide_frames;
   } else if (const AssetPtr* given = asset()) {
-    WEFT_ASSERT(*given != nullptr);
+    WEFT_ASSERT(*given != nullptr || is<InstallDerivedAsset>());
     command.kind = Kind::kAsset;
     command.asset = given;
   } else if (const auto* action = as<RunAction>()) {

@@ -37,7 +37,7 @@ struct Derivation {
 
 struct InstallDerivedAsset {
   Target target;
-  AssetPtr asset;
+  AssetPtr asset;  ///< null if the settings need none
   std::shared_ptr<const Derivation> derivation;
 };
 
