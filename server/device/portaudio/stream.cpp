@@ -168,9 +168,9 @@ void PortAudioStream::open(const Choice& output, std::optional<Choice> input, co
                                                 static_cast<int>(frames), (flags & paOutputUnderflow) != 0);
     return paContinue;
   };
+  const PaStreamParameters out = output.parameters(plan_.stream_channels, latency_seconds);
+  const PaStreamParameters in = input ? input->parameters(first_input_ + inputs_, latency_seconds) : out;
   const auto try_to_open = [&] {
-    const PaStreamParameters out = output.parameters(plan_.stream_channels, latency_seconds);
-    const PaStreamParameters in = input ? input->parameters(first_input_ + inputs_, latency_seconds) : out;
     return Pa_OpenStream(&stream_, input ? &in : nullptr, &out, state_.sample_rate,
                          static_cast<unsigned>(request.block_frames), paNoFlag, on_buffer, this);
   };
