@@ -134,8 +134,9 @@ TEST_CASE("speakers: through PipeWire") {
 }
 
 TEST_CASE("speakers: through PipeWire's libjack") {
-  check_pipewire(kPositionedCases, "JACK", &PipeWire::jack_environment);
-  check_pipewire({{kNumberedSink, kInOrder}}, "JACK", &PipeWire::jack_environment);
+  // The sink is named, because PipeWire 1.4 does not show a null sink as a card.
+  check_pipewire(kPositionedCases, "JACK:card", &PipeWire::jack_environment);
+  check_pipewire({{kNumberedSink, kInOrder}}, "JACK:card", &PipeWire::jack_environment);
 }
 
 TEST_CASE("speakers: through PipeWire's ALSA plug-in") {

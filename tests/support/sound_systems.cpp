@@ -164,8 +164,8 @@ PipeWire::PipeWire(std::vector<Sink> sinks) : sinks_(std::move(sinks)) {
   for (const Sink& sink : sinks_) {
     setup += fmt::format(
         "{{ factory = adapter, args = {{ factory.name = support.null-audio-sink, node.name = {0}, "
-        "node.description "
-        "= {0}, media.class = Audio/Sink, audio.position = \"{1}\", priority.session = {2} }} }}\n",
+        "node.description = {0}, media.class = Audio/Sink, audio.position = \"{1}\", priority.session = {2} "
+        "}} }}\n",
         sink.name, join(sink.positions, ","), &sink == sinks_.data() ? 2000 : 1000);
   }
   folder_.write("daemon.conf", setup + "]\n");
@@ -243,7 +243,7 @@ Take PipeWire::record(const std::string& sink) const {
   return record_ports(ports, jack_environment());
 }
 
-// `null` has the map, `multi` fixes the number of channels, and `file` keeps what passes.
+// `fixed` sets the number of channels, `file` keeps what passes, and `null` has the map.
 AlsaCard::AlsaCard(int channels, const std::string& map, const std::string& more) : channels_(channels) {
   folder_.write("alsa.conf", fmt::format("pcm_type.fixed.lib '{}'\n"
                                          "pcm.card {{ type fixed; channels {}; slave.pcm {{\n"
