@@ -34,7 +34,10 @@ TEST_CASE("ALSA: a card that another program holds is called busy") {
 
 TEST_CASE("ALSA: the list of devices has their channels, positions and rates") {
   const AlsaCard card(6, "FL,FR,RL,RR,FC,LFE", "pcm.plugged { type plug; slave.pcm card }");
-  const std::string devices = run(program("weftd", {"devices"}), card.environment()).output;
+  Words environment = card.environment();
+  environment.emplace_back(
+      "LSAN_OPTIONS=detect_leaks=0");  // ALSA's `null` leaks its map each time it is opened
+  const std::string devices = run(program("weftd", {"devices"}), environment).output;
   CHECK(devices == Has{fmt::format("{:<40} 6 outputs", "ALSA:card")});
   CHECK(devices == Has{fmt::format("{:<40} 6 outputs", "ALSA:plugged")});
   CHECK(devices == Has{"positions FL FR RL RR FC LFE; rates 16000 22050 32000 44100 48000"});

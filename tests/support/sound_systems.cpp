@@ -211,9 +211,10 @@ Words PipeWire::jack_environment() const {
   const fs::path libraries = in_library_folder("/usr/lib", "pipewire-0.3/jack");
   REQUIRE_MESSAGE(!libraries.empty(), "pipewire-jack is not installed");
   Words variables = environment();
-  // Its libjack takes this variable for the name of the PipeWire server.
-  variables.insert(variables.end(),
-                   {"LD_LIBRARY_PATH=" + libraries.string(), "JACK_DEFAULT_SERVER=weft-test"});
+  // Its libjack takes the JACK variable for the name of the PipeWire server. It does not free a closed
+  // client's ports.
+  variables.insert(variables.end(), {"LD_LIBRARY_PATH=" + libraries.string(), "JACK_DEFAULT_SERVER=weft-test",
+                                     "LSAN_OPTIONS=detect_leaks=0"});
   return variables;
 }
 
