@@ -38,3 +38,28 @@ run_tests() (
   # The live tests spend most of their time waiting for the clock.
   ctest --parallel $((JOBS + 1)) --preset "$@"
 )
+
+# build_tests SUITE and run_suite SUITE: a suite is a preset, or `quick`.
+build_tests() {
+  if [[ $1 == quick ]]; then build release unit_tests e2e_tests sound_tests offline_only; else build "$1"; fi
+}
+run_suite() {
+  if [[ $1 == quick ]]; then run_tests release --label-exclude 'browser|trainer'; else run_tests "$1"; fi
+}
+
+# build_and_test SUITE...: while one suite's tests wait for the clock, the next is built at the lowest priority.
+build_and_test() {
+  local log status=0
+  build_tests "$1"
+  while (($# > 1)); do
+    log=$(mktemp)
+    (renice -n 19 -p "$BASHPID" >/dev/null && build_tests "$2") >"$log" 2>&1 &
+    run_suite "$1" || status=$?
+    wait $! || status=$?
+    cat "$log" >&2
+    rm "$log"
+    ((status == 0)) || return $status
+    shift
+  done
+  run_suite "$1"
+}
