@@ -72,7 +72,7 @@ done
 rm -r "$scratch"
 
 step "Running the unit tests"
-# Emulated, they all take longer than CI has. These hold every bound on accuracy, and washi reads the
+# Emulated, all of them take very long. These hold every bound on accuracy, and washi reads the
 # built-in atlas, which is placed by the assembler.
 ACCURACY_TESTS='^(kernels|layouts|speaker files|scratcher|quality|audit|washi: a strike|recovery: a decaying|swarm: (the tiles of two|particles follow))'
 case ${WEFT_ARM64_TESTS:-all} in
