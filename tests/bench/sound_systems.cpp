@@ -15,36 +15,50 @@ double seconds_until_heard(Clock::time_point start, const std::function<Take()>&
   return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
+/// What an idle process takes, over several rounds.
+struct IdleCost {
+  static constexpr int kRounds = 3;
+  static constexpr double kSeconds = 4;
+
+  void add_round(const Process& process) {
+    REQUIRE(children_of(process).empty());
+    pause_for(0.5);
+    const double before = process.cpu_seconds();
+    pause_for(kSeconds);
+    percent += 100 * (process.cpu_seconds() - before) / (kRounds * kSeconds);
+    resident_mb = std::max(resident_mb, process.memory_kb("VmRSS") / 1024);
+  }
+
+  double percent = 0;  ///< of a core
+  double resident_mb = 0;
+};
+
 }  // namespace
 
-TEST_CASE("an idle server beside an idle scsynth, on one JACK server") {
-  constexpr double kSeconds = 20;
+// They take turns, so that both have the same place in JACK's cycle. Side by side they would share the cost
+// of waking the processor unequally.
+TEST_CASE("an idle server and an idle scsynth, on one JACK server") {
   for (const int period : {64, 256}) {
     const Jack jack({.period = period, .server = {may_use_real_time() ? "--realtime" : "--no-realtime"}});
     Folder folder;
-    const Server weft({folder.write("empty.toml", ""), "--device", "JACK"}, jack.environment());
-    // With as many ports as Weft has, wired alike, and with no announcement on the network.
     Words environment = jack.environment();
     environment.insert(environment.end(),
                        {"SC_JACK_DEFAULT_INPUTS=system", "SC_JACK_DEFAULT_OUTPUTS=system"});
-    Process scsynth({"scsynth", "-u", "0", "-B", "127.0.0.1", "-R", "0", "-D", "0", "-i", "1", "-o", "2"},
-                    environment);
-    REQUIRE_MESSAGE(scsynth.await_output("server ready"), scsynth.output());
-    REQUIRE(children_of(weft).empty());
-    pause_for(2);
-    const std::array before = {weft.cpu_seconds(), scsynth.cpu_seconds()};
-    pause_for(kSeconds);
-    const std::array load = {(weft.cpu_seconds() - before[0]) / kSeconds,
-                             (scsynth.cpu_seconds() - before[1]) / kSeconds};
-    const std::array resident = {weft.memory_kb("VmRSS") / 1024, scsynth.memory_kb("VmRSS") / 1024};
-    fmt::print(
-        "{} frames: Weft {:.2f}% of a core and {:.1f} MB ({:.1f} MB its own); scsynth {:.2f}% and {:.1f} MB "
-        "({:.1f} MB)\n",
-        period, 100 * load[0], resident[0], weft.memory_kb("RssAnon") / 1024, 100 * load[1], resident[1],
-        scsynth.memory_kb("RssAnon") / 1024);
-    CHECK(load[0] <= load[1]);
-    CHECK(resident[0] <= resident[1]);
-    scsynth.stop(SIGTERM);
+    IdleCost weft;
+    IdleCost peer;
+    for (int round = 0; round < IdleCost::kRounds; ++round) {
+      weft.add_round(Server({folder.write("empty.toml", ""), "--device", "JACK"}, jack.environment()));
+      // With as many ports as Weft has, wired alike, and with no announcement on the network.
+      Process scsynth({"scsynth", "-u", "0", "-B", "127.0.0.1", "-R", "0", "-D", "0", "-i", "1", "-o", "2"},
+                      environment);
+      REQUIRE_MESSAGE(scsynth.await_output("server ready"), scsynth.output());
+      peer.add_round(scsynth);
+      scsynth.stop(SIGTERM);
+    }
+    fmt::print("{} frames: Weft {:.2f}% of a core and {:.1f} MB; scsynth {:.2f}% and {:.1f} MB\n", period,
+               weft.percent, weft.resident_mb, peer.percent, peer.resident_mb);
+    CHECK(weft.percent <= peer.percent);
+    CHECK(weft.resident_mb <= peer.resident_mb);
   }
 }
 
