@@ -33,13 +33,12 @@ struct PacketSink {
   std::function<void()> request_tick;
 };
 
-/// Opens `socket` on `endpoint`, or throws. A socket on the IPv6 wildcard address receives IPv4 too.
+/// Opens `socket` so that it can be bound to `endpoint`, or throws. A socket on the IPv6 wildcard address
+/// receives IPv4 too.
 template <typename Socket, typename Endpoint>
-void open_and_bind(Socket& socket, const Endpoint& endpoint, bool reuse_address) {
+void open_for(Socket& socket, const Endpoint& endpoint) {
   socket.open(endpoint.protocol());
   if (endpoint.address().is_v6()) socket.set_option(asio::ip::v6_only(!endpoint.address().is_unspecified()));
-  socket.set_option(asio::socket_base::reuse_address(reuse_address));
-  socket.bind(endpoint);
 }
 
 /// Kept small, or the kernel would queue megabytes of stale frames for a slow reader.

@@ -138,7 +138,9 @@ class OscConnection : public Peer, public std::enable_shared_from_this<OscConnec
 
 TcpPort::TcpPort(asio::io_context& io, const asio::ip::tcp::endpoint& endpoint)
     : acceptor_(io), retry_timer_(io) {
-  open_and_bind(acceptor_, endpoint, true);
+  open_for(acceptor_, endpoint);
+  acceptor_.set_option(asio::socket_base::reuse_address(true));
+  acceptor_.bind(endpoint);
   acceptor_.listen();
 }
 

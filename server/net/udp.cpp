@@ -107,7 +107,8 @@ class UdpPort::UdpPeer : public Peer, public std::enable_shared_from_this<UdpPee
 };
 
 UdpPort::UdpPort(asio::io_context& io, const Endpoint& endpoint) : socket_(io), flush_timer_(io) {
-  open_and_bind(socket_, endpoint, false);
+  open_for(socket_, endpoint);
+  socket_.bind(endpoint);
   socket_.non_blocking(true);
   platform::enlarge_send_buffer(socket_.native_handle(), kUdpSendBufferBytes);
   port_ = socket_.local_endpoint().port();

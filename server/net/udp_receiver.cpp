@@ -14,6 +14,7 @@ using platform::DatagramReader;
 constexpr int kUdpReceiveBufferBytes = 4 << 20;
 /// More packets than a socket with that buffer can hold.
 constexpr size_t kMaxPacketsInSocket = 20000;
+constexpr size_t kMaxPacketsCopiedInATurn = 256;
 
 /// A backlog has room for all that such a socket can hold; Linux doubles the size that it is asked for.
 constexpr size_t kMaxBacklogBytes = size_t{2} * kUdpReceiveBufferBytes;
@@ -88,7 +89,7 @@ void UdpReceiver::schedule_turn(const QueuePtr& queue) {
 
 void UdpReceiver::take_turn(const QueuePtr& queue) {
   const double end_seconds = Now::read().seconds + kTurnSeconds;
-  count_kernel_drops(*queue);
+  count_drops(*queue);
   bool more = true;
   do {
     if (queue->backlog.empty()) {
@@ -103,11 +104,16 @@ void UdpReceiver::take_turn(const QueuePtr& queue) {
   sink_.request_tick();
 }
 
-void UdpReceiver::count_kernel_drops(Queue& queue) {
+void UdpReceiver::count_drops(Queue& queue) {
   Socket& socket = socket_of(queue);
   if (!socket.is_open()) return;
-  if (const auto drops = platform::receive_overflows(socket.native_handle()))
+  if (const auto drops = platform::receive_overflows(socket.native_handle())) {
     sink_.controller.count_dropped(*drops - std::exchange(queue.counted_kernel_drops, *drops));
+  } else if (&socket != &shared_socket_) {
+    // The kernel would drop the excess uncounted, so the backlog takes it, and counts what it has no room
+    // for.
+    drain_into_backlogs(socket, kMaxPacketsCopiedInATurn);
+  }
 }
 
 void UdpReceiver::deliver_from_backlog(Queue& queue) {
@@ -155,7 +161,7 @@ void UdpReceiver::open_own_queue(const Endpoint& sender) {
   shared_queue_->backlog_bytes = 0;
   for (const Queue::Packet& packet : std::exchange(shared_queue_->backlog, {}))
     add_to_backlog(packet.sender, packet.bytes);
-  if (platform::can_share_udp_port()) open_own_socket(queue);
+  open_own_socket(queue);
 }
 
 // A socket must be bound before it can be connected, and in between it receives the packets of every sender
@@ -165,20 +171,24 @@ void UdpReceiver::open_own_socket(const QueuePtr& queue) {
   Socket& socket = queue->own_socket;
   ErrorCode error;
   // The port can be shared only for this moment, so that no other program can join it.
-  shared_socket_.set_option(Socket::reuse_address(true), error);
+  platform::allow_port_sharing(shared_socket_.native_handle(), true);
   try {
-    open_and_bind(socket, shared_socket_.local_endpoint(), true);
+    const Endpoint local = shared_socket_.local_endpoint();
+    open_for(socket, local);
+    platform::allow_port_sharing(socket.native_handle(), true);
+    socket.bind(local);
+    platform::allow_port_sharing(socket.native_handle(), false);
     socket.non_blocking(true);
   } catch (const boost::system::system_error&) {
     socket.close(error);  // most likely out of descriptors; the queue works without a socket too
   }
-  shared_socket_.set_option(Socket::reuse_address(false), error);
+  platform::allow_port_sharing(shared_socket_.native_handle(), false);
   if (!socket.is_open()) return;
   platform::enlarge_receive_buffer(socket.native_handle(), kUdpReceiveBufferBytes);
 
-  drain_into_backlogs(shared_socket_);
+  drain_into_backlogs(shared_socket_, kMaxPacketsInSocket);
   socket.connect(queue->owner, error);
-  drain_into_backlogs(socket);
+  drain_into_backlogs(socket, kMaxPacketsInSocket);
   if (error) {
     socket.close(error);
   } else {
@@ -194,8 +204,8 @@ void UdpReceiver::close_if_unused(Queue& queue) {
   own_queues_.erase(queue.owner);
 }
 
-void UdpReceiver::drain_into_backlogs(Socket& socket) {
-  for (size_t count = 0; count < kMaxPacketsInSocket; count += DatagramReader::kMaxBatch) {
+void UdpReceiver::drain_into_backlogs(Socket& socket, size_t max_count) {
+  for (size_t count = 0; count < max_count; count += DatagramReader::kMaxBatch) {
     const auto batch = reader_.read(socket.native_handle(), DatagramReader::kMaxBatch);
     for (const DatagramReader::Datagram& datagram : batch)
       add_to_backlog(sender_of(datagram), datagram.payload);

@@ -14,9 +14,10 @@ namespace weft {
 /// Reads a UDP port so that a sender that floods it loses only its own packets.
 ///
 /// All senders begin in one shared queue. A heavy sender is moved to a queue of its own, and the queues take
-/// turns. Where the system allows, such a queue is a second socket on the port, connected to that sender, so
-/// that the kernel drops the excess at no cost to the server. Elsewhere its packets are copied out of the
-/// shared socket. Either way, each sender's packets are delivered in the order in which they arrived.
+/// turns. Such a queue is a second socket on the port, connected to that sender, so
+/// that the kernel drops the excess at no cost to the server. If none can be opened, its packets are copied
+/// out of the shared socket. Either way, each sender's packets are delivered in the order in which they
+/// arrived.
 class UdpReceiver {
  public:
   using Socket = asio::ip::udp::socket;
@@ -42,7 +43,7 @@ class UdpReceiver {
   void schedule_turn(const QueuePtr& queue);
   /// Delivers the queue's packets for about kTurnSeconds.
   void take_turn(const QueuePtr& queue);
-  void count_kernel_drops(Queue& queue);
+  void count_drops(Queue& queue);
   void deliver_from_backlog(Queue& queue);
   /// Returns whether more packets may be waiting in the socket.
   bool deliver_from_socket(Queue& queue);
@@ -52,7 +53,7 @@ class UdpReceiver {
   void open_own_socket(const QueuePtr& queue);
   void close_if_unused(Queue& queue);
   /// Moves the packets that wait in `socket` to the backlogs of their senders' queues.
-  void drain_into_backlogs(Socket& socket);
+  void drain_into_backlogs(Socket& socket, size_t max_count);
   void add_to_backlog(const Endpoint& sender, osc::ByteView packet);
 
   Socket& shared_socket_;

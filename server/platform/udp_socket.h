@@ -40,10 +40,10 @@ class DatagramReader {
 /// Thread-safe: yes. Real-time safe: no.
 std::optional<uint32_t> receive_overflows(int socket);
 
-/// Whether UDP sockets can share a port through SO_REUSEADDR in this way: a connected socket receives all
-/// that its peer sends, and the unconnected socket that was bound last receives the rest.
-/// Thread-safe: yes. Real-time safe: yes.
-bool can_share_udp_port();
+/// A UDP socket can be bound to the port of another while both allow it. If it is then connected, it receives
+/// all that its peer sends.
+/// Thread-safe: yes. Real-time safe: no.
+void allow_port_sharing(int socket, bool allowed);
 
 /// These enlarge a buffer of `socket` to `bytes`, or as far as the system allows.
 /// Thread-safe: yes. Real-time safe: no.

@@ -30,7 +30,10 @@ std::optional<uint32_t> receive_overflows(int socket) {
   return counters[SK_MEMINFO_DROPS];
 }
 
-bool can_share_udp_port() { return true; }
+void allow_port_sharing(int socket, bool allowed) {
+  const int value = allowed ? 1 : 0;
+  setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &value, sizeof value);
+}
 
 // Linux cuts a size that is too large down to net.core.rmem_max or wmem_max.
 void enlarge_receive_buffer(int socket, int bytes) {

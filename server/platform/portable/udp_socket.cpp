@@ -32,7 +32,13 @@ std::span<const DatagramReader::Datagram> DatagramReader::read(int socket, size_
 
 std::optional<uint32_t> receive_overflows(int /*socket*/) { return std::nullopt; }
 
-bool can_share_udp_port() { return false; }
+void allow_port_sharing(int socket, bool allowed) {
+  const int value = allowed ? 1 : 0;
+  setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &value, sizeof value);
+#ifdef SO_REUSEPORT
+  setsockopt(socket, SOL_SOCKET, SO_REUSEPORT, &value, sizeof value);  // BSD systems need this one
+#endif
+}
 
 void enlarge_receive_buffer(int socket, int bytes) { enlarge_buffer(socket, SO_RCVBUF, bytes); }
 
