@@ -9,6 +9,7 @@ option(WEFT_DNS_SD "Announce the server through DNS-SD, if it is found (the port
 option(WEFT_SYSTEMD "Report to systemd, if its library is found" ON)
 option(WEFT_MYSOFA "Play binaural layouts through libmysofa, if it is found" ON)
 set(WEFT_SANITIZE "" CACHE STRING "Value for -fsanitize=, or empty")
+set(WEFT_NO_SANITIZE "" CACHE STRING "Value for -fno-sanitize=, or empty")
 
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   set(default_platform linux)
@@ -35,6 +36,9 @@ add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 if(WEFT_SANITIZE)
   add_compile_options(-fsanitize=${WEFT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  if(WEFT_NO_SANITIZE)
+    add_compile_options(-fno-sanitize=${WEFT_NO_SANITIZE})
+  endif()
   add_link_options(-fsanitize=${WEFT_SANITIZE})
   add_compile_definitions(WEFT_ASSERTIONS)
   # With instrumented code, GCC 12 gives these falsely, inside its own library.

@@ -41,7 +41,12 @@ run_tests() (
 
 # build_tests SUITE and run_suite SUITE: a suite is a preset, or `quick`.
 build_tests() {
-  if [[ $1 == quick ]]; then build release unit_tests e2e_tests sound_tests offline_only; else build "$1"; fi
+  case $1 in
+    quick) build release unit_tests e2e_tests sound_tests offline_only ;;
+    tsan) build release e2e_tests sound_tests && build tsan ;;
+    portable-tsan) build portable && build portable-tsan ;;
+    *) build "$1" ;;
+  esac
 }
 run_suite() {
   if [[ $1 == quick ]]; then run_tests release --label-exclude 'browser|trainer'; else run_tests "$1"; fi

@@ -56,11 +56,6 @@ set_tests_properties("web: page" PROPERTIES LABELS browser)
 # It waits for two minutes: so it starts first, and runs in one build only.
 set_tests_properties("web: slow_upload" PROPERTIES COST 2000)
 
-# Its pictures are analysed at a low priority, which under TSan takes minutes unless a core is free.
-if(WEFT_SANITIZE STREQUAL thread)
-  set_tests_properties("web: http" PROPERTIES RUN_SERIAL ON)
-endif()
-
 add_subdirectory(released)
 if(WEFT_SANITIZE)
   set_tests_properties("web: slow_upload" PROPERTIES DISABLED ON)

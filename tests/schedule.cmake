@@ -12,3 +12,8 @@ foreach(test IN LISTS unit_tests_TESTS)
     set_tests_properties("${test}" PROPERTIES COST 1000)
   endif()
 endforeach()
+
+# Its pictures are analysed at a low priority, which under TSan takes minutes unless a core is free.
+if(DEFINED ENV{WEFT_TSAN_BIN_DIR})
+  set_tests_properties("web: http" PROPERTIES RUN_SERIAL ON)
+endif()

@@ -15,17 +15,10 @@
 namespace weft::test {
 namespace {
 
-/// Sanitizers map memory in ways of their own.
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-constexpr bool kCanCapMemory = false;
-#else
-constexpr bool kCanCapMemory = true;
-#endif
-
 /// From now on the server can take only 150 MB more, so a limit that was checked too late would give another
 /// error than its own.
 void cap_memory(const Process& server) {
-  if (!kCanCapMemory) return;
+  if (!can_cap_memory()) return;
   const auto bytes = static_cast<rlim_t>(1024 * (server.memory_kb("VmData") + 150000));
   const rlimit limit{bytes, bytes};
   REQUIRE(prlimit(server.id(), RLIMIT_DATA, &limit, nullptr) == 0);
@@ -199,7 +192,7 @@ TEST_CASE("limits: files and options at the start, under a memory cap") {
   for (const auto& [arguments, cause] : cases) {
     Words command = program("weftd", {"render", "--seconds", "1", "--out", folder / "out.wav"});
     command.insert(command.end(), arguments.begin(), arguments.end());
-    if (kCanCapMemory) command.insert(command.begin(), {"prlimit", "--data=150000000"});
+    if (can_cap_memory()) command.insert(command.begin(), {"prlimit", "--data=150000000"});
     const Outcome outcome = run(command);
     CHECK(outcome.status == 1);
     CHECK(outcome.output == Has{cause});
@@ -208,7 +201,7 @@ TEST_CASE("limits: files and options at the start, under a memory cap") {
 }
 
 TEST_CASE("limits: memory that runs out within them is an error, and the sound goes on") {
-  if (!kCanCapMemory) return skip("sanitizers allow no memory cap");
+  if (!can_cap_memory()) return skip("sanitizers allow no memory cap");
   Folder folder;
   write_long_sound(folder, "hour.wav", 60);
   const Server server({folder.write("scene.toml", "[fern]")});

@@ -16,7 +16,7 @@ const SOURCE_FOLDER = join(HERE, '..', '..');
 const VERSIONS = readdirSync(HERE).filter((name) => /^\d+\./.test(name));
 
 /** A swarm is chaotic: it takes the recorded path only where every operation rounds as it did then. */
-const ROUNDS_AS_RECORDED = VECTORS === 'avx2' && !process.env.WEFT_SANITIZE;
+const ROUNDS_AS_RECORDED = VECTORS === 'avx2';
 /** On another path, the total of an example swarm was up to 0.7 dB away, and with another seed up to 2.9 dB. */
 const OTHER_PATH_TOLERANCE_DB = 4;
 /** Of 255. Rounding may tip a colour to the next step, and a mosaic's blend of such colours by one more. */
@@ -59,8 +59,9 @@ for (const version of VERSIONS) {
   test(`${version} offered: trainer_flags`, withTrainer, () => assertNone(breaks(recorded('trainer_flags'), describeFlags('weft-train'))));
   test(`${version} stored: model`, withTrainer, () => assertSamePicture(recorded('pictures').model, modelPicture(files)));
 
+  const withoutSanitizer = { skip: !!process.env.WEFT_SANITIZE && 'the renders take minutes under a sanitizer' };
   for (const [args, { whole, opening }] of Object.entries(recorded('sounds'))) {
-    test(`${version} sounded: ${args}`, () => {
+    test(`${version} sounded: ${args}`, withoutSanitizer, () => {
       const wav = render(files, args);
       const present = measureLevels(wav);
       if (!opening || ROUNDS_AS_RECORDED) return assertNone(changedLevels(whole, present));

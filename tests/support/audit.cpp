@@ -20,8 +20,8 @@ void note_fault() {
 
 }  // namespace
 
-// NOLINTBEGIN(bugprone-reserved-identifier,readability-*): the names are the C library's
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+// NOLINTBEGIN(clang-diagnostic-reserved-*,readability-*): the names are the C library's
+#ifdef __SANITIZE_ADDRESS__
 extern "C" int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void*, size_t),
                                                          void (*)(const volatile void*));
 static const int hooked = __sanitizer_install_malloc_and_free_hooks(
@@ -49,7 +49,7 @@ int pthread_mutex_lock(pthread_mutex_t* mutex) noexcept {
 }
 }
 #endif
-// NOLINTEND(bugprone-reserved-identifier,readability-*)
+// NOLINTEND(clang-diagnostic-reserved-*,readability-*)
 
 namespace weft::test {
 

@@ -129,8 +129,18 @@ Outcome run(const Words& command, const Words& environment) {
 }
 
 Words program(const std::string& name, Words arguments) {
-  arguments.insert(arguments.begin(), fs::path(WEFT_BIN_DIR) / name);
+  const char* tsan_folder = std::getenv("WEFT_TSAN_BIN_DIR");
+  const bool under_tsan = tsan_folder != nullptr && (name == "weftd" || name == "weftctl");
+  arguments.insert(arguments.begin(), fs::path(under_tsan ? tsan_folder : WEFT_BIN_DIR) / name);
   return arguments;
+}
+
+bool can_cap_memory() {
+#ifdef __SANITIZE_ADDRESS__
+  return false;
+#else
+  return std::getenv("WEFT_TSAN_BIN_DIR") == nullptr;
+#endif
 }
 
 Server::Server(const Words& arguments, const Words& environment)

@@ -53,8 +53,12 @@ struct Outcome {
 };
 Outcome run(const Words& command, const Words& environment = {});
 
-/// A command for one of the programs that were built.
+/// A command for one of the programs that were built. If WEFT_TSAN_BIN_DIR is set, weftd and weftctl come
+/// from there.
 Words program(const std::string& name, Words arguments);
+
+/// Not if the programs have a sanitizer, which maps memory in ways of its own.
+bool can_cap_memory();
 
 /// `weftd` on a free loopback port, and on the null device unless another is named. When it is dropped it
 /// must end cleanly, which is how the sanitizers' findings reach the test.

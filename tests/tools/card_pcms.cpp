@@ -25,7 +25,7 @@ constexpr snd_pcm_extplug_callback_t kCallbacks{.transfer = copy_frames, .close 
 
 }  // namespace
 
-// NOLINTBEGIN(bugprone-reserved-identifier,misc-unused-parameters): ALSA's macros name these
+// NOLINTBEGIN(clang-diagnostic-reserved-*,misc-unused-parameters): ALSA's macros name these
 extern "C" {
 SND_PCM_PLUGIN_DEFINE_FUNC(busy) { return -EBUSY; }
 SND_PCM_PLUGIN_SYMBOL(busy)
@@ -52,4 +52,4 @@ SND_PCM_PLUGIN_DEFINE_FUNC(fixed) {
 }
 SND_PCM_PLUGIN_SYMBOL(fixed)
 }
-// NOLINTEND(bugprone-reserved-identifier,misc-unused-parameters)
+// NOLINTEND(clang-diagnostic-reserved-*,misc-unused-parameters)

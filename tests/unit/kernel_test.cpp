@@ -212,11 +212,7 @@ TEST_CASE("kernels: partials hold their pitch within 0.01 cent for an hour") {
     for (size_t k = 0; k < hz.size(); ++k)
       CHECK(1200 * std::log2(1 + slipped[k] / (2 * kPi * 3600 * hz[k])) == Near{0, 0.01});
   };
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-  check();  // an hour of scalar code takes too long under a sanitizer, and the release build covers it
-#else
   for_each_instruction_set(check);
-#endif
 }
 
 TEST_CASE("kernels: a partial fades out toward Nyquist and does not alias") {

@@ -11,7 +11,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import osc from 'osc';
 import WebSocket from 'ws';
 
-export const BIN = process.env.WEFT_BIN_DIR ?? new URL('../../build/bin', import.meta.url).pathname;
+export const BIN = process.env.WEFT_TSAN_BIN_DIR ?? process.env.WEFT_BIN_DIR ?? new URL('../../build/bin', import.meta.url).pathname;
 
 /** Polls until `probe` gives something true. The deadline is only there to end a failing test. */
 export async function eventually(probe, what = String(probe)) {
@@ -56,7 +56,7 @@ export async function serve(t, { scene, args = [] } = {}) {
 }
 
 /** Sanitizers map memory in ways of their own. */
-export const CAN_CAP_MEMORY = !process.env.WEFT_SANITIZE;
+export const CAN_CAP_MEMORY = !process.env.WEFT_SANITIZE && !process.env.WEFT_TSAN_BIN_DIR;
 
 /** From now on the server can take only 100 MB more. */
 export function capMemory({ pid }) {

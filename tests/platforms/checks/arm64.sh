@@ -72,11 +72,11 @@ done
 rm -r "$scratch"
 
 step "Running the unit tests"
-# Emulated, all of them take very long. These hold every bound on accuracy, and washi reads the
-# built-in atlas, which is placed by the assembler.
+# Emulated, all of them take very long. These hold the bounds on accuracy, but for that on an hour's drift
+# in pitch. washi reads the built-in atlas, which is placed by the assembler.
 ACCURACY_TESTS='^(kernels|layouts|speaker files|scratcher|quality|audit|washi: a strike|recovery: a decaying|swarm: (the tiles of two|particles follow))'
 case ${WEFT_ARM64_TESTS:-all} in
   all) run_tests arm64 --parallel "$JOBS" ;;
-  accuracy) run_tests arm64 --parallel "$JOBS" --tests-regex "$ACCURACY_TESTS" ;;
+  accuracy) run_tests arm64 --parallel "$JOBS" --tests-regex "$ACCURACY_TESTS" --exclude-regex 'for an hour$' ;;
   *) fail "WEFT_ARM64_TESTS must be all or accuracy" ;;
 esac

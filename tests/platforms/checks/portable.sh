@@ -4,12 +4,8 @@ set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/../common.sh"
 unpack_test_packages
 
-for preset in portable portable-tsan; do
-  step "Building $preset"
-  without_warnings build "$preset"
-  step "Testing $preset"
-  run_tests "$preset"
-done
+step "Building and testing"
+without_warnings build_and_test portable portable-tsan
 
 step "Building without the optional libraries"
 without_warnings build minimal
