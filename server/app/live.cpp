@@ -125,6 +125,7 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
     if (settings.listen) names.push_back(*settings.listen);
     network.add_http(settings.port == 0 ? settings.http_port.value_or(0) : settings.http_port,
                      WebPolicy(names, settings.allow_origin));
+    options.http_port = network.http_port();
   }
   SceneManager scenes(scene, read_scene, request.fresh);
   AudioOutput output(device_request_of(settings, *layout, scenes.uses_live_input()), request.wiring);

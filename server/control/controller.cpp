@@ -40,15 +40,15 @@ Controller::Controller(Engine& engine, AudioHost& audio, const ControlOptions& o
       files_(media_, options.media_folders, options.state_folder),
       http_(engine, tree_, commands_, streams_, media_, options.state_folder, clock_) {
   planning_.set_interceptor(mappings_);
-  add_commands(audio);
+  add_commands(audio, options.http_port);
 }
 
-void Controller::add_commands(AudioHost& audio) {
+void Controller::add_commands(AudioHost& audio, int http_port) {
   commands_.add(client_commands(clients_, log_));
   commands_.add(claim_commands(claims_, tree_, commands_, engine_, scheduler_));
   commands_.add(query_commands(publisher_, tree_, commands_));
-  commands_.add(status_commands(
-      {engine_, audio, tree_, clients_, scheduler_, file_worker_, derived_assets_, counters_, clock_}));
+  commands_.add(status_commands({engine_, audio, tree_, clients_, scheduler_, file_worker_, derived_assets_,
+                                 counters_, clock_, http_port}));
   commands_.add(instrument_commands(tree_, scheduler_));
   commands_.add(recording_commands(audio, claims_, files_));
   commands_.add(mapping_commands(mappings_, mapping_checks_, planning_, files_, clock_));

@@ -23,6 +23,7 @@ struct ControlOptions {
   std::vector<std::filesystem::path> media_folders;
   std::filesystem::path state_folder;  ///< the only place where network clients may have files written
   Access access;
+  int http_port = 0;  ///< for the status; 0 if HTTP is not served
 };
 
 /// The control layer as the rest of the server sees it: packets come in here, and replies go out through each
@@ -100,7 +101,7 @@ class Controller {
   [[nodiscard]] const CommandTable& commands() const { return commands_; }
 
  private:
-  void add_commands(AudioHost& audio);
+  void add_commands(AudioHost& audio, int http_port);
   /// Null, and the peer is told, if there are too many clients.
   ClientPtr register_client(const std::shared_ptr<Peer>& peer);
   [[nodiscard]] double seconds_until_next_poll(bool syncs_waiting, double until_publishing) const;

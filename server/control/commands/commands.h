@@ -39,6 +39,7 @@ struct StatusSources {
   const DerivedAssets& derived_assets;
   const ServerCounters& counters;
   const ControlClock& clock;
+  int http_port;
 };
 std::vector<ServerCommand> status_commands(const StatusSources& sources);
 

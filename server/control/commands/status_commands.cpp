@@ -36,6 +36,7 @@ void write_status(osc::Writer& reply, const StatusSources& server) {
   reply.text("vectors").text(vector_instruction_set());
   measure("latency", audio.latency_seconds * 1000);
   count("block", audio.block_frames);
+  count("http_port", server.http_port);
 }
 
 }  // namespace
