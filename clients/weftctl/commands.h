@@ -1,31 +1,19 @@
 #pragma once
 
-#include <string>
-#include <vector>
+#include "clients/weftctl/command_line.h"
+#include "clients/weftctl/output.h"
+#include "clients/weftctl/session.h"
 
-#include "clients/weftctl/link.h"
-
+// The commands that need only OSC. Each prints its result, or throws a Failure.
 namespace weft::ctl {
 
-// Each prints its result, and throws std::runtime_error with the server's words if it is refused.
-
-/// `key` may be empty.
-void hello(Link& link, const std::string& name, const std::string& key);
 /// Returns once the message is in force. Words that read as numbers are sent as numbers, unless they
 /// are in double quotes.
-void send(Link& link, const std::string& address, const std::vector<std::string>& words);
-void get(Link& link, const std::vector<std::string>& patterns);
-void list(Link& link, const std::string& pattern);
-void status(Link& link);
-
-struct WatchRequest {
-  std::vector<std::string> patterns;
-  double hz = 10;
-  int count = 0;       ///< lines; 0 for no end
-  double seconds = 0;  ///< likewise
-};
-
+void send(Session& session, const Request& request, Output& output);
+void get(Session& session, const Request& request, Output& output);
+void list(Session& session, const Request& request, const Output& output);
+void status(Session& session, const Output& output);
 /// Prints a line for each whole frame and each change, until its end or SIGINT.
-void watch(Link& link, const WatchRequest& request);
+void watch(Session& session, const Request& request, Output& output);
 
 }  // namespace weft::ctl

@@ -2,14 +2,12 @@
 
 #include <fmt/core.h>
 #include <lo/lo.h>
-#include <netdb.h>
 #include <poll.h>
 #include <unistd.h>
 
-#include <chrono>
+#include <cerrno>
 #include <cmath>
 #include <memory>
-#include <system_error>
 #include <type_traits>
 
 #include "platform/udp_socket.h"
@@ -40,36 +38,18 @@ osc::Bytes encode(const osc::Message& message) {
   return bytes;
 }
 
-std::string last_error() {
-  return errno == ECONNREFUSED ? "nothing is listening there" : std::generic_category().message(errno);
-}
-
 }  // namespace
 
-double steady_seconds() {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
-
 Link::Link(const std::string& host, int port, double timeout_seconds)
-    : server_(fmt::format("{} port {}", host, port)),
+    : server_(host, port),
       timeout_seconds_(timeout_seconds),
       heard_seconds_(steady_seconds()),
       pinged_seconds_(heard_seconds_) {
-  addrinfo hints{};
-  hints.ai_socktype = SOCK_DGRAM;
-  addrinfo* list = nullptr;
-  if (const int error = getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &list))
-    fail(gai_strerror(error));
-  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(list, freeaddrinfo);
-  const addrinfo* chosen = list;
-  for (const addrinfo* item = list; item != nullptr && chosen->ai_family != AF_INET; item = item->ai_next) {
-    if (item->ai_family == AF_INET) chosen = item;
-  }
-  socket_ = socket(chosen->ai_family, SOCK_DGRAM, 0);
+  socket_ = socket(server_.family(), SOCK_DGRAM, 0);
   constexpr int kBufferBytes = 4 << 20;
   platform::enlarge_receive_buffer(socket_, kBufferBytes);
   platform::enlarge_send_buffer(socket_, kBufferBytes);
-  if (connect(socket_, chosen->ai_addr, chosen->ai_addrlen) != 0) fail(last_error());
+  if (const int error = server_.connect(socket_)) server_.fail(error);
 }
 
 Link::~Link() {
@@ -78,13 +58,9 @@ Link::~Link() {
   close(socket_);
 }
 
-void Link::fail(const std::string& cause) const {
-  throw NoAnswer(fmt::format("no answer from {}: {}", server_, cause));
-}
-
 void Link::send(const osc::Message& message) {
   const osc::Bytes bytes = encode(message);
-  if (::send(socket_, bytes.data(), bytes.size(), 0) < 0) fail(last_error());
+  if (::send(socket_, bytes.data(), bytes.size(), 0) < 0) server_.fail(errno);
 }
 
 std::optional<osc::Message> Link::receive() {
@@ -95,12 +71,12 @@ std::optional<osc::Message> Link::receive() {
   pollfd readable{socket_, POLLIN, 0};
   if (poll(&readable, 1, static_cast<int>(kPingSeconds * 1000)) <= 0) {
     if (steady_seconds() > heard_seconds_ + timeout_seconds_)
-      fail(fmt::format("waited {:g} s", timeout_seconds_));
+      server_.fail(fmt::format("waited {:g} s", timeout_seconds_));
     return std::nullopt;
   }
   osc::Bytes bytes(osc::kMaxPacketBytes);
   const ssize_t size = recv(socket_, bytes.data(), bytes.size(), 0);
-  if (size < 0) fail(last_error());
+  if (size < 0) server_.fail(errno);
   heard_seconds_ = steady_seconds();
   osc::Message message = osc::decode_message(std::span(bytes).first(static_cast<size_t>(size)));
   if (message == osc::Message{"/pong", {kPingMark}}) return std::nullopt;

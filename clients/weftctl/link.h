@@ -1,24 +1,18 @@
 #pragma once
 
 #include <optional>
-#include <stdexcept>
 #include <string>
 
+#include "clients/weftctl/endpoint.h"
 #include "protocol/message.h"
 
 namespace weft::ctl {
-
-/// The server cannot be reached, or has gone quiet.
-class NoAnswer : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
 
 /// A UDP conversation with one server. liblo encodes and decodes; the socket is our own, because Debian's
 /// liblo has no IPv6, and listens on every interface.
 class Link {
  public:
-  /// Throws NoAnswer, as `send` and `receive` do.
+  /// Throws a Failure if the server cannot be reached, as `send` and `receive` do.
   Link(const std::string& host, int port, double timeout_seconds);
   Link(const Link&) = delete;
   Link& operator=(const Link&) = delete;
@@ -36,16 +30,12 @@ class Link {
   std::optional<osc::Message> receive();
 
  private:
-  [[noreturn]] void fail(const std::string& cause) const;
-
-  std::string server_;
+  Endpoint server_;
   double timeout_seconds_;
   int socket_ = -1;
   bool stays_ = false;
   double heard_seconds_;
   double pinged_seconds_;
 };
-
-double steady_seconds();
 
 }  // namespace weft::ctl
