@@ -2,21 +2,32 @@
   "patcher": {
     "fileversion": 1,
     "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1},
-    "rect": [100, 100, 900, 560],
+    "rect": [100, 100, 940, 460],
     "boxes": [
       {"box": {"id": "obj-1", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 10, 560, 48], "text": "weft.stream NAME ADDRESS RATE subscribes through the weft called NAME, and outputs each whole frame, of up to 32767 values, as a list."}},
-      {"box": {"id": "obj-2", "maxclass": "newobj", "numinlets": 1, "numoutlets": 2, "patching_rect": [20, 80, 268, 22], "text": "weft stream-help 127.0.0.1 9770 9783", "outlettype": ["", ""]}},
-      {"box": {"id": "obj-3", "maxclass": "newobj", "numinlets": 0, "numoutlets": 1, "patching_rect": [20, 120, 359, 22], "text": "weft.stream stream-help /voter/state/histogram 20", "outlettype": [""]}},
-      {"box": {"id": "obj-4", "maxclass": "multislider", "numinlets": 1, "numoutlets": 2, "patching_rect": [20, 160, 300, 160], "outlettype": ["", ""], "size": 12, "setminmax": [0, 0.5], "setstyle": 1, "ignoreclick": 1}},
-      {"box": {"id": "obj-5", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [680, 10, 200, 62], "text": "For a server on another computer, type its address and its key, and press Return after each."}},
-      {"box": {"id": "obj-6", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [680, 80, 60, 20], "text": "host"}},
-      {"box": {"id": "obj-7", "maxclass": "textedit", "numinlets": 1, "numoutlets": 4, "patching_rect": [680, 102, 190, 22], "outlettype": ["", "", "", ""], "keymode": 1, "outputmode": 1, "lines": 1, "varname": "host"}},
-      {"box": {"id": "obj-8", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [680, 134, 72, 22], "text": "route text", "outlettype": ["", ""]}},
-      {"box": {"id": "obj-9", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [680, 166, 93, 22], "text": "prepend host", "outlettype": [""]}},
-      {"box": {"id": "obj-10", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [680, 210, 60, 20], "text": "key"}},
-      {"box": {"id": "obj-11", "maxclass": "textedit", "numinlets": 1, "numoutlets": 4, "patching_rect": [680, 232, 190, 22], "outlettype": ["", "", "", ""], "keymode": 1, "outputmode": 1, "lines": 1, "varname": "key"}},
-      {"box": {"id": "obj-12", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [680, 264, 72, 22], "text": "route text", "outlettype": ["", ""]}},
-      {"box": {"id": "obj-13", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [680, 296, 93, 22], "text": "prepend key", "outlettype": [""]}}
+      {"box": {"id": "obj-2", "maxclass": "newobj", "numinlets": 1, "numoutlets": 3, "patching_rect": [20, 80, 268, 22], "text": "weft stream-help 127.0.0.1 9770 9783", "outlettype": ["", "", ""]}},
+      {"box": {"id": "obj-3", "maxclass": "newobj", "numinlets": 0, "numoutlets": 1, "patching_rect": [20, 170, 359, 22], "text": "weft.stream stream-help /voter/state/histogram 20", "outlettype": [""]}},
+      {"box": {"id": "obj-4", "maxclass": "multislider", "numinlets": 1, "numoutlets": 2, "patching_rect": [20, 210, 300, 160], "outlettype": ["", ""], "size": 12, "setminmax": [0, 0.5], "setstyle": 1, "ignoreclick": 1}},
+      {"box": {"id": "obj-5", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [720, 10, 200, 62], "text": "For a server on another computer, type its address and its key, and press Return after each."}},
+      {"box": {"id": "obj-6", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [720, 80, 60, 20], "text": "host"}},
+      {"box": {"id": "obj-7", "maxclass": "textedit", "numinlets": 1, "numoutlets": 4, "patching_rect": [720, 102, 190, 22], "outlettype": ["", "", "", ""], "keymode": 1, "outputmode": 1, "lines": 1, "varname": "host"}},
+      {"box": {"id": "obj-8", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [720, 134, 72, 22], "text": "route text", "outlettype": ["", ""]}},
+      {"box": {"id": "obj-9", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [720, 166, 93, 22], "text": "prepend host", "outlettype": [""]}},
+      {"box": {"id": "obj-10", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [720, 210, 60, 20], "text": "key"}},
+      {"box": {"id": "obj-11", "maxclass": "textedit", "numinlets": 1, "numoutlets": 4, "patching_rect": [720, 232, 190, 22], "outlettype": ["", "", "", ""], "keymode": 1, "outputmode": 1, "lines": 1, "varname": "key"}},
+      {"box": {"id": "obj-12", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [720, 264, 72, 22], "text": "route text", "outlettype": ["", ""]}},
+      {"box": {"id": "obj-13", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [720, 296, 93, 22], "text": "prepend key", "outlettype": [""]}},
+      {"box": {"id": "obj-14", "maxclass": "led", "numinlets": 1, "numoutlets": 1, "patching_rect": [269, 114, 24, 24], "outlettype": ["int"], "ignoreclick": 1, "oncolor": [0.0, 0.85, 0.3, 1.0], "varname": "connected"}},
+      {"box": {"id": "obj-15", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [298, 116, 80, 20], "text": "connected"}},
+      {"box": {"id": "obj-16", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 375, 300, 20], "text": "each colour's share of the cells (0 to 0.5)"}},
+      {"box": {"id": "obj-17", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [410, 80, 220, 20], "text": "voter rate (generations/s)"}},
+      {"box": {"id": "obj-18", "maxclass": "slider", "numinlets": 1, "numoutlets": 1, "patching_rect": [410, 102, 220, 22], "floatoutput": 1, "size": 1.0, "orientation": 1, "varname": "voter_rate", "hint": "voter rate (generations/s)", "outlettype": [""]}},
+      {"box": {"id": "obj-19", "maxclass": "newobj", "numinlets": 6, "numoutlets": 1, "patching_rect": [410, 134, 149, 22], "text": "scale 0. 1. 1. 200.", "outlettype": [""]}},
+      {"box": {"id": "obj-20", "maxclass": "flonum", "numinlets": 1, "numoutlets": 2, "patching_rect": [410, 166, 70, 22], "outlettype": ["", "bang"]}},
+      {"box": {"id": "obj-21", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [410, 198, 254, 22], "text": "weft.param stream-help /voter/rate", "outlettype": [""]}},
+      {"box": {"id": "obj-22", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [410, 230, 93, 22], "text": "prepend set", "outlettype": [""]}},
+      {"box": {"id": "obj-23", "maxclass": "newobj", "numinlets": 6, "numoutlets": 1, "patching_rect": [520, 230, 149, 22], "text": "scale 1. 200. 0. 1.", "outlettype": [""]}},
+      {"box": {"id": "obj-24", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [520, 262, 93, 22], "text": "prepend set", "outlettype": [""]}}
     ],
     "lines": [
       {"patchline": {"source": ["obj-3", 0], "destination": ["obj-4", 0]}},
@@ -25,7 +36,16 @@
       {"patchline": {"source": ["obj-9", 0], "destination": ["obj-2", 0]}},
       {"patchline": {"source": ["obj-11", 0], "destination": ["obj-12", 0]}},
       {"patchline": {"source": ["obj-12", 0], "destination": ["obj-13", 0]}},
-      {"patchline": {"source": ["obj-13", 0], "destination": ["obj-2", 0]}}
+      {"patchline": {"source": ["obj-13", 0], "destination": ["obj-2", 0]}},
+      {"patchline": {"source": ["obj-2", 2], "destination": ["obj-14", 0]}},
+      {"patchline": {"source": ["obj-18", 0], "destination": ["obj-19", 0]}},
+      {"patchline": {"source": ["obj-19", 0], "destination": ["obj-20", 0]}},
+      {"patchline": {"source": ["obj-20", 0], "destination": ["obj-21", 0]}},
+      {"patchline": {"source": ["obj-21", 0], "destination": ["obj-22", 0]}},
+      {"patchline": {"source": ["obj-22", 0], "destination": ["obj-20", 0], "hidden": 1}},
+      {"patchline": {"source": ["obj-21", 0], "destination": ["obj-23", 0]}},
+      {"patchline": {"source": ["obj-23", 0], "destination": ["obj-24", 0]}},
+      {"patchline": {"source": ["obj-24", 0], "destination": ["obj-18", 0], "hidden": 1}}
     ]
   }
 }

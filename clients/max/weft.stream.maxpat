@@ -7,12 +7,12 @@
       {"box": {"id": "obj-1", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 10, 560, 48], "text": "weft.stream NAME ADDRESS RATE. A chunk is FRAME OFFSET TOTAL VALUE...; offset 0 starts a frame, and it is whole when TOTAL values have come."}},
       {"box": {"id": "obj-2", "maxclass": "newobj", "numinlets": 0, "numoutlets": 1, "patching_rect": [20, 70, 156, 22], "text": "receive #1-from-weft", "outlettype": [""]}},
       {"box": {"id": "obj-3", "maxclass": "newobj", "numinlets": 3, "numoutlets": 3, "patching_rect": [20, 105, 135, 22], "text": "route #2 /welcome", "outlettype": ["", "", ""]}},
-      {"box": {"id": "obj-4", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [440, 140, 79, 22], "text": "trigger b", "outlettype": [""]}},
-      {"box": {"id": "obj-5", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [440, 175, 177, 22], "text": "/server/subscribe #2 #3", "outlettype": [""]}},
-      {"box": {"id": "obj-6", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [440, 210, 121, 22], "text": "send #1-to-weft"}},
+      {"box": {"id": "obj-4", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [480, 140, 79, 22], "text": "trigger b", "outlettype": [""]}},
+      {"box": {"id": "obj-5", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [480, 175, 177, 22], "text": "/server/subscribe #2 #3", "outlettype": [""]}},
+      {"box": {"id": "obj-6", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [480, 210, 121, 22], "text": "send #1-to-weft"}},
       {"box": {"id": "obj-7", "maxclass": "newobj", "numinlets": 1, "numoutlets": 3, "patching_rect": [20, 140, 107, 22], "text": "trigger b l l", "outlettype": ["", "", ""]}},
-      {"box": {"id": "obj-8", "maxclass": "newobj", "numinlets": 1, "numoutlets": 3, "patching_rect": [240, 175, 100, 22], "text": "unpack 0 0 0", "outlettype": ["", "", ""]}},
-      {"box": {"id": "obj-9", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [260, 210, 72, 22], "text": "select 0", "outlettype": ["", ""]}},
+      {"box": {"id": "obj-8", "maxclass": "newobj", "numinlets": 1, "numoutlets": 3, "patching_rect": [300, 175, 100, 22], "text": "unpack 0 0 0", "outlettype": ["", "", ""]}},
+      {"box": {"id": "obj-9", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [300, 210, 72, 22], "text": "select 0", "outlettype": ["", ""]}},
       {"box": {"id": "obj-10", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [260, 280, 65, 22], "text": "zlclear", "outlettype": [""]}},
       {"box": {"id": "obj-11", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [340, 280, 51, 22], "text": "set 0", "outlettype": [""]}},
       {"box": {"id": "obj-12", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [90, 175, 191, 22], "text": "zl.slice 3 @zlmaxsize 512", "outlettype": ["", ""]}},
@@ -21,7 +21,12 @@
       {"box": {"id": "obj-15", "maxclass": "newobj", "numinlets": 3, "numoutlets": 1, "patching_rect": [20, 350, 65, 22], "text": "accum 0", "outlettype": [""]}},
       {"box": {"id": "obj-16", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [20, 385, 79, 22], "text": "select -1", "outlettype": ["", ""]}},
       {"box": {"id": "obj-17", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [20, 430, 233, 22], "text": "zl.group 32767 @zlmaxsize 32767", "outlettype": ["", ""]}},
-      {"box": {"id": "obj-18", "maxclass": "outlet", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 480, 30, 22], "comment": "a whole frame"}}
+      {"box": {"id": "obj-18", "maxclass": "outlet", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 480, 30, 22], "comment": "a whole frame"}},
+      {"box": {"id": "obj-19", "maxclass": "newobj", "numinlets": 2, "numoutlets": 1, "patching_rect": [440, 280, 65, 22], "text": "> 32767", "outlettype": [""]}},
+      {"box": {"id": "obj-20", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [440, 315, 72, 22], "text": "select 1", "outlettype": ["", ""]}},
+      {"box": {"id": "obj-21", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [440, 350, 79, 22], "text": "onebang 1", "outlettype": ["", ""]}},
+      {"box": {"id": "obj-22", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [440, 385, 250, 50], "text": "the frames of #2 are too big for a Max list. Make them smaller (fewer points or cells or particles).", "outlettype": [""]}},
+      {"box": {"id": "obj-23", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [440, 445, 135, 22], "text": "print weft.stream"}}
     ],
     "lines": [
       {"patchline": {"source": ["obj-2", 0], "destination": ["obj-3", 0]}},
@@ -44,7 +49,12 @@
       {"patchline": {"source": ["obj-7", 0], "destination": ["obj-15", 0]}},
       {"patchline": {"source": ["obj-15", 0], "destination": ["obj-16", 0]}},
       {"patchline": {"source": ["obj-16", 0], "destination": ["obj-17", 0]}},
-      {"patchline": {"source": ["obj-17", 0], "destination": ["obj-18", 0]}}
+      {"patchline": {"source": ["obj-17", 0], "destination": ["obj-18", 0]}},
+      {"patchline": {"source": ["obj-8", 2], "destination": ["obj-19", 0]}},
+      {"patchline": {"source": ["obj-19", 0], "destination": ["obj-20", 0]}},
+      {"patchline": {"source": ["obj-20", 0], "destination": ["obj-21", 0]}},
+      {"patchline": {"source": ["obj-21", 0], "destination": ["obj-22", 0]}},
+      {"patchline": {"source": ["obj-22", 0], "destination": ["obj-23", 0]}}
     ]
   }
 }
