@@ -4,6 +4,7 @@ Weft {
 	var <name, <addr, key;
 	var <>latency = 0.2, <>onError, <isConnected = false;
 	var responder, keeper, subscriptions, questions, frames, syncs, syncCount = 0;
+	var isDenied = false, trouble;
 
 	*initClass {
 		Class.initClassTree(Event);
@@ -35,17 +36,20 @@ Weft {
 		questions = Dictionary.new;
 		frames = Dictionary.new;
 		syncs = Dictionary.new;
-		onError = { |address, code, text| "Weft: %: % (%)".format(address, text, code).warn };
+		onError = { |address, code, text|
+			if(this.prIsDenial(address, code).not) { "Weft: %: % (%)".format(address, text, code).warn }
+		};
 		responder = { |message, time, sender| if(sender == addr) { this.prReceive(message) } };
 		thisProcess.addOSCRecvFunc(responder);
 		// Keeps the lease, and finds a server that has restarted. It survives Cmd-period.
-		keeper = SkipJack({ this.prHello }, 5, name: "Weft", clock: SystemClock);
+		keeper = SkipJack({ this.prKeepAlive }, 5, name: "Weft", clock: SystemClock);
 		this.prHello;
 		default = default ? this;
 	}
 
 	free {
 		keeper.stop;
+		isDenied = false;
 		thisProcess.removeOSCRecvFunc(responder);
 		this.send('/server/bye');
 		if(default === this) { default = nil }
@@ -91,12 +95,50 @@ Weft {
 		isConnected = false
 	}
 
+	prKeepAlive {
+		if(isConnected.not and: { isDenied.not }) {
+			this.prReport("no answer from the server. Check that it is running, and the host and port.")
+		};
+		this.prHello
+	}
+
+	// Whether an error turns this client away, as opposed to one of its messages.
+	prIsDenial { |address, code| ^address == '/' and: { code == \denied } }
+
+	// A restarted server denies everything until the next hello, so say that before blaming the key.
+	prDenied {
+		if(isDenied) { ^this };
+		isDenied = true;
+		this.prHello;
+		SystemClock.sched(1, {
+			if(isDenied) { this.prReport("the server denied access. Give the right key, or have it allow this computer.") };
+			nil
+		})
+	}
+
+	// Warns once for each spell of trouble.
+	prReport { |text|
+		if(text != trouble) { ("Weft:" + text).warn };
+		trouble = text
+	}
+
+	prWelcome {
+		if(trouble.notNil) { "Weft: connected".postln };
+		isConnected = true;
+		isDenied = false;
+		trouble = nil
+	}
+
 	prReceive { |message|
 		var address = message[0], values = message.drop(1);
 		switch(address,
-			'/welcome', { isConnected = true },
+			'/welcome', { this.prWelcome },
 			'/expired', { isConnected = false; this.prHello },
-			'/error', { questions.removeAt(values[0]); onError.value(*values) },
+			'/error', {
+				if(this.prIsDenial(*values)) { this.prDenied };
+				questions.removeAt(values[0]);
+				onError.value(*values)
+			},
 			'/notice', { "Weft: %: %".format(*values).postln },
 			'/synced', { syncs[values[0]].value },
 			{ this.prDeliver(address, values) }
