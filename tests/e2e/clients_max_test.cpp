@@ -81,14 +81,13 @@ TEST_CASE("clients: Max's patches are well wired and the server takes their mess
       CHECK(line["destination"][1].get<int>() < boxes.at(line["destination"][0])["numinlets"].get<int>());
     }
     for (const auto& [id, box] : boxes) {
-      CAPTURE(id);
       CHECK(box.value("outlettype", Json::array()).size() == box["numoutlets"].get<size_t>());
       const std::vector<int> rect = box["patching_rect"];
       CHECK(rect[0] + rect[2] <= patcher["rect"][2].get<int>());
       CHECK(rect[1] + rect[3] <= patcher["rect"][3].get<int>());
       for (const auto& [other_id, other] : boxes) {
-        if (id < other_id && boxes_overlap(rect, other["patching_rect"]))
-          FAIL_CHECK("it overlaps " << other_id);
+        const std::string pair = fmt::format("{} and {}", id, other_id);
+        if (id < other_id && boxes_overlap(rect, other["patching_rect"])) FAIL_CHECK(pair << " overlap");
       }
     }
     if (file.extension() == ".maxpat" && file.stem() != "example") continue;

@@ -193,10 +193,11 @@ TEST_CASE("clients: in Pd's example and help patches the light comes on, and sli
   Socket client(server.port);
   for (const auto& [file, count] : {std::pair("example", 4U), std::pair("weft-help", 2U),
                                     std::pair("weft.param-help", 2U), std::pair("weft.stream-help", 1U)}) {
-    INFO(std::string(file));
+    const std::string path = fmt::format("clients/pd/{}.pd", file);
+    CAPTURE(path);
     // The patches name no port, so that they find the usual one. The light and sliders get names that the
     // test can use.
-    std::string text = contents(source_path(fmt::format("clients/pd/{}.pd", file)));
+    std::string text = contents(source_path(path));
     const std::regex weft(R"((#X obj \d+ \d+ weft (\S+));)");
     std::smatch found;
     REQUIRE(std::regex_search(text, found, weft));
