@@ -18,8 +18,10 @@ configure() (
   if [[ ! -f $folder/build.ninja ]] && command -v ccache >/dev/null; then
     settings="$settings -DCMAKE_CXX_COMPILER_LAUNCHER=ccache"
   fi
-  if [[ ! -f $folder/build.ninja || -n $settings ]]; then
+  # CMake does not notice by itself that a preset has changed.
+  if [[ ! -f $folder/build.ninja || -n $settings || CMakePresets.json -nt $folder/configured ]]; then
     cmake --preset "$preset" $settings --log-level=WARNING >/dev/null
+    touch "$folder/configured"
   fi
 )
 
