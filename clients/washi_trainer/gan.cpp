@@ -69,6 +69,42 @@ torch::Tensor loss_of(const torch::Tensor& verdicts, double real) {
   return torch::binary_cross_entropy_with_logits(verdicts, torch::full_like(verdicts, real));
 }
 
+/// An optimiser finds a tensor's state by the tensor's address: libtorch 2 as a pointer, and libtorch 1 as
+/// text.
+template <typename States>
+auto state_key(const States& /*states*/, const torch::Tensor& weights) {
+  if constexpr (std::is_pointer_v<typename States::key_type>) {
+    return weights.unsafeGetTensorImpl();
+  } else {
+    std::ostringstream text;
+    text << weights.unsafeGetTensorImpl();
+    return text.str();
+  }
+}
+
+/// In place of Optimizer::load. In libtorch 2 that takes the addresses which libtorch 1 wrote for zeros, and
+/// so gives a state to the wrong tensor.
+void load_optimiser(torch::serialize::InputArchive& model, const char* name, torch::optim::Adam& optimiser) {
+  const auto part_of = [](torch::serialize::InputArchive& archive, const std::string& key) {
+    auto part = std::make_unique<torch::serialize::InputArchive>();
+    archive.read(key, *part);
+    return part;
+  };
+  const auto saved = part_of(model, name);
+  const auto states = part_of(*saved, "state");
+  const auto group = part_of(*part_of(*saved, "param_groups"), "param_groups/0");
+  const std::vector<torch::Tensor>& tensors = optimiser.param_groups()[0].params();
+  for (size_t i = 0; i < tensors.size(); ++i) {
+    c10::IValue address;
+    group->read("params/" + std::to_string(i), address);
+    torch::serialize::InputArchive saved_state;
+    if (!states->try_read(address.toStringRef(), saved_state)) continue;  // it was saved before any step
+    auto state = std::make_unique<torch::optim::AdamParamState>();
+    state->serialize(saved_state);
+    optimiser.state()[state_key(optimiser.state(), tensors[i])] = std::move(state);
+  }
+}
+
 }  // namespace
 
 Gan::Gan(const Recipe& own_recipe, const torch::Tensor& examples)
@@ -185,8 +221,8 @@ std::unique_ptr<Gan> Gan::load(const std::filesystem::path& path) try {
   take("generator", *gan->generator_);
   take("critic", *gan->critic_);
   take("average", *gan->average_);
-  take("generator_optimiser", gan->generator_optimiser_);
-  take("critic_optimiser", gan->critic_optimiser_);
+  load_optimiser(archive, "generator_optimiser", gan->generator_optimiser_);
+  load_optimiser(archive, "critic_optimiser", gan->critic_optimiser_);
   return gan;
 } catch (const c10::Error&) {
   throw Refusal(Fault::kFile, "{} is damaged, or is not a model that `weft-train train` wrote",
