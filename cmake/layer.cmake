@@ -19,5 +19,19 @@ function(weft_layer name)
     COMPILE_OPTIONS "${WEFT_KERNEL_OPTIONS}")
 endfunction()
 
+# weft_optional_library(TARGET NAME MODULES WHAT): links the library if it is there, and then defines WEFT_HAS_NAME.
+function(weft_optional_library target name modules what)
+  option(WEFT_${name} "Use ${modules}, if it is there, for ${what}" ON)
+  if(WEFT_${name})
+    pkg_check_modules(${name} IMPORTED_TARGET ${modules})
+  endif()
+  if(TARGET PkgConfig::${name})
+    target_link_libraries(${target} PRIVATE PkgConfig::${name})
+    target_compile_definitions(${target} PUBLIC WEFT_HAS_${name})
+  else()
+    message(STATUS "Weft is built without ${what}: ${modules} is missing or turned off")
+  endif()
+endfunction()
+
 # Parsing library headers is most of the build, so a layer is compiled as one unit.
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)

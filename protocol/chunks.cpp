@@ -7,6 +7,12 @@
 
 namespace weft::osc {
 
+void start_chunk(Writer& writer, std::string_view address, uint64_t step, size_t offset, size_t total) {
+  // The frame number wraps at 2^24, so that a client that has only 32-bit floats holds it exactly.
+  writer.restart(address).integer(static_cast<int32_t>(step % (1 << 24)));
+  writer.integer(static_cast<int32_t>(offset)).integer(static_cast<int32_t>(total));
+}
+
 void write_chunks(std::string_view address, uint64_t step, std::span<const float> values,
                   size_t record_floats, const std::function<void(ByteView)>& send) {
   // The header is the address, the tags ",iii" with up to four bytes of padding, and three integers. Each
@@ -17,9 +23,7 @@ void write_chunks(std::string_view address, uint64_t step, std::span<const float
   Writer writer;
   size_t offset = 0;
   do {
-    // The frame number wraps at 2^24, so that a client that has only 32-bit floats holds it exactly.
-    writer.restart(address).integer(static_cast<int32_t>(step % (1 << 24)));
-    writer.integer(static_cast<int32_t>(offset)).integer(static_cast<int32_t>(values.size()));
+    start_chunk(writer, address, step, offset, values.size());
     const size_t end = std::min(offset + chunk_floats, values.size());
     for (; offset < end; ++offset) writer.real(values[offset]);
     send(writer.bytes());

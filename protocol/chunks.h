@@ -13,6 +13,9 @@ namespace weft::osc {
 /// among common clients.
 constexpr size_t kMaxDatagramBytes = 1400;
 
+/// Restarts `writer` with `ADDRESS FRAME OFFSET TOTAL`.
+void start_chunk(Writer& writer, std::string_view address, uint64_t step, size_t offset, size_t total);
+
 /// Sends a frame as messages `ADDRESS FRAME OFFSET TOTAL VALUE...` of at most kMaxDatagramBytes, each
 /// ending on a whole record of `record_floats`. An empty frame is one message with no values.
 void write_chunks(std::string_view address, uint64_t step, std::span<const float> values,

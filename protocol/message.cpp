@@ -137,6 +137,13 @@ Writer& Writer::text(std::string_view value) {
   return *this;
 }
 
+Writer& Writer::blob_of_floats(std::span<const float> values) {
+  tags_ += 'b';
+  append_word(payload_, static_cast<uint32_t>(values.size_bytes()));
+  for (const float value : values) append_word(payload_, std::bit_cast<uint32_t>(value));
+  return *this;
+}
+
 Writer& Writer::number(double value) {
   const bool exact = std::abs(value) < (1 << 24) && value == std::floor(value);
   return exact ? integer(static_cast<int32_t>(value)) : real(static_cast<float>(value));

@@ -39,6 +39,8 @@ class Writer {
   Writer& integer(int32_t value);
   Writer& real(float value);
   Writer& text(std::string_view value);
+  /// Big-endian. Not every client reads a blob, so only one that has asked is sent any.
+  Writer& blob_of_floats(std::span<const float> values);
   /// Writes a whole number below 2^24 as an integer, and anything else as a float.
   Writer& number(double value);
 

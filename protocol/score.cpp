@@ -7,52 +7,19 @@
 #include <cstring>
 
 #include "base/text.h"
+#include "base/warnings.h"
 #include "protocol/error.h"
 #include "protocol/packet.h"
+#include "protocol/score_line.h"
 
 namespace weft::osc {
 namespace {
 
-constexpr std::string_view kBlanks = " \t\r";
-
-std::string take_quoted(std::string_view& rest) {
-  std::string text;
-  for (size_t i = 1; i < rest.size(); ++i) {
-    if (rest[i] == '"') {
-      rest.remove_prefix(i + 1);
-      return text;
-    }
-    if (rest[i] == '\\' && i + 1 < rest.size() && (rest[i + 1] == '"' || rest[i + 1] == '\\')) ++i;
-    text += rest[i];
-  }
-  throw FormatError("a string has no closing quote");
-}
-
-std::vector<Argument> split_words(std::string_view rest) {
-  std::vector<Argument> words;
-  while (true) {
-    rest.remove_prefix(std::min(rest.find_first_not_of(kBlanks), rest.size()));
-    if (rest.empty() || rest[0] == '#') return words;
-    if (rest[0] == '"') {
-      words.emplace_back(take_quoted(rest));
-      continue;
-    }
-    const std::string_view word = rest.substr(0, rest.find_first_of(kBlanks));
-    if (word.starts_with("\u201C"))
-      throw FormatError("use straight quotes (\") round a string, not curly ones");
-    rest.remove_prefix(word.size());
-    if (const auto number = parse_number(word)) {
-      words.emplace_back(*number);
-    } else {
-      words.emplace_back(std::string(word));
-    }
-  }
-}
-
 ScoreEvent to_event(std::vector<Argument> words, std::string location) {
   if (const auto* word = std::get_if<std::string>(words.data())) {
     throw FormatError(
-        fmt::format("a line starts with its time in seconds, such as 1.5, not '{:.40}'", *word));
+        fmt::format("a line starts with its time in seconds, such as 1.5, not '{}'{}", printable(*word, 40),
+                    word->find(',') != std::string::npos ? "; write decimals with a point" : ""));
   }
   const double seconds = std::get<double>(words[0]);
   if (!std::isfinite(seconds) || seconds < 0) throw FormatError("the time must be 0 or more seconds");
@@ -81,8 +48,10 @@ Score parse_text_score(std::string_view text) {
   for (int line = 1; !text.empty(); ++line) {
     const size_t end = std::min(text.find('\n'), text.size());
     try {
-      std::vector<Argument> words = split_words(text.substr(0, end));
-      if (!words.empty()) score.push_back(to_event(std::move(words), fmt::format("line {}", line)));
+      std::string location = fmt::format("line {}", line);
+      const WarningPlace place(location);
+      std::vector<Argument> words = split_score_line(text.substr(0, end));
+      if (!words.empty()) score.push_back(to_event(std::move(words), std::move(location)));
     } catch (const FormatError& error) {
       throw FormatError(fmt::format("line {}: {}", line, error.what()));
     }

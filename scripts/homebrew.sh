@@ -2,7 +2,7 @@
 
 HOMEBREW_FORMULAE=(
   cmake ninja pkgconf boost cli11 fmt highway liblo libmysofa libsndfile libsoxr nlohmann-json portaudio pugixml
-  readerwriterqueue spdlog tomlplusplus
+  readerwriterqueue spdlog tomlplusplus jpeg-turbo libogg libpng libtiff libvorbis utf8proc webp
 )
 
 # Homebrew has neither KissFFT nor stb, so these come from their authors, at fixed commits.

@@ -6,17 +6,18 @@ BUILD_TOOLS=(g++ cmake ninja-build pkg-config)
 LIBRARIES=(
   libboost-dev libcli11-dev libfmt-dev libhwy-dev libkissfft-dev liblo-dev libreaderwriterqueue-dev
   libsndfile1-dev libsoxr-dev libspdlog-dev libstb-dev libtomlplusplus-dev portaudio19-dev
-  libpugixml-dev nlohmann-json3-dev
+  libpugixml-dev nlohmann-json3-dev libjpeg62-turbo-dev libpng-dev libutf8proc-dev libvorbis-dev libogg-dev
 )
 # Weft builds without these, and says so when their feature is asked for.
 OPTIONAL_LIBRARIES=(
   libavahi-client-dev libsystemd-dev libmysofa-dev libjack-jackd2-dev libpipewire-0.3-dev libasound2-dev
+  libtiff-dev libwebp-dev
 )
 TEST_LIBRARIES=(doctest-dev librapidcheck-dev libbenchmark-dev)
 TEST_PACKAGES=(
   "${TEST_LIBRARIES[@]}" ccache jackd2 sox iproute2 puredata-core supercollider-language
   imagemagick netcdf-bin dbus-daemon libavahi-core7 libdaemon0 libgdbm6 libavahi-compat-libdnssd-dev
-  pipewire-bin pipewire-jack wireplumber
+  pipewire-bin pipewire-jack wireplumber ffmpeg libheif-examples
 )
 # In Debian 12, jack_rec and jack_connect are part of jackd2.
 grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release || TEST_PACKAGES+=(jack-example-tools)

@@ -51,7 +51,7 @@ foreach(file ${web_tests})
     ENVIRONMENT "WEFT_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};WEFT_SANITIZE=${WEFT_SANITIZE}"
     LABELS threads)
 endforeach()
-set_tests_properties("web: page" PROPERTIES LABELS browser)
+set_tests_properties("web: page" "web: visuals" PROPERTIES LABELS browser)
 
 # It waits for two minutes: so it starts first, and runs in one build only.
 set_tests_properties("web: slow_upload" PROPERTIES COST 2000)

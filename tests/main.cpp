@@ -4,6 +4,7 @@
 #include <csignal>
 #include <cstdlib>
 
+#include "base/warnings.h"
 #include "support/files.h"
 
 namespace {
@@ -36,6 +37,7 @@ int main(int argc, char** argv) {
   setenv("RC_PARAMS", "seed=1 max_success=100", 0);
   std::signal(SIGPIPE, SIG_IGN);
   spdlog::set_level(spdlog::level::off);
+  weft::set_warning_fallback([](const std::string& /*text*/) {});
   const int failures = doctest::Context(argc, argv).run();
   if (failures != 0 || RunCounter::cases == 0) return 1;
   return RunCounter::cases == 1 && weft::test::skipped() ? kSkipped : 0;

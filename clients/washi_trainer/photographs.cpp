@@ -6,7 +6,10 @@
 #include "base/refusal.h"
 #include "base/text.h"
 #include "base/text_file.h"
-#include "media/decoding.h"
+#include "base/warnings.h"
+#include "media/file_bytes.h"
+#include "media/file_kind.h"
+#include "media/picture_files/picture_file.h"
 
 namespace weft::trainer {
 namespace {
@@ -19,7 +22,8 @@ constexpr int64_t kMaxPixelsInAll = 1'000'000'000;
 bool meant_as_picture(const fs::path& file) {
   const std::string ending = lower_case(file.extension().string());
   if (file.filename().string().starts_with('.')) return false;
-  return ending == ".png" || ending == ".jpg" || ending == ".jpeg" || looks_like_picture(start_of_file(file));
+  return ending == ".png" || ending == ".jpg" || ending == ".jpeg" ||
+         kind_of_file(FileBytes(file).at(0, kFileKindBytes)).picture != PictureFormat::kNone;
 }
 
 std::vector<fs::path> picture_files(const std::vector<fs::path>& places) {
@@ -34,8 +38,7 @@ std::vector<fs::path> picture_files(const std::vector<fs::path>& places) {
     for (const fs::directory_entry& item : fs::recursive_directory_iterator(place)) {
       if (item.is_regular_file() && meant_as_picture(item.path())) files.push_back(item.path());
     }
-    if (files.size() == before)
-      throw Refusal(Fault::kFile, "{} holds no PNG or JPEG pictures", place.string());
+    if (files.size() == before) throw Refusal(Fault::kFile, "{} holds no pictures", place.string());
   }
   std::sort(files.begin(), files.end());
   return files;
@@ -44,6 +47,7 @@ std::vector<fs::path> picture_files(const std::vector<fs::path>& places) {
 /// Gives the file's bytes to `work`, and names the file in any Refusal.
 template <typename Work>
 auto with_picture(const fs::path& file, const Gan::Recipe& recipe, Work work) try {
+  const WarningPlace place(file.string());
   return work(read_file(file, limits::kMaxPictureBytes), recipe);
 } catch (const Refusal& refusal) {
   throw Refusal(refusal.fault(), "cannot use the picture {}: {}", file.string(), refusal.what());
@@ -59,6 +63,7 @@ std::pair<int64_t, int64_t> reduced_size(int64_t width, int64_t height, const Ga
 }
 
 int64_t reduced_pixels(std::string_view bytes, const Gan::Recipe& recipe) {
+  const WarningCollector said_on_decoding;
   const auto [stored_width, stored_height] = stored_size(bytes);
   const auto [width, height] = reduced_size(stored_width, stored_height, recipe);
   return width * height;

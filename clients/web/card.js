@@ -12,7 +12,7 @@ const KEY_STEP = 0.025;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 /** @type {[RegExp, string[]][]} the kinds of file parameter that a file suits, best first */
 const DROPS = [
-  [/\.(png|jpe?g)$/i, ['image', 'terrain', 'atlas']],
+  [/\.(png|jpe?g|jfif|gif|bmp|webp|tiff?|hei[cf]|hif|avif)$/i, ['image', 'terrain', 'atlas']],
   [/\.scl$/i, ['scale']],
   [/\.ifs$/i, ['shape']],
   [/\.csv$/i, ['group']],

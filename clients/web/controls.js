@@ -85,7 +85,7 @@ function fileField(link, node) {
  */
 function fieldsOf(link, node, changed) {
   const common = { ariaLabel: node.FULL_PATH, onchange: changed };
-  const choices = node.RANGE?.[0].VALS;
+  const choices = node.RANGE?.[0]?.VALS;
   if (node.WEFT?.file || node.WEFT?.instrument) return [fileField(link, node)];
   if (choices) {
     const element = offer(make('select', common), choices);

@@ -21,7 +21,7 @@ import { Assembler, decode, encode } from './osc.js';
  * @property {string} FULL_PATH
  * @property {Record<string, QueryNode>} [CONTENTS]
  * @property {string} [TYPE]
- * @property {Range[]} [RANGE]
+ * @property {(Range | null)[]} [RANGE]
  * @property {string} [DESCRIPTION]
  * @property {Extras} [WEFT]
  */

@@ -46,7 +46,7 @@ link.onTree = (tree) => {
     cards.set(name, card);
     find('#instruments', HTMLElement).append(card.element);
   }
-  offer(find('#add select', HTMLSelectElement), nodes.server.CONTENTS?.new.RANGE?.[0].VALS ?? []);
+  offer(find('#add select', HTMLSelectElement), nodes.server.CONTENTS?.new.RANGE?.[0]?.VALS ?? []);
   const output = find('#output', HTMLElement);
   if (!output.firstChild) output.append(controlFold(link, nodes.out, 'Controls', new AbortController().signal));
   showSolo();

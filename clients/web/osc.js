@@ -1,7 +1,7 @@
-// OSC messages of the three types that the server sends, and its chunked frames.
+// OSC as the server sends it: messages, and stream frames in each of their forms.
 
 /** @typedef {number | string} Value */
-/** @typedef {{address: string, values: Value[]}} Message */
+/** @typedef {{address: string, values: Value[], floats?: Float32Array}} Message `floats` is a frame's blob. */
 
 /**
  * @param {string} address
@@ -40,12 +40,31 @@ export function decode(buffer) {
     return new TextDecoder().decode(bytes.subarray(start, end));
   };
   const address = text();
-  const values = [...text().slice(1)].map((tag) => {
+  const tags = text().slice(1);
+  const values = [...tags.replace(/b$/, '')].map((tag) => {
     if (tag === 's') return text();
     offset += 4;
     return tag === 'i' ? words.getInt32(offset - 4) : words.getFloat32(offset - 4);
   });
-  return { address, values };
+  if (!tags.endsWith('b')) return { address, values };
+  const floats = new Float32Array(words.getInt32(offset) / 4);
+  for (let i = 0; i < floats.length; ++i) floats[i] = words.getFloat32(offset + 4 + 4 * i);
+  return { address, values, floats };
+}
+
+/**
+ * The messages of a packet, which may be a bundle, as in a stream's `records` form.
+ * @param {ArrayBuffer} buffer
+ * @returns {Message[]}
+ */
+export function decodeAll(buffer) {
+  const words = new DataView(buffer);
+  if (words.getUint8(0) !== '#'.charCodeAt(0)) return [decode(buffer)];
+  const messages = [];
+  for (let offset = 16; offset < buffer.byteLength; offset += 4 + words.getInt32(offset)) {
+    messages.push(...decodeAll(buffer.slice(offset + 4, offset + 4 + words.getInt32(offset))));
+  }
+  return messages;
 }
 
 /** Puts one stream's chunks, FRAME OFFSET TOTAL VALUE..., back together. */

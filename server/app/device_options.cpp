@@ -25,8 +25,21 @@ std::string device_details(const DeviceInfo& device) {
 
 }  // namespace
 
-DeviceRequest device_request_of(const Settings& settings, const Layout& layout, bool scene_uses_input) {
+void check_device_options(const Settings& settings, const Layout& layout) {
   constexpr size_t kMaxClientNameBytes = 60;  // JACK's limit, less room for the number that it may add
+  if (settings.outputs) parse_outputs(*settings.outputs, layout.channels());
+  const std::string name = settings.client_name.value_or("weft");
+  if (name.empty() || name.size() > kMaxClientNameBytes || name.find_first_of(":/") != std::string::npos ||
+      printable(name, 2 * kMaxClientNameBytes) != name) {
+    throw Refusal(Fault::kValue, "'{}' is no client name: use 1 to {} bytes, with no colon or slash",
+                  printable(name, 80), kMaxClientNameBytes);
+  }
+  if (settings.inputs && DeviceRequest{.input = settings.input}.input_refused())
+    throw Refusal(Fault::kValue, "--inputs cannot go with --input none");
+}
+
+DeviceRequest device_request_of(const Settings& settings, const Layout& layout, bool scene_uses_input) {
+  check_device_options(settings, layout);
   DeviceRequest request{.name = settings.device,
                         .sample_rate = settings.rate,
                         .rate_is_users = settings.rate.has_value(),
@@ -42,14 +55,6 @@ DeviceRequest device_request_of(const Settings& settings, const Layout& layout, 
                         .inputs = settings.inputs.value_or(1)};
   request.input_wanted = request.input_required || scene_uses_input;
   if (settings.outputs) request.outputs = parse_outputs(*settings.outputs, layout.channels());
-  const std::string& name = request.client_name;
-  if (name.empty() || name.size() > kMaxClientNameBytes || name.find_first_of(":/") != std::string::npos ||
-      printable(name, 2 * kMaxClientNameBytes) != name) {
-    throw Refusal(Fault::kValue, "'{}' is no client name: use 1 to {} bytes, with no colon or slash",
-                  printable(name, 80), kMaxClientNameBytes);
-  }
-  if (settings.inputs && request.input_refused())
-    throw Refusal(Fault::kValue, "--inputs cannot go with --input none");
   return request;
 }
 

@@ -6,6 +6,9 @@
 
 namespace weft {
 
+/// Throws Refusal for options that no device could meet.
+void check_device_options(const Settings& settings, const Layout& layout);
+
 /// What the options ask of the sound device. Throws Refusal for options that do not fit together.
 DeviceRequest device_request_of(const Settings& settings, const Layout& layout, bool scene_uses_input);
 

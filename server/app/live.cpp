@@ -65,7 +65,9 @@ Access access_of(const Settings& settings) {
 void add_stream_targets(const Scene& scene, Network& network, Controller& controller) {
   for (const StreamTarget& target : scene.stream_targets) {
     try {
-      controller.add_stream_target(network.peer_at(target.host, target.port), target.pattern, target.hz);
+      network.add_stream(target.host, target.port, [&controller, target](const std::shared_ptr<Peer>& peer) {
+        controller.add_stream_target(peer, target);
+      });
     } catch (const Refusal& refusal) {
       throw Refusal(refusal.fault(), "{}: {}", target.location, refusal.what());
     }
@@ -83,7 +85,12 @@ bool serve(Network& network, Controller& controller, Engine& engine, LiveRendere
            const AudioOutput& output, SceneManager& scenes) {
   platform::ServiceManager service;
   std::optional<double> deadline_seconds;
+  std::optional<ServiceAnnouncer> announcer;
+  const bool reachable = !network.on_loopback();
   const auto tick = [&] {
+    if (reachable && !announcer && network.listening())
+      announcer.emplace(network.port(), network.http_port(),
+                        network.hosts()[0].find(':') == std::string::npos);
     const Now now = Now::read();
     renderer.report_to(controller);
     const double wait = controller.poll(now);
@@ -150,9 +157,6 @@ bool run_live(const std::function<Scene()>& read_scene, const LiveRequest& reque
     renderer.record(*request.record);
   }
   output.start(renderer, engine.thread_pool().helper_threads());
-  std::optional<ServiceAnnouncer> announcer;
-  if (!network.on_loopback())
-    announcer.emplace(network.port(), network.http_port(), network.hosts()[0].find(':') == std::string::npos);
   print_startup_banner(network, output, settings, controller.tree());
   const bool ended = serve(network, controller, engine, renderer, output, scenes);
 

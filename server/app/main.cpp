@@ -7,7 +7,9 @@
 #include "app/device_options.h"
 #include "app/live.h"
 #include "app/render.h"
+#include "app/suggestions.h"
 #include "base/text.h"
+#include "base/warnings.h"
 #include "control/commands/reference.h"
 #include "device/portaudio/driver.h"
 #include "dsp/mixing.h"
@@ -123,6 +125,9 @@ void add_live_options(CLI::App& app, CommandLine& line) {
       "A timetag names the moment at which sound leaves the device");
   app.add_option("--lease", settings.lease, "Seconds until a silent UDP client is dropped [60]")
       ->check(within(setting_ranges::kLease));
+  app.add_option("--tuio-timeout", settings.tuio_timeout,
+                 "Seconds until a silent TUIO tracker's touches lift [30]")
+      ->check(within(setting_ranges::kTuioTimeout));
 }
 
 void add_render_options(CLI::App& app, RenderRequest& render) {
@@ -188,9 +193,17 @@ int run(int argc, char** argv) {
   add_common_options(*check, line);
   const CLI::App* devices = app.add_subcommand("devices", "List the sound devices");
   const CLI::App* reference = app.add_subcommand("reference", "Print every OSC address, as Markdown");
+  std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+  if (!words.empty()) refuse_mistyped_command(app, words[0]);
+  if (std::error_code error;
+      !words.empty() && words[0] == "help" && !std::filesystem::exists("help", error)) {
+    words.erase(words.begin());
+    words.emplace_back("--help");
+  }
   try {
-    app.parse(argc, argv);
+    app.parse(std::vector(words.rbegin(), words.rend()));
   } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() != 0) refuse_mistyped_option(app, words);
     return app.exit(error) == 0 ? 0 : 1;
   }
   if (line.verbose) spdlog::set_level(spdlog::level::debug);
@@ -221,6 +234,8 @@ int main(int argc, char** argv) {
     if (argc == 2 && argv[1] == weft::kDriverArgument) weft::run_driver();
     spdlog::set_default_logger(spdlog::stderr_color_mt("weftd"));
     spdlog::set_pattern("%Y-%m-%d %H:%M:%S.%e %^%l%$: %v");
+    weft::set_warning_fallback(
+        [](const std::string& text) { spdlog::warn("{}", weft::printable(text, 4096)); });
     return weft::run(argc, argv);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "weftd: %s\n", weft::printable(error.what(), 4096).c_str());

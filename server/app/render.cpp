@@ -9,8 +9,9 @@
 #include "app/stem_writer.h"
 #include "base/progress_bar.h"
 #include "base/text.h"
+#include "base/warnings.h"
 #include "device/sound_writer.h"
-#include "media/sound.h"
+#include "media/sound_files/sound_file.h"
 
 namespace weft {
 namespace {
@@ -35,18 +36,22 @@ void run_in_parallel(RenderThreadPool& thread_pool, const std::array<std::functi
   }
 }
 
-/// A single input gets the mean of the file's channels, and several get a channel each.
+/// A single input gets the file as a parameter would, and several get a channel each.
 std::vector<std::shared_ptr<const Sound>> load_inputs(const RenderRequest& request, int count,
                                                       double sample_rate) {
-  std::vector<std::shared_ptr<const Sound>> inputs(count);
+  if (!request.input) return {};
+  const std::string name = request.input->string();
   try {
-    for (int i = 0; i < count; ++i)
-      inputs[i] = load_sound(*request.input, sample_rate, limits::kMaxSoundFrames,
-                             count > 1 ? std::optional(i) : std::nullopt);
+    const WarningPlace place("the input " + name);
+    if (count > 1) return load_channels(name, sample_rate, count);
+    std::error_code error;
+    const size_t colon = std::filesystem::exists(name, error) ? std::string::npos : channel_colon(name);
+    const std::string file = name.substr(0, colon);
+    const std::string channel = colon == std::string::npos ? "" : name.substr(colon + 1);
+    return {load_sound({file, sample_rate, channel, file}, limits::kMaxSoundFrames)};
   } catch (const Refusal& refusal) {
-    throw Refusal(refusal.fault(), "cannot load the input {}: {}", request.input->string(), refusal.what());
+    throw Refusal(refusal.fault(), "cannot load the input {}: {}", name, refusal.what());
   }
-  return inputs;
 }
 
 }  // namespace
@@ -146,7 +151,7 @@ void run_render(Scene scene, RenderRequest request) {
 
 void run_check(const Scene& scene) {
   const OfflineServer server(scene, scene.settings.inputs.value_or(1));
-  device_request_of(scene.settings, *server.layout, false);  // for its checks
+  check_device_options(scene.settings, *server.layout);
   fmt::print("layout {}: {} channels\n{}", scene.settings.layout.value_or("stereo"),
              server.layout->channels(), server.layout->describe());
   for (const NodePtr& node : server.controller.tree().nodes()) {
@@ -162,10 +167,12 @@ void run_check(const Scene& scene) {
                printable(mapping.target, 200));
   }
   for (const StreamTarget& target : scene.stream_targets) {
-    fmt::print("stream {} to {} port {}, {:g} a second\n", printable(target.pattern, 200),
-               printable(target.host, 200), target.port, target.hz);
+    fmt::print("stream {} to {} port {}, {:g} a second{}\n", printable(target.pattern, 200),
+               printable(target.host, 200), target.port, target.hz,
+               target.form == osc::StreamForm::kChunks ? "" : ", as " + osc::stream_form_name(target.form));
   }
-  fmt::print("The scene is good.\n");
+  fmt::print("{}\n", server.scenes.warning_count() == 0 ? "The scene is good."
+                                                        : "The scene plays, but has warnings.");
 }
 
 }  // namespace weft

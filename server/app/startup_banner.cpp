@@ -49,7 +49,8 @@ void print_startup_banner(const Network& network, const AudioOutput& output, con
   for (const NodePtr& node : tree.nodes()) {
     if (node->is_instrument()) names.push_back(node->name);
   }
-  fmt::print("Weft {} is listening for OSC on {}, over UDP and TCP\n", WEFT_VERSION, join(places, " and "));
+  fmt::print("Weft {} {} for OSC on {}, over UDP and TCP\n", WEFT_VERSION,
+             network.listening() ? "is listening" : "waits to listen", join(places, " and "));
   fmt::print("Device: {}, {} Hz, {}, blocks of {}\n", printable(output.state().name, 300),
              output.sample_rate(), settings.layout.value_or("stereo"), output.state().block_frames);
   if (!output.state().input_name.empty())

@@ -19,6 +19,14 @@ struct Asset {
 
 using AssetPtr = std::shared_ptr<const Asset>;
 
+/// A file to make an asset of.
+struct AssetRequest {
+  std::filesystem::path path;
+  double sample_rate = 0;
+  std::string entry;  ///< what follows the colon in `FILE:ENTRY`, or empty
+  std::string name;   ///< FILE as the user gave it, for warnings
+};
+
 /// One kind of file that a parameter can name, and its built-in examples.
 struct AssetFormat {
   struct Builtin {
@@ -27,8 +35,8 @@ struct AssetFormat {
   };
 
   std::string noun;  ///< what messages call it, such as "image"
-  /// Throws Refusal. `entry` is what follows the colon in `FILE:ENTRY`, or empty.
-  AssetPtr (*load)(const std::filesystem::path& path, const std::string& entry, double sample_rate);
+  /// Throws Refusal, and may `warn`.
+  AssetPtr (*load)(const AssetRequest& request);
   std::vector<Builtin> builtins;
   std::string entry_extension;  ///< files with this ending hold named entries
   std::string own_extension;    ///< that of files which the server saves; users may leave it out
@@ -36,6 +44,7 @@ struct AssetFormat {
   AssetPtr (*of_instrument)(const std::string& name) = nullptr;
   /// Found by name like the others, but too many to offer in a list.
   std::vector<Builtin> unlisted_builtins;
+  bool takes_channel = false;  ///< `FILE:2` names a channel of a sound file
 };
 
 }  // namespace weft

@@ -7,6 +7,7 @@
 #include "base/assert.h"
 #include "base/refusal.h"
 #include "base/text.h"
+#include "base/warnings.h"
 
 namespace weft {
 namespace {
@@ -113,6 +114,11 @@ class TableReader {
   void use_header(const Cells& cells, char separator) {
     separator_ = separator;
     header_cells_ = cells.size();
+    for (const std::string& cell : cells) {
+      if (cell.empty() || std::ranges::count(columns_, lower_case(cell)) > 0) continue;
+      const WarningPlace place(fmt::format("line {}, column '{}'", line_, printable(cell, 40)));
+      warn("it is ignored; the columns are {}", join(columns_, ", "));
+    }
     for (const std::string& column : columns_) {
       if (std::count_if(cells.begin(), cells.end(),
                         [&](const std::string& cell) { return lower_case(cell) == column; }) > 1) {

@@ -39,10 +39,16 @@ constexpr double kMaxGlideSeconds = 86400;
 constexpr double kMinStreamRate = 0.01;
 constexpr double kMaxStreamRate = 1000;
 
-constexpr int64_t kMaxPixels = 64'000'000;
+constexpr int64_t kMaxPixels = 200'000'000;
+constexpr int64_t kMaxSoundPixels = 64'000'000;  ///< frames of a sound that is used as a picture
 constexpr int kMaxImageSide = 32768;
 constexpr size_t kMaxPictureBytes = 512 << 20;
 constexpr int64_t kMaxSoundFrames = 256'000'000;  ///< after resampling: 88 minutes at 48 kHz
+constexpr int kFfmpegSeconds = 120;
+constexpr size_t kFfmpegMemoryBytes = 512 << 20;
+constexpr int kHeifSeconds = 300;
+constexpr size_t kHeifBaseMemoryBytes = 512 << 20;
+constexpr size_t kHeifBytesPerPixel = 24;  ///< beyond the base
 constexpr int kDefaultMediaMebibytes = 4096;
 constexpr size_t kMaxTextFileBytes = 4 << 20;
 constexpr size_t kMaxScoreBytes = 256 << 20;

@@ -10,6 +10,7 @@
 
 #include "base/refusal.h"
 #include "base/text.h"
+#include "base/warnings.h"
 
 namespace weft {
 namespace {
@@ -25,6 +26,8 @@ bool is_utf8(std::string_view text) {
   return true;
 }
 
+constexpr const char* kGuessedEncoding = "WINDOWS-1252";
+
 /// iconv's name for the encoding of `bytes`, or null for UTF-8.
 const char* encoding_of(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
@@ -33,7 +36,7 @@ const char* encoding_of(std::string_view bytes) {
   if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
   // UTF-16 with no byte-order mark is recognised by its first character: if that is ASCII, one byte is zero.
   if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
-  return is_utf8(bytes) ? nullptr : "WINDOWS-1252";
+  return is_utf8(bytes) ? nullptr : kGuessedEncoding;
 }
 
 std::string convert_to_utf8(std::string bytes, const char* encoding) {
@@ -86,6 +89,8 @@ std::string decode_text(std::string_view bytes) {
   const std::string utf8 = encoding != nullptr ? convert_to_utf8(std::string(bytes), encoding) : "";
   std::string_view rest = encoding != nullptr ? utf8 : bytes;
   if (rest.find('\0') != std::string_view::npos) throw Refusal(Fault::kFile, "it is not a text file");
+  if (encoding != nullptr && std::string_view(encoding) == kGuessedEncoding)
+    warn("it is not UTF-8, so it is read as Windows-1252; if letters come out wrong, save it as UTF-8");
 
   struct Replacement {
     std::string_view from, to;
@@ -111,6 +116,7 @@ std::string decode_text(std::string_view bytes) {
 std::string read_text_file(const std::filesystem::path& path, size_t max_bytes) {
   const std::string bytes = read_file(path, max_bytes);
   try {
+    const WarningPlace place(path.filename().string());
     return decode_text(bytes);
   } catch (const Refusal& refusal) {
     throw Refusal(refusal.fault(), "{}: {}", path.string(), refusal.what());

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "base/toml_slips.h"
 
 namespace weft {
 namespace {
@@ -40,7 +41,10 @@ toml::table parse_toml(std::string_view text, std::string_view noun, int newest_
   try {
     root = toml::parse(text);
   } catch (const toml::parse_error& error) {
-    throw Refusal(Fault::kFile, "line {}: {}", error.source().begin.line, error.description());
+    const size_t number = error.source().begin.line;
+    const std::vector<std::string_view> lines = split_lines(text);
+    const std::string slip = number - 1 < lines.size() ? toml_typing_slip(lines[number - 1]) : "";
+    throw Refusal(Fault::kFile, "line {}: {}", number, slip.empty() ? error.description() : slip);
   }
   for (const auto& [key, node] : root) {
     if (lower_case(key.str()) != "format") continue;

@@ -4,6 +4,7 @@
 
 #include "base/assert.h"
 #include "control/commands/commands.h"
+#include "control/oscquery/oscquery.h"
 #include "protocol/error.h"
 
 namespace weft {
@@ -34,10 +35,12 @@ Controller::Controller(Engine& engine, AudioHost& audio, const ControlOptions& o
                       [this](TransactionPtr install) { scheduler_.submit(std::move(install)); }),
       mirror_(tree_, publisher_, derived_assets_, counters_, log_,
               [this](const Node& node, bool added) {
-                clients_.for_each(
-                    [&](Client& client) { client.peer().notify_path_change("/" + node.name, added); });
+                const std::vector<std::string> paths =
+                    added ? query_paths(node) : std::vector{"/" + node.name};
+                clients_.for_each([&](Client& client) { client.peer().notify_path_change(paths, added); });
               }),
       files_(media_, options.media_folders, options.state_folder),
+      mappings_(engine, tree_, streams_, commands_, planning_, client_context_, options.tuio_timeout_seconds),
       http_(engine, tree_, commands_, streams_, media_, options.state_folder, clock_) {
   planning_.set_interceptor(mappings_);
   add_commands(audio, options.http_port);
@@ -150,7 +153,9 @@ void Controller::note_overload_limit(int64_t frame, int grains) {
 
 void Controller::announce(std::string_view address, std::string_view notice) {
   log_.warn(notice);
-  clients_.for_each([&](Client& client) { client.send_notice(address, notice); });
+  clients_.for_each([&](Client& client) {
+    if (!client.logs_notices) client.send_notice(address, notice);
+  });
 }
 
 void Controller::announce(std::string_view address, const Refusal& error) {
@@ -182,11 +187,11 @@ Client& Controller::local_client(const std::shared_ptr<Peer>& peer) {
   return *clients_.find_or_add(peer);
 }
 
-void Controller::add_stream_target(const std::shared_ptr<Peer>& peer, const std::string& pattern, double hz) {
+void Controller::add_stream_target(const std::shared_ptr<Peer>& peer, const StreamTarget& target) {
   const ClientPtr client = clients_.find_or_add(peer);
   if (!client) throw Refusal(Fault::kLimit, "there are more than {} stream targets", limits::kMaxClients);
   client->permanent = true;
-  publisher_.subscribe(client, make_pattern(pattern), hz);
+  publisher_.subscribe(client, make_pattern(target.pattern), {target.hz, target.form});
 }
 
 std::string Controller::scene_text() const {

@@ -12,6 +12,7 @@
 #include "control/mapping/mapping_checks.h"
 #include "control/oscquery/http_resources.h"
 #include "control/presets/preset_store.h"
+#include "control/scene_file/scene.h"
 #include "protocol/packet.h"
 
 namespace weft {
@@ -20,6 +21,7 @@ struct ControlOptions {
   uint64_t seed = 0;
   int threads = 1;  ///< for deriving assets
   double lease_seconds = 60;
+  double tuio_timeout_seconds = TuioDecoder::kDefaultTimeoutSeconds;
   std::vector<std::filesystem::path> media_folders;
   std::filesystem::path state_folder;  ///< the only place where network clients may have files written
   Access access;
@@ -88,7 +90,7 @@ class Controller {
   /// The client behind a peer of Kind::kLocal, so that its privileges can be set.
   Client& local_client(const std::shared_ptr<Peer>& peer);
   /// Subscribes `peer` with no lease, also to instruments that do not exist yet. Throws Refusal.
-  void add_stream_target(const std::shared_ptr<Peer>& peer, const std::string& pattern, double hz);
+  void add_stream_target(const std::shared_ptr<Peer>& peer, const StreamTarget& target);
   /// What is playing, with its mappings, as a scene.
   [[nodiscard]] std::string scene_text() const;
   /// Rises when a client changes what `scene_text` gives.
@@ -130,7 +132,7 @@ class Controller {
   CommandTable commands_;
   FileAccess files_;
   PlanningContext planning_{engine_, tree_, claims_, commands_, files_, scheduler_, clock_};
-  Mappings mappings_{engine_, tree_, streams_, commands_, planning_, client_context_};
+  Mappings mappings_;
   MappingChecks mapping_checks_{mappings_, tree_, commands_};
   PresetStore presets_{file_worker_};
   HttpResources http_;

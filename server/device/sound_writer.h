@@ -35,6 +35,9 @@ std::unique_ptr<SoundWriter> create_sound_file(const std::filesystem::path& path
 std::unique_ptr<SoundWriter> create_wav_file(const std::filesystem::path& path, AudioFormat format,
                                              uint64_t riff_limit_bytes = UINT32_MAX);
 
+/// Vorbis, with the channels in its own order, so that a player hears them as in a FLAC.
+std::unique_ptr<SoundWriter> create_vorbis_file(const std::filesystem::path& path, AudioFormat format);
+
 /// Runs `work`, which uses a SoundWriter, and adds the file's name to any Refusal.
 template <typename Work>
 void naming_file(const std::filesystem::path& path, Work work) {

@@ -8,7 +8,7 @@
 #include "base/text_file.h"
 #include "base/toml_file.h"
 #include "embedded/builtin_atlas.h"
-#include "media/decoding.h"
+#include "media/picture_files/picture_file.h"
 #include "media/png_chunks.h"
 
 namespace weft {
@@ -62,9 +62,8 @@ std::shared_ptr<const Atlas> Atlas::parse(std::string_view png) {
 
 const AssetFormat& atlas_format() {
   static const AssetFormat format{"atlas",
-                                  [](const std::filesystem::path& path, const std::string& /*entry*/,
-                                     double /*sample_rate*/) -> AssetPtr {
-                                    return Atlas::parse(read_file(path, limits::kMaxPictureBytes));
+                                  [](const AssetRequest& request) -> AssetPtr {
+                                    return Atlas::parse(read_file(request.path, limits::kMaxPictureBytes));
                                   },
                                   {{"fibres", [](double /*sample_rate*/) -> AssetPtr {
                                       return Atlas::parse(embedded::builtin_atlas());

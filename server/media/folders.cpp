@@ -1,6 +1,10 @@
 #include "media/folders.h"
 
+#include <utf8proc.h>
+
 #include <algorithm>
+#include <cstdlib>
+#include <memory>
 #include <vector>
 
 #include "base/limits.h"
@@ -43,27 +47,27 @@ void check_file_name(const std::string& name, Trust trust) {
   }
 }
 
-/// Converts the accented letters of Latin-1 to their composed or decomposed Unicode form. macOS stores file
-/// names decomposed, and other systems usually composed.
-std::string normalise_accents(std::string name, bool composed) {
-  struct Accent {
-    std::string_view mark, letters, composed;
+/// Unicode's composed form (NFC), or `name` itself if that is not UTF-8.
+std::string composed_form(const std::string& name) {
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> composed(
+      utf8proc_NFC(reinterpret_cast<const utf8proc_uint8_t*>(name.c_str())), std::free);
+  return composed ? reinterpret_cast<const char*>(composed.get()) : name;
+}
+
+/// The name in `folder` that is the same text as `name`, or else `name`.
+fs::path stored_name(const fs::path& folder, const fs::path& name) {
+  constexpr int kMaxCompared = 20000;
+  const auto is_ascii = [](const fs::path& path) {
+    return std::ranges::all_of(path.native(), [](char c) { return static_cast<uint8_t>(c) < 0x80; });
   };
-  constexpr std::array<Accent, 7> kAccents = {{{"\u0300", "AEIOUaeiou", "ÀÈÌÒÙàèìòù"},
-                                               {"\u0301", "AEIOUYaeiouy", "ÁÉÍÓÚÝáéíóúý"},
-                                               {"\u0302", "AEIOUaeiou", "ÂÊÎÔÛâêîôû"},
-                                               {"\u0303", "ANOano", "ÃÑÕãñõ"},
-                                               {"\u0308", "AEIOUaeiouy", "ÄËÏÖÜäëïöüÿ"},
-                                               {"\u030A", "Aa", "Åå"},
-                                               {"\u0327", "Cc", "Çç"}}};
-  for (const Accent& accent : kAccents) {
-    for (size_t i = 0; i < accent.letters.size(); ++i) {
-      std::string from = accent.letters[i] + std::string(accent.mark);
-      std::string to(accent.composed.substr(2 * i, 2));
-      if (!composed) from.swap(to);
-      for (size_t at = name.find(from); at != std::string::npos; at = name.find(from))
-        name.replace(at, from.size(), to);
-    }
+  std::error_code error;
+  if (is_ascii(name) || fs::exists(fs::symlink_status(folder / name, error))) return name;
+  const std::string wanted = composed_form(name);
+  int compared = 0;
+  for (fs::directory_iterator item(folder.empty() ? "." : folder, error), end;
+       item != end && compared++ < kMaxCompared; item.increment(error)) {
+    fs::path stored = item->path().filename();
+    if (!is_ascii(stored) && composed_form(stored) == wanted) return stored;
   }
   return name;
 }
@@ -89,18 +93,29 @@ std::string similar_file_hint(std::span<const fs::path> folders, const fs::path&
 
 }  // namespace
 
+fs::path with_home_folder(const std::string& name) {
+  const char* home = std::getenv("HOME");
+  if (name != "~" && !name.starts_with("~/")) return name;
+  if (home == nullptr || *home == 0)
+    throw Refusal(Fault::kFile, "'{}' starts with ~, but HOME is not set", name);
+  return home + name.substr(1);
+}
+
+fs::path path_as_stored(fs::path folder, const fs::path& name) {
+  for (const fs::path& part : name) folder /= stored_name(folder, part);
+  return folder;
+}
+
 fs::path find_file(std::span<const fs::path> folders, const std::string& name, Trust trust) {
   check_file_name(name, trust);
+  const fs::path path = trust == Trust::kLocal ? with_home_folder(name) : fs::path(name);
   std::vector<fs::path> candidates;
-  if (fs::path(name).is_absolute()) {
-    candidates.push_back(real_path(name));
+  if (path.is_absolute()) {
+    candidates.push_back(real_path(path_as_stored({}, path)));
   } else if (folders.empty()) {
     throw Refusal(Fault::kFile, "there is no folder to look for '{}' in; start weftd with --media DIR", name);
   } else {
-    for (const std::string& spelling :
-         {name, normalise_accents(name, true), normalise_accents(name, false)}) {
-      for (const fs::path& folder : folders) candidates.push_back(real_path(folder / spelling));
-    }
+    for (const fs::path& folder : folders) candidates.push_back(real_path(path_as_stored(folder, path)));
   }
   bool outside = false;
   for (const fs::path& real : candidates) {
@@ -116,8 +131,12 @@ fs::path find_file(std::span<const fs::path> folders, const std::string& name, T
   }
   if (outside)
     throw Refusal(Fault::kDenied, "'{}' leads outside the media folders; add one with --media DIR", name);
+  if (trust == Trust::kNetwork && name.starts_with("~/"))
+    throw Refusal(Fault::kDenied, "'{}': only a scene or a score may use ~; name a file in the media folders",
+                  name);
   throw Refusal(Fault::kFile, "there is no file '{}' in the media folders{}", name,
-                similar_file_hint(folders, name));
+                name.find('\\') != std::string::npos ? "; write / between folders, not \\"
+                                                     : similar_file_hint(folders, name));
 }
 
 std::string with_extension(const std::string& name, const std::string& extension) {
@@ -126,11 +145,11 @@ std::string with_extension(const std::string& name, const std::string& extension
 
 fs::path path_for_writing(const fs::path& folder, const std::string& name, Trust trust) {
   check_file_name(name, trust);
-  if (trust == Trust::kLocal) return real_path(folder / name);
+  if (trust == Trust::kLocal) return real_path(path_as_stored(folder, with_home_folder(name)));
   if (folder.empty())
     throw Refusal(Fault::kDenied,
                   "files are written under the state folder; start weftd with --state-dir DIR");
-  fs::path real = real_path(folder / name);
+  fs::path real = real_path(path_as_stored(folder, name));
   if (!lies_inside(real, folder)) throw Refusal(Fault::kDenied, "'{}' leads outside the state folder", name);
   std::error_code error;
   if (fs::is_symlink(real, error)) throw Refusal(Fault::kDenied, "'{}' is a link that leads nowhere", name);

@@ -58,8 +58,9 @@ AssetPtr make_triangle(double /*sample_rate*/) {
                       similarity(0.5, 0, 2.5, 0, 1.0 / 3)});
 }
 
-AssetPtr load_ifs(const std::filesystem::path& path, const std::string& entry, double /*sample_rate*/) {
-  return std::make_shared<Ifs>(parse_ifs(decode_text(read_file(path, limits::kMaxTextFileBytes)), entry));
+AssetPtr load_ifs(const AssetRequest& request) {
+  return std::make_shared<Ifs>(
+      parse_ifs(decode_text(read_file(request.path, limits::kMaxTextFileBytes)), request.entry));
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include "base/refusal.h"
 #include "base/text.h"
+#include "base/warnings.h"
 #include "media/ifs.h"
 
 namespace weft {
@@ -108,6 +109,8 @@ Ifs parse_ifs(std::string_view text, std::string_view name) {
   float total = 0;
   for (const AffineMap& map : ifs.maps) total += map.p;
   if (std::any_of(ifs.maps.begin(), ifs.maps.end(), [](const AffineMap& map) { return map.p > 1; })) {
+    warn("the probabilities of '{}' add up to {:g}, and are scaled to add up to 1", printable(entry.name, 64),
+         total);
     for (AffineMap& map : ifs.maps) map.p /= total;
   }
   return ifs;

@@ -7,10 +7,11 @@
 
 namespace weft {
 
-Image::Image(int width, int height, std::vector<Rgb> pixels)
+Image::Image(int width, int height, std::vector<Rgb> pixels, std::vector<uint8_t> opacity)
     : width_(width),
       height_(height),
       pixels_(std::move(pixels)),
+      opacity_(std::move(opacity)),
       grey_(std::all_of(pixels_.begin(), pixels_.end(),
                         [](const Rgb& pixel) { return pixel[0] == pixel[1] && pixel[1] == pixel[2]; })) {
   WEFT_ASSERT(pixels_.size() == static_cast<size_t>(width) * height);
@@ -58,7 +59,7 @@ std::array<float, 3> Image::mean(const Region& region) const {
   return means;
 }
 
-std::shared_ptr<const Image> image_of_sound(std::span<const float> samples) {
+std::shared_ptr<Image> image_of_sound(std::span<const float> samples) {
   const auto side = static_cast<size_t>(std::ceil(std::sqrt(static_cast<double>(samples.size()))));
   std::vector<Rgb> pixels(side * side, Rgb{128, 128, 128});
   for (size_t i = 0; i < samples.size(); ++i) {

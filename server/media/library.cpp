@@ -8,6 +8,7 @@
 #include "base/limits.h"
 #include "base/refusal.h"
 #include "base/text.h"
+#include "media/file_bytes.h"
 
 namespace weft {
 namespace {
@@ -18,9 +19,16 @@ std::string stamp_of(const std::filesystem::path& path) {
                      std::filesystem::last_write_time(path, error).time_since_epoch().count());
 }
 
+/// FILE of `FILE:ENTRY`.
+std::string file_name_of(const MediaSource& source) {
+  return source.name.substr(0, source.name.size() - (source.entry.empty() ? 0 : source.entry.size() + 1));
+}
+
+/// It depends on the contents, since a file may be replaced by another of the same size and date. The name is
+/// part of it because warnings quote that.
 std::string cache_key(const MediaSource& source) {
-  return fmt::format("{}\n{}\n{}\n{}\n{}", source.held ? source.name : "", source.format->noun,
-                     source.path.string(), source.entry, stamp_of(source.path));
+  return fmt::format("{}\n{}\n{}\n{}", source.name, source.format->noun, source.entry,
+                     FileBytes(source.path).hash());
 }
 
 bool write_all(int descriptor, std::string_view bytes) {
@@ -34,6 +42,13 @@ bool write_all(int descriptor, std::string_view bytes) {
 }
 
 }  // namespace
+
+size_t channel_colon(const std::string& name) {
+  const size_t colon = name.find_last_not_of("0123456789");
+  return colon != std::string::npos && colon > 0 && colon + 1 < name.size() && name[colon] == ':'
+             ? colon
+             : std::string::npos;
+}
 
 MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& name, Trust trust) const {
   constexpr std::string_view kPrefix = "builtin:";
@@ -59,7 +74,19 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
   if (const std::string plain = name.substr(name.starts_with('/') ? 1 : 0);
       format.of_instrument != nullptr && is_plain_name(plain))
     return {.format = &format, .name = name, .instrument = plain};
-  const auto file_source = [&](const std::string& file, const std::string& entry) {
+  try {
+    return find_file_source(format, name, trust);
+  } catch (const Refusal& refusal) {
+    const bool meant_as_builtin =
+        format.own_extension.empty() && name.find_first_of("./") == std::string::npos;
+    if (refusal.fault() == Fault::kFile && meant_as_builtin) throw no_builtin();
+    throw;
+  }
+}
+
+MediaSource MediaLibrary::find_file_source(const AssetFormat& format, const std::string& name,
+                                           Trust trust) const {
+  const auto source_of = [&](const std::string& file, const std::string& entry) {
     {
       const std::lock_guard lock(mutex_);
       if (const auto held = std::ranges::find(held_, file, &HeldFile::name); held != held_.end()) {
@@ -70,21 +97,24 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
     const std::filesystem::path path = find_file(folders_, file, trust);
     return MediaSource{&format, name, nullptr, path, entry, stamp_of(path)};
   };
-  if (!format.own_extension.empty()) {
-    return file_source(
-        std::filesystem::path(name).has_extension() ? name : with_extension(name, format.own_extension), "");
-  }
+  const auto split_at = [&](size_t colon) {
+    return source_of(name.substr(0, colon), name.substr(colon + 1));
+  };
 
-  const size_t ending =
-      format.entry_extension.empty() ? std::string::npos : lower.rfind(format.entry_extension + ':');
-  const std::string file =
-      ending == std::string::npos ? name : name.substr(0, ending + format.entry_extension.size());
-  try {
-    return file_source(file, name.substr(std::min(file.size() + 1, name.size())));
-  } catch (const Refusal& refusal) {
-    if (refusal.fault() == Fault::kFile && name.find_first_of("./") == std::string::npos) throw no_builtin();
-    throw;
+  if (!format.own_extension.empty())
+    return source_of(
+        std::filesystem::path(name).has_extension() ? name : with_extension(name, format.own_extension), "");
+  if (!format.entry_extension.empty()) {
+    const size_t ending = lower_case(name).rfind(format.entry_extension + ':');
+    if (ending != std::string::npos) return split_at(ending + format.entry_extension.size());
   }
+  try {
+    return source_of(name, "");  // a file that really has a name such as `take:2` wins
+  } catch (const Refusal& refusal) {
+    if (!format.takes_channel || refusal.fault() != Fault::kFile || channel_colon(name) == std::string::npos)
+      throw;
+  }
+  return split_at(channel_colon(name));
 }
 
 std::string MediaLibrary::hold(const std::string& name, std::string_view bytes) {
@@ -105,20 +135,18 @@ std::string MediaLibrary::hold(const std::string& name, std::string_view bytes) 
 
 AssetPtr MediaLibrary::load(const MediaSource& source) {
   if (!source.instrument.empty()) return source.format->of_instrument(source.instrument);
-  std::unique_lock lock(mutex_);
   if (source.builtin != nullptr) {
+    const std::lock_guard lock(mutex_);
     AssetPtr& kept = builtins_[source.builtin];
     if (!kept) kept = source.builtin->make(sample_rate_);
     return kept;
   }
-  std::erase_if(files_, [](const auto& item) { return item.second.expired(); });
-  const std::string key = cache_key(source);
-  if (AssetPtr shared = files_[key].lock()) return shared;
-
-  lock.unlock();
-  AssetPtr asset;
   try {
-    asset = source.format->load(source.path, source.entry, sample_rate_);
+    std::vector<Warning> warnings;
+    AssetPtr asset = load_file(source, warnings);
+    const WarningPlace place(fmt::format("the {} '{}'", source.format->noun, source.name));
+    for (const Warning& warning : warnings) warn({warning.text, warning.text});
+    return asset;
   } catch (const Refusal& refusal) {
     throw Refusal(refusal.fault(), "cannot load the {} '{}': {}", source.format->noun, source.name,
                   refusal.what());
@@ -126,8 +154,22 @@ AssetPtr MediaLibrary::load(const MediaSource& source) {
     throw Refusal(Fault::kLimit, "there is not enough memory for the {} '{}'", source.format->noun,
                   source.name);
   }
+}
+
+AssetPtr MediaLibrary::load_file(const MediaSource& source, std::vector<Warning>& warnings) {
+  const std::string key = cache_key(source);
+  std::unique_lock lock(mutex_);
+  std::erase_if(files_, [](const auto& item) { return item.second.asset.expired(); });
+  if (AssetPtr shared = files_[key].asset.lock()) {
+    warnings = files_[key].warnings;
+    return shared;
+  }
+  lock.unlock();
+  WarningCollector collector;
+  AssetPtr asset = source.format->load({source.path, sample_rate_, source.entry, file_name_of(source)});
+  warnings = collector.take();
   lock.lock();
-  files_[key] = asset;
+  files_[key] = {asset, warnings};
   return asset;
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/asset.h"
+#include "base/warnings.h"
 #include "media/folders.h"
 #include "platform/scratch_file.h"
 
@@ -25,6 +26,9 @@ struct MediaSource {
   std::shared_ptr<const platform::ScratchFile> held;
 };
 
+/// The place of the colon if `name` has the form `FILE:CHANNEL`, and otherwise npos.
+size_t channel_colon(const std::string& name);
+
 /// Turns names into assets. Those in use are shared; a file that has changed on disk is read again.
 /// Any thread but the audio thread may call it.
 class MediaLibrary {
@@ -32,10 +36,12 @@ class MediaLibrary {
   MediaLibrary(std::vector<std::filesystem::path> folders, double sample_rate)
       : folders_(std::move(folders)), sample_rate_(sample_rate) {}
 
-  /// Quick. Takes `builtin:NAME`, a built-in's bare name, `FILE` or `FILE:ENTRY`. Throws Refusal.
+  /// Quick. Takes `builtin:NAME`, a built-in's bare name, `FILE`, `FILE:ENTRY` or `FILE:CHANNEL`. Throws
+  /// Refusal.
   [[nodiscard]] MediaSource find(const AssetFormat& format, const std::string& name, Trust trust) const;
 
-  /// Slow for a file; a built-in is made once and kept. Throws Refusal.
+  /// Slow for a file; a built-in is made once and kept. Throws Refusal. A file's warnings are given each
+  /// time, also if it is shared.
   AssetPtr load(const MediaSource& source);
 
   /// Keeps `bytes` as a temporary file that `find` knows as `name`, until newer ones need the room. Returns
@@ -48,12 +54,22 @@ class MediaLibrary {
     size_t size_bytes;
     std::shared_ptr<const platform::ScratchFile> file;
   };
+  struct LoadedFile {
+    std::weak_ptr<const Asset> asset;
+    std::vector<Warning> warnings;
+  };
+
+  [[nodiscard]] MediaSource find_file_source(const AssetFormat& format, const std::string& name,
+                                             Trust trust) const;
+  /// Adds the file's warnings to `warnings`.
+  AssetPtr load_file(const MediaSource& source, std::vector<Warning>& warnings);
+
   std::vector<std::filesystem::path> folders_;
   double sample_rate_;
   mutable std::mutex mutex_;
   std::deque<HeldFile> held_;  ///< newest first
   std::map<const AssetFormat::Builtin*, AssetPtr> builtins_;
-  std::map<std::string, std::weak_ptr<const Asset>> files_;
+  std::map<std::string, LoadedFile> files_;
 };
 
 }  // namespace weft

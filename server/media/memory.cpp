@@ -1,5 +1,8 @@
 #include "media/memory.h"
 
+#include <unistd.h>
+
+#include <algorithm>
 #include <atomic>
 
 #include "base/limits.h"
@@ -14,6 +17,13 @@ std::atomic<size_t> media_used_bytes = 0;
 }  // namespace
 
 void set_media_memory_limit(size_t bytes) { media_limit_bytes = bytes; }
+
+size_t free_media_memory() {
+  const auto machine_bytes =
+      static_cast<size_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  const size_t limit_bytes = media_limit_bytes;
+  return std::min(limit_bytes - std::min<size_t>(media_used_bytes, limit_bytes), machine_bytes / 2);
+}
 
 std::shared_ptr<void> take_media_memory(size_t bytes) {
   const size_t before = media_used_bytes.fetch_add(bytes);

@@ -16,6 +16,9 @@ struct Picture {
   int width = 0;
   int height = 0;
   std::vector<Rgb> pixels;
+  /// For each pixel, from 0 to 255; empty if all are opaque. `pixels` are already composited over
+  /// kBackgroundLevel.
+  std::vector<uint8_t> opacity;
 
   /// A picture of `width` x `height`, scaled down to kMaxSide if need be. `paint(x, y)` gives each pixel,
   /// with x and y from 0 to 1.

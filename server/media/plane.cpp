@@ -17,7 +17,7 @@ Plane Plane::transposed() const {
 }
 
 Plane brightness_plane(const Image& image, const std::array<float, 256>& value_of, int max_columns,
-                       int max_rows) {
+                       int max_rows, int background) {
   const int columns = std::min(image.width(), max_columns);
   const int rows = std::min(image.height(), max_rows);
   Plane by_rows(rows, columns);
@@ -31,7 +31,9 @@ Plane brightness_plane(const Image& image, const std::array<float, 256>& value_o
       for (int y = top; y < bottom; ++y) {
         for (int x = left; x < right; ++x) {
           const Rgb& pixel = image.at(x, y);
-          sum += value_of[(77 * pixel[0] + 150 * pixel[1] + 29 * pixel[2] + 128) >> 8];  // Rec. 601 luma
+          const int luma = (77 * pixel[0] + 150 * pixel[1] + 29 * pixel[2] + 128) >> 8;  // Rec. 601
+          const int shift = (background - kBackgroundLevel) * (255 - image.opacity_at(x, y)) / 255;
+          sum += value_of[std::clamp(luma + shift, 0, 255)];
         }
       }
       by_rows[rows - 1 - row][column] = sum / static_cast<float>((bottom - top) * (right - left));

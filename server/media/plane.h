@@ -34,8 +34,8 @@ class Plane {
 };
 
 /// Maps each pixel's brightness through `value_of`, and averages the result down to at most `max_columns` x
-/// `max_rows`.
+/// `max_rows`. Where the image is transparent, a brightness of `background` shows through.
 Plane brightness_plane(const Image& image, const std::array<float, 256>& value_of, int max_columns,
-                       int max_rows);
+                       int max_rows, int background = kBackgroundLevel);
 
 }  // namespace weft

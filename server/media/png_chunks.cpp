@@ -1,5 +1,6 @@
 #include "media/png_chunks.h"
 
+#include <array>
 #include <cstdint>
 
 namespace weft {
@@ -15,12 +16,17 @@ std::string big_endian_word(uint32_t word) {
 
 /// CRC-32.
 std::string chunk_checksum(std::string_view type, std::string_view data) {
+  static constexpr auto kRemainders = [] {
+    std::array<uint32_t, 256> remainders{};
+    for (uint32_t byte = 0; byte < remainders.size(); ++byte) {
+      uint32_t& remainder = remainders[byte] = byte;
+      for (int bit = 0; bit < 8; ++bit) remainder = (remainder >> 1) ^ (0xEDB88320 * (remainder & 1));
+    }
+    return remainders;
+  }();
   uint32_t crc = UINT32_MAX;
   for (const std::string_view part : {type, data}) {
-    for (const char byte : part) {
-      crc ^= static_cast<uint8_t>(byte);
-      for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ (0xEDB88320 * (crc & 1));
-    }
+    for (const char byte : part) crc = (crc >> 8) ^ kRemainders[static_cast<uint8_t>(crc ^ byte)];
   }
   return big_endian_word(~crc);
 }

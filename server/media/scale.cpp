@@ -6,6 +6,7 @@
 #include "base/refusal.h"
 #include "base/text.h"
 #include "base/text_file.h"
+#include "base/warnings.h"
 
 namespace weft {
 namespace {
@@ -22,6 +23,20 @@ std::optional<double> parse_unsigned(std::string_view word) {
 }
 
 std::string_view first_word(std::string_view text) { return text.substr(0, text.find_first_of(" \t!")); }
+
+/// Scala's rule is easy to miss, and its result is far from what was meant.
+void warn_of_likely_slip(const ScaleLine& line, std::string_view word, double ratio) {
+  constexpr double kLargestLikelyRatio = 16;
+  const std::string_view remark = trim(line.text.substr(word.size()));
+  const WarningPlace place(fmt::format("line {}", line.number));
+  if (parse_unsigned(word) && !remark.starts_with('/') &&
+      (ratio > kLargestLikelyRatio || lower_case(remark).starts_with("cent"))) {
+    warn("'{0}' has no point, so it is the ratio {0}/1; for cents, write {0}.0", printable(word, 40));
+  } else if (word.find('.') != std::string_view::npos &&
+             (remark.starts_with('/') || lower_case(remark) == "hz")) {
+    warn("'{}' has a point, so it is cents, and '{}' is ignored", printable(word, 40), printable(remark, 40));
+  }
+}
 
 /// A value with a point is in cents, any other a ratio. A comment may follow.
 double parse_pitch(const ScaleLine& line) {
@@ -40,6 +55,7 @@ double parse_pitch(const ScaleLine& line) {
     throw Refusal(Fault::kFile, "line {}: '{}' is neither cents, such as 701.96, nor a ratio, such as 3/2",
                   line.number, printable(line.text, 40));
   }
+  warn_of_likely_slip(line, word, *ratio);
   return *ratio;
 }
 
@@ -49,11 +65,12 @@ AssetPtr scale_of_ratios(std::vector<double> ratios) {
   return scale;
 }
 
-AssetPtr load_scale(const std::filesystem::path& path, const std::string& /*entry*/, double /*sample_rate*/) {
-  if (lower_case(path.extension().string()) == ".kbm") {
+AssetPtr load_scale(const AssetRequest& request) {
+  if (lower_case(request.name).ends_with(".kbm")) {
     throw Refusal(Fault::kFile, "it is a keyboard map, which holds no pitches; give the .scl file");
   }
-  return std::make_shared<Scale>(parse_scale(decode_text(read_file(path, limits::kMaxTextFileBytes))));
+  return std::make_shared<Scale>(
+      parse_scale(decode_text(read_file(request.path, limits::kMaxTextFileBytes))));
 }
 
 }  // namespace
@@ -94,6 +111,18 @@ Scale parse_scale(std::string_view text) {
   Scale scale;
   for (const ScaleLine& line : pitches.first(static_cast<size_t>(count)))
     scale.ratios.push_back(parse_pitch(line));
+  const std::span<const ScaleLine> rest = pitches.subspan(scale.ratios.size());
+  if (!rest.empty() && std::isdigit(static_cast<unsigned char>(rest[0].text[0])) != 0) {
+    warn("line {} promises {} pitches, so those from line {} on are left out", count_line.number, count,
+         rest[0].number);
+  }
+  constexpr double kSmallestLikelyPeriod = 1.003;  // 5 cents
+  if (scale.ratios.back() < kSmallestLikelyPeriod && scale.ratios.back() > 1) {
+    warn(
+        "line {}: the scale repeats every {:.3g} cents, as a number with a point is cents; write a ratio as "
+        "2/1",
+        pitches[scale.ratios.size() - 1].number, 1200 * std::log2(scale.ratios.back()));
+  }
   return scale;
 }
 

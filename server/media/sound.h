@@ -41,14 +41,6 @@ class Sound : public Asset {
   std::vector<float> padded_;
 };
 
-/// Whether libsndfile can open it.
-bool is_sound_file(const std::filesystem::path& path);
-
-/// The file at `sample_rate`, with non-finite samples silenced: one `channel`, counted from 0, or the mean of
-/// all. Throws Refusal.
-std::shared_ptr<const Sound> load_sound(const std::filesystem::path& path, double sample_rate,
-                                        int64_t max_frames, std::optional<int> channel = {});
-
 const AssetFormat& sound_format();
 /// A sound, or a live input: `input`, or `input:N`.
 const AssetFormat& source_format();

@@ -15,7 +15,8 @@ namespace weft {
 class Network {
  public:
   /// Binds UDP and TCP on `host`, or on both loopback addresses. Port 0 picks a free one. Unless
-  /// `allow_remote`, only a loopback `host` is accepted. Throws Refusal.
+  /// `allow_remote`, only a loopback `host` is accepted. If the machine does not have `host` yet, that is
+  /// logged, and `run` keeps trying. Throws Refusal.
   Network(const std::optional<std::string>& host, int port, bool allow_remote);
   ~Network();
 
@@ -26,12 +27,16 @@ class Network {
   [[nodiscard]] int http_port() const;
 
   [[nodiscard]] int port() const;
+  /// False while it waits for its address.
+  [[nodiscard]] bool listening() const;
   [[nodiscard]] bool on_loopback() const;
-  /// The addresses that it listens on, such as "127.0.0.1" and "::1".
+  /// The addresses that it listens on, such as "127.0.0.1" and "::1", or the one that it waits for.
   [[nodiscard]] const std::vector<std::string>& hosts() const;
 
-  /// A UDP peer to send to unasked, such as a scene's stream target. Throws Refusal.
-  std::shared_ptr<Peer> peer_at(const std::string& host, int port);
+  /// Makes a UDP peer to send to unasked, and gives it to `subscribe`: now, and again whenever packets to it
+  /// have been lost. The host need not be reachable yet. Throws Refusal.
+  using Subscribe = std::function<void(const std::shared_ptr<Peer>&)>;
+  void add_stream(const std::string& host, int port, Subscribe subscribe);
 
   /// Delivers packets to `controller` until `stop`. `tick` is called soon after each burst of them, and
   /// again within the seconds that it returns. `on_signal` is called for SIGINT, SIGTERM and SIGHUP.

@@ -68,7 +68,8 @@ class UdpPort::UdpPeer : public Peer, public std::enable_shared_from_this<UdpPee
     const auto port = port_.lock();
     if (!port || outbox_.size() == kMaxQueuedDatagrams) return false;
     if (outbox_.empty()) {
-      if (try_send(*port, packet)) return true;
+      if (const Outcome outcome = try_send(*port, packet); outcome != Outcome::kNotYet)
+        return outcome == Outcome::kSent;
       port->flush_later(shared_from_this());
     }
     outbox_.emplace_back(packet.begin(), packet.end());
@@ -77,9 +78,16 @@ class UdpPort::UdpPeer : public Peer, public std::enable_shared_from_this<UdpPee
 
   /// Sends as much of the outbox as the pace allows. Returns whether it is now empty.
   bool flush(UdpPort& port) {
-    while (!outbox_.empty() && try_send(port, outbox_.front())) outbox_.pop_front();
-    return outbox_.empty();
+    for (; !outbox_.empty(); outbox_.pop_front()) {
+      const Outcome outcome = try_send(port, outbox_.front());
+      if (outcome == Outcome::kNotYet) return false;
+      if (outcome == Outcome::kLost) ++port.late_failures_;
+    }
+    return true;
   }
+
+  /// Replies will come from `local`, where its last packet arrived.
+  void set_asked_address(const platform::LocalAddress& local) { asked_ = local; }
 
   /// Charges the time that one of its packets took. Returns false if that exceeds its budget.
   bool charge_time(double now_seconds, double spent_seconds) {
@@ -87,20 +95,24 @@ class UdpPort::UdpPeer : public Peer, public std::enable_shared_from_this<UdpPee
   }
 
  private:
-  /// Returns false if the packet should be tried again later. After any other failure, such as a network that
-  /// is down, the packet is lost, as UDP allows.
-  bool try_send(UdpPort& port, osc::ByteView packet) {
+  enum class Outcome { kSent, kNotYet, kLost };
+
+  Outcome try_send(UdpPort& port, osc::ByteView packet) {
     if (!pace_bytes_.take(Now::read().seconds, static_cast<double>(packet.size()) + kDatagramOverheadBytes))
-      return false;
-    ErrorCode error;
-    port.socket_.send_to(asio::buffer(packet.data(), packet.size()), reply_to_, 0, error);
-    // BSD systems report a full queue with the second of these.
-    return error != asio::error::would_block && error != asio::error::no_buffer_space;
+      return Outcome::kNotYet;
+    const int error = platform::send_from(port.socket_.native_handle(), asked_, reply_to_.data(),
+                                          static_cast<socklen_t>(reply_to_.size()), packet);
+    if (error == 0) return Outcome::kSent;
+    if (error == EAGAIN || error == ENOBUFS)
+      return Outcome::kNotYet;  // BSD systems give the second for a full queue
+    port.send_error_.assign(error, boost::system::system_category());
+    return Outcome::kLost;
   }
 
   std::weak_ptr<UdpPort> port_;
   Endpoint source_;
   Endpoint reply_to_;
+  platform::LocalAddress asked_;
   RateLimit time_budget_seconds_{kTimeBudgetBurstSeconds, kTimeBudgetShare};
   RateLimit pace_bytes_{kBurstBytes, kPacedBytesPerSecond};
   std::deque<osc::Bytes> outbox_;
@@ -114,12 +126,16 @@ UdpPort::UdpPort(asio::io_context& io, const Endpoint& endpoint) : socket_(io), 
   port_ = socket_.local_endpoint().port();
 }
 
-void UdpPort::listen(const PacketSink& sink) {
+void UdpPort::allow_broadcast() { socket_.set_option(asio::socket_base::broadcast(true)); }
+
+void UdpPort::listen(const PacketSink& sink, std::function<bool(uint16_t)> is_own_port) {
   WEFT_ASSERT(!receiver_);
+  is_own_port_ = std::move(is_own_port);
   own_addresses_ = addresses_of_this_host();
-  receiver_.emplace(socket_, sink, [this, &sink](const Endpoint& sender, osc::ByteView packet, Now& now) {
-    return deliver(sink.controller, sender, packet, now);
-  });
+  receiver_.emplace(socket_, sink,
+                    [this, &sink](const UdpReceiver::Route& route, osc::ByteView packet, Now& now) {
+                      return deliver(sink.controller, route, packet, now);
+                    });
 }
 
 std::shared_ptr<Peer> UdpPort::peer_at(const Endpoint& endpoint) { return find_or_add_peer(endpoint); }
@@ -136,10 +152,16 @@ void UdpPort::forget_peer(const Endpoint& endpoint) {
   if (receiver_) receiver_->sender_left(endpoint);
 }
 
-bool UdpPort::deliver(Controller& controller, const Endpoint& sender, osc::ByteView packet, Now& now) {
-  // If a client named the server's own port for its replies, the server would answer itself for ever.
-  if (sender.port() == port_ && own_addresses_.contains(sender.address())) return false;
+bool UdpPort::deliver(Controller& controller, const UdpReceiver::Route& route, osc::ByteView packet,
+                      Now& now) {
+  // The server would answer itself for ever if a client named its port for replies, or a stream was broadcast
+  // to that port.
+  const Endpoint& sender = route.sender;
+  if (is_own_port_(sender.port()) &&
+      (own_addresses_.contains(sender.address()) || address_of(route.local) == sender.address()))
+    return false;
   const std::shared_ptr<UdpPeer> peer = find_or_add_peer(sender);
+  peer->set_asked_address(route.local);
   controller.receive(peer, packet, now);
   const double start_seconds = std::exchange(now, Now::read()).seconds;
   // The controller keeps the Peer only of a sender that it has admitted. Refusing the others takes no time.

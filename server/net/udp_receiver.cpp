@@ -20,20 +20,27 @@ constexpr size_t kMaxPacketsCopiedInATurn = 256;
 constexpr size_t kMaxBacklogBytes = size_t{2} * kUdpReceiveBufferBytes;
 constexpr size_t kBacklogOverheadBytes = 256;  // for each packet
 
-UdpReceiver::Endpoint sender_of(const DatagramReader::Datagram& datagram) {
+UdpReceiver::Route route_of(const DatagramReader::Datagram& datagram) {
   UdpReceiver::Endpoint sender;
   WEFT_ASSERT(datagram.sender_bytes <= sender.capacity());
   std::memcpy(sender.data(), &datagram.sender, datagram.sender_bytes);
-  return sender;
+  return {sender, datagram.local};
 }
 
 }  // namespace
+
+std::optional<asio::ip::address> address_of(const platform::LocalAddress& local) {
+  const auto& bytes = local.bytes;
+  if (local.family == AF_INET) return asio::ip::address_v4({bytes[0], bytes[1], bytes[2], bytes[3]});
+  if (local.family == AF_INET6) return asio::ip::address_v6(bytes, local.interface);
+  return std::nullopt;
+}
 
 /// The waiting packets of one heavy sender, or of all the others. Those in the backlog are older than those
 /// in the socket.
 struct UdpReceiver::Queue {
   struct Packet {
-    Endpoint sender;
+    Route route;
     osc::Bytes bytes;
   };
 
@@ -56,11 +63,13 @@ UdpReceiver::UdpReceiver(Socket& socket, const PacketSink& sink, Deliver deliver
       deliver_(std::move(deliver)),
       shared_queue_(std::make_shared<Queue>(socket.get_executor(), Endpoint())) {
   platform::enlarge_receive_buffer(socket.native_handle(), kUdpReceiveBufferBytes);
+  const asio::ip::address bound = socket.local_endpoint().address();
+  if (bound.is_unspecified()) platform::report_local_addresses(socket.native_handle(), bound.is_v6());
   await_packets(shared_queue_);
 }
 
 void UdpReceiver::sender_left(const Endpoint& sender) {
-  std::erase(heavy_senders_, sender);
+  std::erase_if(heavy_senders_, [&](const Route& route) { return route.sender == sender; });
   const auto found = own_queues_.find(sender);
   if (found == own_queues_.end()) return;
   found->second->owner_left = true;
@@ -97,7 +106,7 @@ void UdpReceiver::take_turn(const QueuePtr& queue) {
     } else {
       deliver_from_backlog(*queue);
     }
-    for (const Endpoint& sender : std::exchange(heavy_senders_, {})) open_own_queue(sender);
+    for (const Route& route : std::exchange(heavy_senders_, {})) open_own_queue(route);
   } while (more && Now::read().seconds < end_seconds);
   if (!queue->backlog.empty()) schedule_turn(queue);
   close_if_unused(*queue);
@@ -122,7 +131,7 @@ void UdpReceiver::deliver_from_backlog(Queue& queue) {
   queue.backlog_bytes -= packet.bytes.size() + kBacklogOverheadBytes;
   WEFT_ASSERT(queue.backlog.empty() == (queue.backlog_bytes == 0));
   Now now = Now::read();
-  deliver(queue, packet.sender, packet.bytes, now);
+  deliver(queue, packet.route, packet.bytes, now);
 }
 
 bool UdpReceiver::deliver_from_socket(Queue& queue) {
@@ -133,11 +142,11 @@ bool UdpReceiver::deliver_from_socket(Queue& queue) {
   Now now = Now::read();
   const double start_seconds = now.seconds;
   for (const DatagramReader::Datagram& datagram : batch) {
-    const Endpoint sender = sender_of(datagram);
-    if (&queue == shared_queue_.get() && own_queues_.contains(sender)) {
-      add_to_backlog(sender, datagram.payload);
+    const Route route = route_of(datagram);
+    if (&queue == shared_queue_.get() && own_queues_.contains(route.sender)) {
+      add_to_backlog(route, datagram.payload);
     } else {
-      deliver(queue, sender, datagram.payload, now);
+      deliver(queue, route, datagram.payload, now);
     }
   }
   const bool batch_was_full = batch.size() == queue.batch_size;
@@ -147,34 +156,40 @@ bool UdpReceiver::deliver_from_socket(Queue& queue) {
   return batch_was_full;
 }
 
-void UdpReceiver::deliver(Queue& queue, const Endpoint& sender, osc::ByteView packet, Now& now) {
-  if (queue.owner_left && sender == queue.owner) queue.owner_left = false;
-  const bool heavy = deliver_(sender, packet, now);
-  if (heavy && &queue == shared_queue_.get()) heavy_senders_.push_back(sender);
+void UdpReceiver::deliver(Queue& queue, const Route& route, osc::ByteView packet, Now& now) {
+  if (queue.owner_left && route.sender == queue.owner) queue.owner_left = false;
+  const bool heavy = deliver_(route, packet, now);
+  if (heavy && &queue == shared_queue_.get()) heavy_senders_.push_back(route);
 }
 
-void UdpReceiver::open_own_queue(const Endpoint& sender) {
-  QueuePtr& queue = own_queues_[sender];
+void UdpReceiver::open_own_queue(const Route& route) {
+  QueuePtr& queue = own_queues_[route.sender];
   if (queue) return;
-  queue = std::make_shared<Queue>(shared_socket_.get_executor(), sender);
+  queue = std::make_shared<Queue>(shared_socket_.get_executor(), route.sender);
   // Sort the shared backlog again, so that this sender's packets move over.
   shared_queue_->backlog_bytes = 0;
   for (const Queue::Packet& packet : std::exchange(shared_queue_->backlog, {}))
-    add_to_backlog(packet.sender, packet.bytes);
-  open_own_socket(queue);
+    add_to_backlog(packet.route, packet.bytes);
+  open_own_socket(queue, route.local);
 }
 
 // A socket must be bound before it can be connected, and in between it receives the packets of every sender
 // in the shared queue. Those are newer than what the shared socket holds at that moment, and older than what
 // it receives afterwards. Draining both sockets at just these points keeps each sender's packets in order.
-void UdpReceiver::open_own_socket(const QueuePtr& queue) {
+void UdpReceiver::open_own_socket(const QueuePtr& queue, const platform::LocalAddress& asked) {
   Socket& socket = queue->own_socket;
   ErrorCode error;
   // The port can be shared only for this moment, so that no other program can join it.
   platform::allow_port_sharing(shared_socket_.native_handle(), true);
   try {
-    const Endpoint local = shared_socket_.local_endpoint();
+    Endpoint local = shared_socket_.local_endpoint();
     open_for(socket, local);
+    // Left to itself, `connect` would choose among our addresses, and maybe not the one that is being
+    // flooded.
+    if (const std::optional<asio::ip::address> address = address_of(asked)) {
+      local.address(*address);
+      platform::report_local_addresses(socket.native_handle(), address->is_v6());
+    }
     platform::allow_port_sharing(socket.native_handle(), true);
     socket.bind(local);
     platform::allow_port_sharing(socket.native_handle(), false);
@@ -208,17 +223,17 @@ void UdpReceiver::drain_into_backlogs(Socket& socket, size_t max_count) {
   for (size_t count = 0; count < max_count; count += DatagramReader::kMaxBatch) {
     const auto batch = reader_.read(socket.native_handle(), DatagramReader::kMaxBatch);
     for (const DatagramReader::Datagram& datagram : batch)
-      add_to_backlog(sender_of(datagram), datagram.payload);
+      add_to_backlog(route_of(datagram), datagram.payload);
     if (batch.size() < DatagramReader::kMaxBatch) return;
   }
 }
 
-void UdpReceiver::add_to_backlog(const Endpoint& sender, osc::ByteView packet) {
-  const auto own = own_queues_.find(sender);
+void UdpReceiver::add_to_backlog(const Route& route, osc::ByteView packet) {
+  const auto own = own_queues_.find(route.sender);
   const QueuePtr& queue = own != own_queues_.end() ? own->second : shared_queue_;
   const size_t cost_bytes = packet.size() + kBacklogOverheadBytes;
   if (queue->backlog_bytes + cost_bytes > kMaxBacklogBytes) return sink_.controller.count_dropped(1);
-  queue->backlog.push_back({sender, {packet.begin(), packet.end()}});
+  queue->backlog.push_back({route, {packet.begin(), packet.end()}});
   queue->backlog_bytes += cost_bytes;
   schedule_turn(queue);
 }

@@ -11,6 +11,9 @@
 
 namespace weft {
 
+/// Nothing if it is unknown.
+std::optional<asio::ip::address> address_of(const platform::LocalAddress& local);
+
 /// Reads a UDP port so that a sender that floods it loses only its own packets.
 ///
 /// All senders begin in one shared queue. A heavy sender is moved to a queue of its own, and the queues take
@@ -22,8 +25,13 @@ class UdpReceiver {
  public:
   using Socket = asio::ip::udp::socket;
   using Endpoint = asio::ip::udp::endpoint;
+  /// The two ends of a packet.
+  struct Route {
+    Endpoint sender;
+    platform::LocalAddress local;  ///< unknown unless the socket listens on every address
+  };
   /// Handles one packet, and advances `now` to when it finished. Returns whether the sender is heavy.
-  using Deliver = std::function<bool(const Endpoint& sender, osc::ByteView packet, Now& now)>;
+  using Deliver = std::function<bool(const Route& route, osc::ByteView packet, Now& now)>;
 
   /// Starts to read `socket`, which is bound and non-blocking. The receiver, `socket` and `sink` must live
   /// for as long as the event loop runs.
@@ -47,14 +55,14 @@ class UdpReceiver {
   void deliver_from_backlog(Queue& queue);
   /// Returns whether more packets may be waiting in the socket.
   bool deliver_from_socket(Queue& queue);
-  void deliver(Queue& queue, const Endpoint& sender, osc::ByteView packet, Now& now);
+  void deliver(Queue& queue, const Route& route, osc::ByteView packet, Now& now);
 
-  void open_own_queue(const Endpoint& sender);
-  void open_own_socket(const QueuePtr& queue);
+  void open_own_queue(const Route& route);
+  void open_own_socket(const QueuePtr& queue, const platform::LocalAddress& asked);
   void close_if_unused(Queue& queue);
   /// Moves the packets that wait in `socket` to the backlogs of their senders' queues.
   void drain_into_backlogs(Socket& socket, size_t max_count);
-  void add_to_backlog(const Endpoint& sender, osc::ByteView packet);
+  void add_to_backlog(const Route& route, osc::ByteView packet);
 
   Socket& shared_socket_;
   const PacketSink& sink_;
@@ -63,7 +71,7 @@ class UdpReceiver {
   QueuePtr shared_queue_;
   std::map<Endpoint, QueuePtr> own_queues_;
   /// Found to be heavy during the current batch. They get their queues after it, when `reader_` is free.
-  std::vector<Endpoint> heavy_senders_;
+  std::vector<Route> heavy_senders_;
 };
 
 }  // namespace weft

@@ -35,8 +35,9 @@ class WebSocketConnection : public Peer, public std::enable_shared_from_this<Web
 
   bool send(osc::ByteView packet) override { return enqueue({{packet.begin(), packet.end()}, true}); }
 
-  void notify_path_change(const std::string& path, bool added) override {
-    enqueue({command_json(added ? "PATH_ADDED" : "PATH_REMOVED", path), false});
+  void notify_path_change(const std::vector<std::string>& paths, bool added) override {
+    for (const std::string& path : paths)
+      enqueue({command_json(added ? "PATH_ADDED" : "PATH_REMOVED", path), false});
     enqueue({command_json("PATH_CHANGED", "/"), false});
   }
 

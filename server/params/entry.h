@@ -95,8 +95,9 @@ struct Entry {
   std::optional<float> list_filler;  ///< the value that a list is taken to have beyond its end
   std::vector<int> overlaps;         ///< other parameters that share a slot with this one
 
-  // Actions
-  size_t required = 0;  ///< the fields after these are given all together or not at all
+  /// The fields after these are given all together or not at all. A parameter keeps the values that it is not
+  /// given, and needs all of them if this is 0.
+  size_t required = 0;
 
   /// Other parameters that a write or an action sets along with itself.
   std::function<std::vector<Write>(std::span<const float>, const Asset*)> implies;

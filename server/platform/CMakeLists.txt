@@ -1,12 +1,12 @@
 # Threads, processes and memory. Every layer above this one links it.
-add_library(weft_platform STATIC spawner.cpp)
+add_library(weft_platform STATIC limited_process.cpp spawner.cpp)
 foreach(part hotplug memory process scratch_file thread waitable_counter)
   target_sources(weft_platform PRIVATE ${WEFT_PLATFORM}/${part}.cpp)
 endforeach()
 target_link_libraries(weft_platform PUBLIC weft_base PRIVATE ${CMAKE_DL_LIBS})
 
 # Sockets, the service manager and discovery, which the engine, control and scenes do without.
-add_library(weft_platform_network STATIC ${WEFT_PLATFORM}/udp_socket.cpp)
+add_library(weft_platform_network STATIC local_address.cpp ${WEFT_PLATFORM}/udp_socket.cpp)
 target_link_libraries(weft_platform_network PUBLIC weft_platform)
 # As separate objects, so that weftctl, which uses only the sockets, needs neither Avahi nor systemd.
 set_target_properties(weft_platform_network PROPERTIES UNITY_BUILD OFF)

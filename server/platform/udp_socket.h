@@ -8,6 +8,8 @@
 #include <optional>
 #include <span>
 
+#include "platform/local_address.h"
+
 namespace weft::platform {
 
 /// Reads datagrams in batches, with as few system calls as the system allows.
@@ -20,6 +22,7 @@ class DatagramReader {
   struct Datagram {
     sockaddr_storage sender;
     socklen_t sender_bytes;
+    LocalAddress local;  ///< known only after `report_local_addresses`
     std::span<const uint8_t> payload;
   };
 
@@ -33,6 +36,7 @@ class DatagramReader {
   /// Left uninitialised, so that only the pages that datagrams touch take memory.
   std::unique_ptr<Buffers> buffers_{new Buffers};
   std::array<Datagram, kMaxBatch> datagrams_{};
+  std::array<ControlBuffer, kMaxBatch> controls_{};
 };
 
 /// How many datagrams the kernel has dropped so far because the receive buffer of `socket` was full. The

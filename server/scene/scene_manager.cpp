@@ -46,7 +46,7 @@ void SceneManager::poll(double now_seconds) {
     if (!player_->replacing() && std::exchange(reload_wanted_, false)) {
       const Scene scene = read_scene_();
       if (scene.settings != scene_.settings || scene.stream_targets != scene_.stream_targets)
-        spdlog::warn("the scene's server options and streams change only with a restart");
+        controller_->announce("/server", "the scene's server options and streams change only with a restart");
       player_->start_replacing(scene);
     }
   } catch (const Refusal& refusal) {

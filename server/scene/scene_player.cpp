@@ -1,14 +1,18 @@
 #include "scene/scene_player.h"
 
+#include <spdlog/spdlog.h>
+
 #include <algorithm>
+#include <map>
 #include <utility>
 
+#include "base/text.h"
 #include "base/text_file.h"
 #include "protocol/error.h"
 
 namespace weft {
 
-/// Keeps the first `/error`, and notes a `/synced`.
+/// Keeps the first `/error`, notes a `/synced`, and logs each `/notice`.
 class ScenePlayer::ReplyCollector : public Peer {
  public:
   struct Error {
@@ -21,6 +25,7 @@ class ScenePlayer::ReplyCollector : public Peer {
   bool send(osc::ByteView packet) override {
     const std::string_view address(reinterpret_cast<const char*>(packet.data()));
     synced = synced || address == "/synced";
+    if (address == replies::kNotice) log_notice(osc::decode_message(packet).arguments);
     if (error_ || address != replies::kError) return true;
     const osc::Message message = osc::decode_message(packet);
     error_ = {std::get<std::string>(message.arguments[0]), std::get<std::string>(message.arguments[2])};
@@ -30,18 +35,42 @@ class ScenePlayer::ReplyCollector : public Peer {
   std::optional<Error> take_error() { return std::exchange(error_, std::nullopt); }
 
   bool synced = false;
+  /// Of the messages that were sent last, by address.
+  std::multimap<std::string, std::string> locations;
+  size_t notice_count = 0;
 
  private:
+  void log_notice(const std::vector<osc::Argument>& notice) {
+    constexpr size_t kMaxLoggedNotices = 100;
+    const auto& address = std::get<std::string>(notice[0]);
+    if (++notice_count > kMaxLoggedNotices) return;
+    // A notice may be about a whole instrument, or about one of the addresses that a pattern matched.
+    const auto line = locations.size() == 1 ? locations.begin() : locations.find(address);
+    const bool line_is_known =
+        line != locations.end() && locations.count(line->first) == 1 && !line->second.empty();
+    spdlog::warn("{}{}: {}{}", line_is_known ? printable(line->second, 1000) + ": " : "", address,
+                 std::get<std::string>(notice[1]),
+                 notice_count == kMaxLoggedNotices ? " (further warnings are left out)" : "");
+  }
+
   std::optional<Error> error_;
 };
 
 ScenePlayer::ScenePlayer(Controller& controller)
-    : controller_(controller), replies_(std::make_shared<ReplyCollector>()) {}
+    : controller_(controller), replies_(std::make_shared<ReplyCollector>()) {
+  controller.local_client(replies_).logs_notices = true;
+}
+
+size_t ScenePlayer::warning_count() const { return replies_->notice_count; }
 
 void ScenePlayer::send(const std::vector<Scene::Line>& lines) {
   std::vector<osc::Message> messages;
   messages.reserve(lines.size());
-  for (const Scene::Line& line : lines) messages.push_back(line.message);
+  replies_->locations.clear();
+  for (const Scene::Line& line : lines) {
+    messages.push_back(line.message);
+    replies_->locations.emplace(line.message.address, line.location);
+  }
   controller_.receive(replies_, std::move(messages));
 }
 
@@ -107,9 +136,10 @@ void ScenePlayer::start_replacing(const Scene& scene) {
     lines.insert(lines.end(), part->begin(), part->end());
   replies_->take_error();  // discards one that was announced to all clients
   replies_->synced = false;
+  replies_->notice_count = 0;
   controller_.local_client(replies_).performer->overrides_claims = true;
   send(replacement_.emplace(std::move(lines)));
-  send({{{"/server/sync", {}}}});
+  controller_.receive(replies_, {{"/server/sync", {}}});
 }
 
 bool ScenePlayer::poll_replaced() {
@@ -121,18 +151,20 @@ bool ScenePlayer::poll_replaced() {
 }
 
 void ScenePlayer::play(const osc::ScoreEvent& event, const std::string& source) {
+  const std::string location = source.empty() ? event.location : source + ", " + event.location;
+  replies_->locations.clear();
+  for (const osc::Message& message : event.messages) replies_->locations.emplace(message.address, location);
   controller_.receive(replies_, event.messages);
   controller_.settle();
-  if (const auto error = replies_->take_error()) {
-    throw Refusal(Fault::kValue, "{}{}{}: {}: {}", source, source.empty() ? "" : ", ", event.location,
-                  error->address, error->text);
-  }
+  if (const auto error = replies_->take_error())
+    throw Refusal(Fault::kValue, "{}: {}: {}", location, error->address, error->text);
 }
 
 osc::Score load_score(const std::filesystem::path& path) {
   const std::string file = read_file(path, limits::kMaxScoreBytes);
   const osc::ByteView bytes(reinterpret_cast<const uint8_t*>(file.data()), file.size());
   try {
+    const WarningPlace place(path.string());
     return osc::is_binary_score(bytes) ? osc::parse_binary_score(bytes)
                                        : osc::parse_text_score(decode_text(file));
   } catch (const osc::FormatError& error) {

@@ -22,6 +22,9 @@ class ScenePlayer {
   /// Plays as much of a saved state as can still be played, and returns what is wrong with the rest.
   std::vector<std::string> restore(Scene state);
 
+  /// How many `/notice`s its messages have had. It logs each with its line.
+  [[nodiscard]] size_t warning_count() const;
+
   // While the audio thread runs
   /// Starts to replace everything that plays by `scene`, whole or not at all, and regardless of claims.
   void start_replacing(const Scene& scene);

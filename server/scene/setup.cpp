@@ -40,6 +40,7 @@ ControlOptions control_options_of(const Settings& settings) {
   options.seed = static_cast<uint64_t>(settings.seed.value_or(0));
   options.threads = settings.threads.value_or(options.threads);
   options.lease_seconds = settings.lease.value_or(options.lease_seconds);
+  options.tuio_timeout_seconds = settings.tuio_timeout.value_or(options.tuio_timeout_seconds);
   options.media_folders = settings.media;
   if (settings.state_dir) {
     std::error_code error;

@@ -22,16 +22,45 @@ namespace {
 
 using Sofa = std::unique_ptr<MYSOFA_HRTF, void (*)(MYSOFA_HRTF*)>;
 
+/// The length that an HDF5 file gives for itself, in its superblock.
+uint64_t hdf_length(std::string_view bytes) {
+  constexpr size_t kShortestSuperblock = 48;
+  if (bytes.size() < kShortestSuperblock + 4) return UINT64_MAX;
+  const char version = bytes[8];
+  const size_t address_bytes = std::min<size_t>(static_cast<uint8_t>(bytes[version < 2 ? 13 : 9]), 8);
+  const size_t offset = (version == 0 ? 24 : (version == 1 ? 28 : 12)) + 2 * address_bytes;
+  uint64_t length = 0;
+  for (size_t i = address_bytes; i-- > 0;) length = length << 8 | static_cast<uint8_t>(bytes[offset + i]);
+  return length;
+}
+
+/// libmysofa reads only part of HDF5, and gives the same errors for the rest as for damage.
+std::string why_unreadable(std::string_view bytes, int error) {
+  if (bytes.starts_with("CDF"))
+    return "is classic netCDF, which is unsupported by libmysofa; convert it with `nccopy -4 FILE new.sofa`";
+  if (!bytes.starts_with("\x89HDF")) return "is not a SOFA file";
+  if (hdf_length(bytes) > bytes.size()) return "is cut off";
+  if (error == MYSOFA_NO_MEMORY) return "is too large for libmysofa";
+  return fmt::format(
+      "has its full length, but holds something that is unsupported by libmysofa (its error {})", error);
+}
+
 Sofa open_sofa(const std::filesystem::path& path) {
   const std::string bytes = read_file(path, limits::kMaxSofaBytes);
   int error = 0;
   Sofa sofa(bytes.starts_with("\x89HDF") ? mysofa_load_data(bytes.data(), bytes.size(), &error) : nullptr,
             mysofa_free);
   if (!sofa || error != MYSOFA_OK)
-    throw Refusal(Fault::kFile, "{} is not a SOFA file, or is damaged", path.string());
+    throw Refusal(Fault::kFile, "{} {}", path.string(), why_unreadable(bytes, error));
   if (mysofa_check(sofa.get()) != MYSOFA_OK || sofa->DataIR.elements != uint64_t{2} * sofa->M * sofa->N ||
       sofa->M == 0 || sofa->SourcePosition.elements != 3 * sofa->M || sofa->DataSamplingRate.elements == 0) {
     const char* convention = mysofa_getAttribute(sofa->attributes, std::string("SOFAConventions").data());
+    if (convention != nullptr && std::string_view(convention) == "SimpleFreeFieldHRIR" && sofa->R == 2) {
+      throw Refusal(Fault::kFile,
+                    "{} is unsupported by libmysofa, which needs double-precision data, Cartesian "
+                    "positions for the ears, and the usual dimensions",
+                    path.string());
+    }
     throw Refusal(Fault::kFile,
                   "{} is of the convention '{}' with {} receivers; Weft plays well-formed "
                   "SimpleFreeFieldHRIR for two ears",

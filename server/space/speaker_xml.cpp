@@ -85,22 +85,63 @@ class XmlReader {
     if (number(root, "GENERAL_MUTE", 0) != 0)
       throw fault(root, "has GENERAL_MUTE on, so nothing would be heard");
     for (const Element item : elements(root)) {
+      if (has_name(item, "SPEAKER_GROUP") || has_name(item, "SPEAKER")) {
+        read_spatgris_node(item, {}, 0);
+        continue;
+      }
       const std::string name = lower_case(item.name());
       const auto channel = name.starts_with("speaker_") ? parse_number(name.substr(8)) : std::nullopt;
       if (!channel) throw unplayable(item);
       const Element at = child(item, "POSITION");
-      Speaker speaker{to_channel_number(*channel), {number(at, "Y"), -number(at, "X"), number(at, "Z")}};
-      if (number(item, "DIRECT_OUT_ONLY", 0) != 0) speaker.role = Speaker::Role::kSubwoofer;
-      const std::string state = attribute_text(item, "STATE");
-      if (state == "muted") {
-        speaker.role = Speaker::Role::kMuted;
-      } else if (state != "normal" && !state.empty()) {
-        throw fault(item, fmt::format("has the STATE '{}', which Weft cannot play", printable(state, 40)));
-      }
-      speaker.gain = std::pow(10, number(item, "GAIN", 0) / 20);
-      speaker.low_cut_hz = number(find(item, "HIGHPASS"), "FREQ", 0);
-      speakers_.push_back(speaker);
+      add_spatgris(item, *channel, {number(at, "Y"), -number(at, "X"), number(at, "Z")});
     }
+  }
+
+  /// Since version 4, speakers are in groups, and each position is relative to that of its group.
+  void read_spatgris_node(Element item, const Vector& origin, int depth) {
+    constexpr int kMaxGroupDepth = 16;
+    const bool is_group = has_name(item, "SPEAKER_GROUP");
+    if (!is_group && !has_name(item, "SPEAKER")) throw unplayable(item);
+    const Vector location = origin + cartesian_position(item, is_group);
+    if (!is_group) return add_spatgris(item, number(item, "SPEAKER_PATCH_ID"), location);
+    if (depth == kMaxGroupDepth)
+      throw fault(item, fmt::format("is nested more than {} deep", kMaxGroupDepth));
+    for (const char* angle : {"YAW", "PITCH", "ROLL"}) {
+      if (std::fmod(number(item, angle, 0), 360) != 0)
+        throw fault(
+            item,
+            fmt::format("is turned by {}, which is unsupported; ungroup its speakers in SpatGRIS", angle));
+    }
+    for (const Element member : elements(item)) read_spatgris_node(member, location, depth + 1);
+  }
+
+  /// From "(X, Y, Z)".
+  [[nodiscard]] Vector cartesian_position(Element item, bool optional) const {
+    const std::string text = attribute_text(item, "CARTESIAN_POSITION");
+    if (text.empty() && optional) return {};
+    std::vector<double> numbers;
+    for (const std::string_view word : split(text, "(), "))
+      numbers.push_back(parse_number(word).value_or(NAN));
+    if (numbers.size() != 3 ||
+        !std::ranges::all_of(numbers, [](double value) { return std::abs(value) <= 1e6; }))
+      throw fault(item, fmt::format("needs (X, Y, Z) for CARTESIAN_POSITION, not '{}'", printable(text, 60)));
+    return {numbers[1], -numbers[0], numbers[2]};
+  }
+
+  void add_spatgris(Element item, double channel, const Vector& location) {
+    Speaker speaker{to_channel_number(channel), location};
+    if (number(item, "DIRECT_OUT_ONLY", 0) != 0) speaker.role = Speaker::Role::kSubwoofer;
+    std::string state = attribute_text(item, "IO_STATE");
+    if (state.empty()) state = attribute_text(item, "STATE");
+    if (state == "muted") {
+      speaker.role = Speaker::Role::kMuted;
+    } else if (state != "normal" && !state.empty()) {
+      throw fault(item, fmt::format("has the STATE '{}', which Weft cannot play", printable(state, 40)));
+    }
+    speaker.gain = std::pow(10, number(item, "GAIN", 0) / 20);
+    speaker.low_cut_hz =
+        number(item, "HIGHPASS_FREQ", number(item, "FREQ", number(find(item, "HIGHPASS"), "FREQ", 0)));
+    speakers_.push_back(speaker);
   }
 
   /// Azimuth runs clockwise, and Zenith is elevation. The stored triplets are recomputed.

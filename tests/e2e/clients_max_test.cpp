@@ -137,11 +137,11 @@ TEST_CASE("clients: Max's examples say once that they are denied, and connect wh
     patch.type("key", "a-wrong-secret");
     CHECK(patch.sent == Words{hello + "0", "host stage.local", hello + "0", hello + "a-wrong-secret"});
 
-    // One socket both sends and listens here, so it does not matter to which port the denial goes.
-    Socket stranger(server.port);
+    const Socket stranger(server.port);
+    Socket reply_port(0);
     for (const char* key : {"0", "a-wrong-secret"}) {
-      stranger.send(fmt::format("/server/hello max {} {}", stranger.own_port(), key));
-      patch.receive(line_of(stranger.until("/error").back()));
+      stranger.send(fmt::format("/server/hello max {} {}", reply_port.own_port(), key));
+      patch.receive(line_of(reply_port.until("/error").back()));
     }
     patch.wait(10'000);
     CHECK(patch.printed ==

@@ -1,6 +1,6 @@
 #include <csignal>
 
-#include "media/decoding.h"
+#include "media/picture_files/picture_file.h"
 #include "support/checks.h"
 #include "support/process.h"
 #include "support/socket.h"

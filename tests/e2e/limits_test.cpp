@@ -42,7 +42,7 @@ void write_atlas(Folder& folder, const std::string& name, const std::string& des
 }
 
 /// A SOFA file of one direction, whose left ear hears it late.
-std::string write_head(Folder& folder, int delay_frames) {
+std::string write_head(Folder& folder, int delay_frames, const std::string& more = "") {
   // libmysofa reads global attributes only in the form that HDF5 gives to many of them.
   const std::string text = fmt::format(R"(netcdf head {{
     dimensions: I = 1; C = 3; R = 2; E = 1; N = 2; M = 1;
@@ -51,6 +51,7 @@ std::string write_head(Folder& folder, int delay_frames) {
       double ReceiverPosition(R, C, I); ReceiverPosition:Type = "cartesian";
       double SourcePosition(M, C); SourcePosition:Type = "cartesian";
       double Data.IR(M, R, N), Data.SamplingRate(I), Data.Delay(I, R);
+      {}
       :Conventions = "SOFA"; :SOFAConventions = "SimpleFreeFieldHRIR"; :DataType = "FIR";
       :RoomType = "free field"; :Version = "1.0"; :SOFAConventionsVersion = "1.0"; :Title = "Late";
       :APIName = "ncgen"; :APIVersion = "4"; :License = "None"; :DatabaseName = "Tests";
@@ -59,7 +60,7 @@ std::string write_head(Folder& folder, int delay_frames) {
       ReceiverPosition = 0, 0.09, 0, 0, -0.09, 0;
       Data.IR = 1, 0, 1, 0; Data.SamplingRate = 48000; Data.Delay = {}, 0;
   }})",
-                                       delay_frames);
+                                       more, delay_frames);
   std::string file = folder / fmt::format("late-{}.sofa", delay_frames);
   REQUIRE(run({"ncgen", "-4", "-o", file, folder.write("head.cdl", text)}).status == 0);
   return file;
@@ -71,9 +72,10 @@ TEST_CASE("limits: each is refused by name, under a memory cap") {
   Folder folder;
   write_long_sound(folder, "long.wav", 89);
   write_long_sound(folder, "hour.wav", 60);
-  folder.write_png_header("vast.png", 8001, 8000);
+  folder.write_png_header("vast.png", 20001, 10000);
   folder.write_png_header("wide.png", 32769, 1);
-  folder.write_png_header("photo.png", 8660, 5774);
+  folder.write("poster.gif",
+               std::string("GIF89a\0\x20\0\x20\0\0\0,\0\0\0\0\1\0\1\0\0\2\0;", 26));  // 8192 x 8192
   write_atlas(folder, "coarse.png", "side = 129\nlength = 1\nsequences = 1");
   write_atlas(folder, "many.png", "side = 128\nlength = 17\nsequences = 241");
   folder.write("group.csv",
@@ -111,8 +113,8 @@ TEST_CASE("limits: each is refused by name, under a memory cap") {
       {{message("/fern/sample " + std::string(1025, 'n') + ".wav")}, "1024 bytes"},
       {{message("/fern/sample long.wav")}, "limit of 88 minutes"},
       {{message("/fern/sample hour.wav")}, "it needs 660 MiB, and 0 of the 300 MiB for media"},
-      {{message("/swarm/image photo.png")}, "300 MiB for media"},
-      {{message("/swarm/image vast.png")}, "limit of 64 megapixels"},
+      {{message("/swarm/image poster.gif")}, "300 MiB for media"},
+      {{message("/swarm/image vast.png")}, "limit of 200 megapixels"},
       {{message("/swarm/image wide.png")}, "32768 a side"},
       {{message("/swarm/image fat.png")}, "512 MiB"},
       {{message("/voter/scale fat.scl")}, "4 MiB"},
@@ -198,6 +200,18 @@ TEST_CASE("limits: files and options at the start, under a memory cap") {
     CHECK(outcome.output == Has{cause});
   }
   CHECK(run(program("weftd", {"check", "--layout", write_head(folder, 4798)})).status == 0);
+}
+
+TEST_CASE("limits: a valid SOFA file that libmysofa cannot read is called unsupported") {
+  Folder folder;
+  const std::string whole = contents(write_head(folder, 0));
+  const auto error_for = [](const std::string& file) {
+    return run(program("weftd", {"check", "--layout", file})).output;
+  };
+  const std::string error = error_for(write_head(folder, 0, R"(Data.IR:_Fletcher32 = "true";)"));
+  CHECK(error == Has{"unsupported by libmysofa"});
+  CHECK(error.find("damaged") == std::string::npos);
+  CHECK(error_for(folder.write("cut.sofa", whole.substr(0, whole.size() / 2))) == Has{"is cut off"});
 }
 
 TEST_CASE("limits: memory that runs out within them is an error, and the sound goes on") {

@@ -9,15 +9,22 @@
 
 #include "base/text.h"
 #include "base/text_file.h"
+#include "base/toml_slips.h"
+#include "base/warnings.h"
 #include "control/controller.h"
 #include "control/oscquery/oscquery.h"
 #include "control/presets/preset.h"
 #include "instruments/spray/group_file.h"
 #include "media/atlas.h"
-#include "media/decoding.h"
+#include "media/file_kind.h"
 #include "media/ifs.h"
+#include "media/memory.h"
+#include "media/picture_files/exif.h"
+#include "media/picture_files/picture_decoder.h"
+#include "media/picture_files/picture_file.h"
 #include "media/png_chunks.h"
 #include "media/scale.h"
+#include "media/sound_files/container.h"
 #include "net/web_policy.h"
 #include "protocol/error.h"
 #include "protocol/framing.h"
@@ -87,7 +94,9 @@ void fuzz_server(std::string_view input) {
 void fuzz_packet(std::string_view input) {
   Bench bench;
   const auto stranger = std::make_shared<Stranger>();
-  AccessControl({"a key"}).accepts_key(*stranger, bytes_of(input), 0);
+  AccessControl guard({"a key"});
+  InternalPeer denied;
+  if (!guard.accepts_key(*stranger, bytes_of(input), 0)) guard.send_denial(denied, bytes_of(input));
   bench.controller.receive(stranger, bytes_of(input), {});
   bench.play();
   bench.controller.poll({});
@@ -121,6 +130,7 @@ void fuzz_framing(std::string_view input) {
 void fuzz_text(std::string_view input) {
   const std::string shown = printable(input, 100);
   insist(shown.size() <= 100 && shown.find('\n') == std::string::npos);
+  toml_typing_slip(input);
   const std::string text = decode_text(input);
   for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(utf8_length(rest)))
     insist(utf8_length(rest) > 0);
@@ -134,12 +144,27 @@ void fuzz_layout(std::string_view input) {
 /// Checksums are mended, or nothing would get past them.
 void fuzz_picture(std::string_view input) {
   insist(exif_orientation(input) >= 1 && exif_orientation(input) <= 8);
-  looks_like_picture(input);
   static const std::string plain =
       Picture::painted(8, 4, [](float x, float /*y*/) { return Picture::grey(x); }).png();
   const auto atlas =
       Atlas::parse(with_png_chunk(plain, "tEXt", std::string("weft-atlas\0", 11).append(input)));
   insist(atlas->textures() * atlas->side * atlas->side == 32);
+}
+
+/// Our parsers of headers, and our use of the picture libraries. heif-convert is not run.
+void fuzz_picture_file(std::string_view input) {
+  set_media_memory_limit(256 << 10);  // so that no input is slow, and some are reduced
+  if (kind_of_file(input).picture == PictureFormat::kHeif) return insist(heif_size(input).pixels() > 0);
+  const Picture picture = decode_picture(input, IfTooLarge::kReduce);
+  insist(!picture.pixels.empty() &&
+         picture.pixels.size() == static_cast<size_t>(picture.width) * picture.height);
+}
+
+void fuzz_sound_file(std::string_view input) {
+  FileBytes file(as_file(input));
+  const std::optional<HeaderPatch> patch = inspect_container(file).patch;
+  insist(!patch || patch->bytes.size() <= 8);
+  insist(measure_mpeg(file).frames <= std::ssize(input) * 1152);
 }
 
 void fuzz_http(std::string_view input) {
@@ -159,6 +184,8 @@ const std::map<std::string, void (*)(std::string_view)> kTargets = {
     {"text", fuzz_text},
     {"layout", fuzz_layout},
     {"picture", fuzz_picture},
+    {"picture_file", fuzz_picture_file},
+    {"sound_file", fuzz_sound_file},
     {"http", fuzz_http},
     {"pattern", [](std::string_view input) { std::ignore = osc::Pattern(input).matches("/fern/map/2/a"); }},
     {"subnet",
@@ -181,6 +208,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data,
                                       size_t size) {  // NOLINT(readability-identifier-naming)
   static const auto target = [] {
     spdlog::set_level(spdlog::level::off);
+    weft::set_warning_fallback([](const std::string& /*text*/) {});
     const char* name = std::getenv("WEFT_FUZZ_TARGET");
     return weft::kTargets.at(name != nullptr ? name : "packet");
   }();

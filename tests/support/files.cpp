@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "media/picture.h"
+#include "media/png_chunks.h"
 
 namespace weft::test {
 namespace {
@@ -66,9 +67,10 @@ std::string Folder::write_png(const std::string& name, int width, int height,
 }
 
 std::string Folder::write_png_header(const std::string& name, uint32_t width, uint32_t height) {
-  std::string png = contents(write_png(name, 1, 1, [](int, int) { return grey(0); }));
+  const std::string png = contents(write_png(name, 1, 1, [](int, int) { return grey(0); }));
   const std::array size = {__builtin_bswap32(width), __builtin_bswap32(height)};
-  return write(name, png.replace(16, 8, reinterpret_cast<const char*>(size.data()), 8));
+  const std::string header = png.substr(16, 13).replace(0, 8, reinterpret_cast<const char*>(size.data()), 8);
+  return write(name, with_png_chunk(png, "IHDR", header).erase(8, 25));
 }
 
 Take read_sound(const fs::path& path) {

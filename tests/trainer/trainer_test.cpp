@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "media/atlas.h"
-#include "media/decoding.h"
+#include "media/picture_files/picture_file.h"
 #include "support/checks.h"
 #include "support/process.h"
 

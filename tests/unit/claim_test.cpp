@@ -52,6 +52,7 @@ TEST_CASE("claims: one stops what others had begun and what their writes imply")
   band.render(1);
   band.ask("/server/claim /voter/{gain,azimuth,stretch,detune,fundamental}", band.ana);
   band.render(0.1);
+  CHECK(band.caller->take().text() == Has{"the mapping 'wave' cannot write it"});
   const std::string held = band.ask("/voter/{gain,azimuth,stretch,detune,fundamental}");
   CHECK(std::stod(held.substr(12)) == Near{-26, 0.5});
   band.render(1.2);

@@ -176,8 +176,8 @@ TEST_CASE("mappings: two sticks sculpt the fern and set it ringing") {
 }
 
 TEST_CASE("mappings: TUIO touches press the string and lift when they leave or go silent") {
-  Studio studio(
-      with_shipped("tuio.toml", "[string]\nmasses = 11\nstiffness = 100\ndamping = 20\ntension = 0"));
+  Studio studio(with_shipped(
+      "tuio.toml", "tuio_timeout = 1.5\n[string]\nmasses = 11\nstiffness = 100\ndamping = 20\ntension = 0"));
   const auto pressed = [&](double seconds) {
     studio.render(seconds);
     Floats masses;

@@ -5,7 +5,7 @@
 #include "base/text_file.h"
 #include "media/ifs.h"
 #include "media/scale.h"
-#include "media/sound.h"
+#include "media/sound_files/sound_file.h"
 #include "support/studio.h"
 
 namespace weft::test {
@@ -59,9 +59,9 @@ TEST_CASE("media: channels are mixed and samples that are not finite are silence
   Folder folder;
   const std::string file =
       folder.write_sound("odd.wav", Take(Signal{0.5F, 0.25F, NAN, 0.5F, INFINITY, 0}, 2));
-  const auto sound = load_sound(file, kRate, 100);
+  const auto sound = load_sound({file, kRate}, 100);
   CHECK(Floats(sound->samples().begin(), sound->samples().end()) == Floats{0.375F, 0.25F, 0});
-  CHECK(complaint([&] { load_sound(file, kRate, 2); }) == Has{"longer than the limit"});
+  CHECK(complaint([&] { load_sound({file, kRate}, 2); }) == Has{"longer than the limit"});
 }
 
 TEST_CASE("media: a file that cannot be used is refused with the cause and the old one stays") {

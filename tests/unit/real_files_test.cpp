@@ -2,58 +2,23 @@
 
 #include "base/text.h"
 #include "base/text_file.h"
-#include "media/decoding.h"
 #include "media/ifs.h"
-#include "media/png_chunks.h"
+#include "media/picture_files/picture_file.h"
 #include "media/scale.h"
-#include "media/sound.h"
+#include "media/sound_files/sound_file.h"
 #include "support/checks.h"
-#include "support/process.h"
-#include "support/studio.h"
+#include "support/media_tools.h"
 
 namespace weft::test {
-namespace {
-
-Signal levels_of(const Picture& picture) {
-  Signal levels;
-  for (const Rgb& pixel : picture.pixels) levels.insert(levels.end(), pixel.begin(), pixel.end());
-  return levels;
-}
-
-double rms_apart(Samples a, Samples b) {
-  if (a.size() != b.size()) return HUGE_VAL;
-  Signal difference(a.size());
-  std::transform(a.begin(), a.end(), b.begin(), difference.begin(), std::minus());
-  return rms(difference);
-}
-
-/// One of ImageMagick's programs, by the name that only Debian's package has: version 6 in Debian 12, 7
-/// in 13.
-std::string imagemagick(const std::string& tool) {
-  return tool + (fs::exists("/usr/bin/" + tool + "-im7") ? "-im7" : "-im6");
-}
-
-/// ImageMagick shares no code with the server. It is asked for the stored levels, with no gamma applied.
-void check_against_imagemagick(const std::string& file) {
-  CAPTURE(file);
-  Folder folder;
-  const bool cmyk = run({imagemagick("identify"), file}).output == Has{"CMYK"};
-  const Outcome outcome = run({imagemagick("convert"), file, "-auto-orient", "-set", "colorspace",
-                               cmyk ? "CMYK" : "sRGB", "-colorspace", "sRGB", "-background", "#808080",
-                               "-alpha", "remove", "-depth", "8", "rgb:" + folder / "raw"});
-  REQUIRE_MESSAGE(outcome.status == 0, outcome.output);
-  Signal wanted;
-  for (const char byte : contents(folder / "raw")) wanted.push_back(static_cast<uint8_t>(byte));
-  CHECK(rms_apart(levels_of(decode_picture(contents(file))), wanted) < 1.5);
-}
-
-}  // namespace
 
 TEST_CASE("files: every real picture loads with the pixels that ImageMagick finds") {
   const auto media = real_media();
   if (!media) return;
   for (const char* folder : {"textures", "pngsuite", "exif"}) {
-    for (const fs::path& file : files_in(*media / folder)) check_against_imagemagick(file);
+    for (const fs::path& file : files_in(*media / folder)) {
+      CAPTURE(file);
+      CHECK(rms_apart(levels_of(decode_picture(contents(file))), decode_with_imagemagick(file)) < 1.5);
+    }
   }
 }
 
@@ -68,57 +33,6 @@ TEST_CASE("files: the eight EXIF portraits load as the same upright picture") {
     CHECK(picture.width == upright.width);
     CHECK(correlation(levels_of(picture), levels_of(upright)) > 0.97);  // each shows its own number
   }
-}
-
-TEST_CASE("files: pictures of every kind are read, or refused by name with how to convert them") {
-  Studio studio("[swarm]\n[fern]");
-  const std::string source = studio.files.write_png("source.png", 48, 32, [](int x, int y) {
-    return Rgb{static_cast<uint8_t>(5 * x), static_cast<uint8_t>(8 * y), 90};
-  });
-  const auto convert = [&](const std::string& name, const std::string& options) {
-    REQUIRE(run({"sh", "-c",
-                 fmt::format("{} {} {} '{}'", imagemagick("convert"), source, options, studio.files / name)})
-                .status == 0);
-    return studio.ask("/swarm/image \"" + name + "\"");
-  };
-  for (const auto& [name, options] : {std::pair{"PROGRESSIVE.JPG", "-interlace plane"},
-                                      {"print.jpeg", "-colorspace CMYK"},
-                                      {"gris clair é.jpg", "-colorspace Gray"},
-                                      {"palette.PNG", "-colors 16"},
-                                      {"deep.png", "-define png:bit-depth=16"},
-                                      {"glass.png", "-alpha set -channel A -evaluate set 30%"}}) {
-    CHECK(convert(name, options) == "/done /swarm/image");
-    check_against_imagemagick(studio.files / name);
-  }
-  for (const auto& [ending, kind] :
-       {std::pair{"bmp", "a BMP"}, {"gif", "a GIF"}, {"webp", "a WebP"}, {"tif", "a TIFF"}})
-    CHECK(convert(fmt::format("other.{}", ending), "") ==
-          Has{fmt::format("it is {} file, which Weft does not read; convert it with `convert", kind)});
-  studio.files.write("phone.jpg", std::string("\0\0\0\x18"
-                                              "ftypheic\0\0\0\0mif1heic",
-                                              24));
-  studio.files.write("memo.m4a", std::string("\0\0\0\x1C"
-                                             "ftypM4A \0\0\0\0M4A isom",
-                                             24));
-  CHECK(studio.ask("/swarm/image phone.jpg") == Has{"a HEIC file"});
-  CHECK(studio.ask("/fern/sample memo.m4a") ==
-        Has{"an M4A file, which Weft does not read; convert it with `ffmpeg"});
-
-  // Turned a quarter clockwise, by a tag in Intel's byte order.
-  const Picture turned = decode_picture(with_png_chunk(
-      contents(source), "eXIf", std::string("II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0", 22)));
-  CHECK(turned.width == 32);
-  CHECK(turned.pixels[0] == Rgb{0, 8 * 31, 90});
-}
-
-TEST_CASE("files: accents are found however the name spells them") {
-  Studio studio("[fern]");
-  studio.files.write_sound("from a Mac e\u0301 u\u0308.wav", sine(100, 0.1));
-  studio.files.write_sound("\u00C7a.wav", sine(100, 0.1));
-  CHECK(studio.ask("/fern/sample \"from a Mac \u00E9 \u00FC.wav\"") == "/done /fern/sample");
-  CHECK(studio.ask("/fern/sample C\u0327a.wav") == "/done /fern/sample");
-  CHECK(studio.ask("/fern/sample \xC7"
-                   "a.wav") == Has{"is not UTF-8"});
 }
 
 TEST_CASE("files: every format that libsndfile writes is read, at any number of channels") {
@@ -148,7 +62,7 @@ TEST_CASE("files: every format that libsndfile writes is read, at any number of 
       sf_close(file);
       if (!written) continue;
       CAPTURE(fmt::format("{}, {}, {} channels", major.name, coding.name, channels));
-      const auto sound = load_sound(path, kRate, kRate);
+      const auto sound = load_sound({path, kRate}, kRate);
       CHECK(amplitude_at(between(sound->samples(), 0.2, 0.4), 440) == Near{0.5, 0.08});
       ++kinds;
     }
@@ -164,7 +78,7 @@ TEST_CASE("files: every real sound loads with the samples that sox finds") {
     for (const fs::path& file : files_in(*media / folder)) {
       CAPTURE(file);
       if (file.filename() == "test-8000Hz-le-4ch-9S-12bit.wav") {  // which sox misreads
-        const auto sound = load_sound(file, 8000, INT32_MAX);
+        const auto sound = load_sound({file, 8000}, INT32_MAX);
         CHECK(sound->frames() == 9);
         CHECK(sound->samples()[1] == (0x5A80 + 0x7FF0 + 0x5A80) / 4.0F / 32768);
         continue;
@@ -177,12 +91,14 @@ TEST_CASE("files: every real sound loads with the samples that sox finds") {
           {"test-44100Hz-le-1ch-4bytes-rf64.wav", "test-44100Hz-le-1ch-4bytes.wav"}};
       const fs::path known =
           twins.contains(file.filename()) ? file.parent_path() / twins.at(file.filename()) : file;
+      // The average of this one is over 12 dB below its fourth channel, which is played in its place.
+      const char* channels = file.filename() == "43-8ch.flac" ? "4" : "-";
       const Outcome outcome =
-          run({"sox", "-V1", known, "-e", "float", "-b", "32", scratch / "sox.wav", "remix", "-"});
+          run({"sox", "-V1", known, "-e", "float", "-b", "32", scratch / "sox.wav", "remix", channels});
       REQUIRE_MESSAGE(outcome.status == 0, outcome.output);
       const Signal wanted = read_sound(scratch / "sox.wav")[0];
       const auto sound =
-          load_sound(file, std::stod(run({"soxi", "-r", scratch / "sox.wav"}).output), INT32_MAX);
+          load_sound({file, std::stod(run({"soxi", "-r", scratch / "sox.wav"}).output)}, INT32_MAX);
       CHECK(rms_apart(sound->samples(), wanted) < (known == file ? 1e-6 : 0.02 * rms(wanted)));
     }
   }
@@ -205,7 +121,7 @@ TEST_CASE("files: every real scale and shape loads, or is refused for what it is
   for (const fs::path& file : files_in(*media / "scala")) {
     CAPTURE(file);
     if (file.extension() == ".kbm") {
-      CHECK(complaint([&] { scale_format().load(file, "", kRate); }) == Has{"keyboard map"});
+      CHECK(complaint([&] { scale_format().load({file, kRate, "", file}); }) == Has{"keyboard map"});
       continue;
     }
     const auto [degree, cents] = degrees.at(file.filename());

@@ -49,7 +49,7 @@ double similarity_of(const fs::path& image, const std::string& keys) {
       fmt::format("layout = 'mono'\n[sonagram]\nimage = '{}'\naxis = 'linear'\nfrequency = [10, "
                   "5980]\nduration = 4.096\n{}",
                   image.string(), keys));
-  const AssetPtr picture = image_format().load(image, "", kRate);
+  const AssetPtr picture = image_format().load({image, kRate});
   const double result = similarity(studio.listen(4.096),
                                    sonagram::amplitudes_of(static_cast<const Image&>(*picture), 3, false));
   MESSAGE(fmt::format("{} {:?}: {:.3f}", image.filename().string(), keys, result));

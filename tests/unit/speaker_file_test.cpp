@@ -21,6 +21,13 @@ const Words kSameRig = {
 <SPEAKER_1 STATE="normal"><POSITION X="-2" Y="0" Z="0"/></SPEAKER_1>
 <SPEAKER_4 DIRECT_OUT_ONLY="1"><POSITION X="0" Y="1" Z="0"/></SPEAKER_4></SPEAKER_SETUP>
 )",
+    R"-(<SPEAKER_SETUP SPEAKER_SETUP_VERSION="4.0.0">
+<SPEAKER_GROUP SPEAKER_GROUP_NAME="MAIN_SPEAKER_GROUP_NAME" CARTESIAN_POSITION="(0, 0, 0)">
+<SPEAKER SPEAKER_PATCH_ID="3" IO_STATE="normal" CARTESIAN_POSITION="(1, 1, 0)"/>
+<SPEAKER_GROUP SPEAKER_GROUP_NAME="Wall" CARTESIAN_POSITION="(-3, 2, 1)" YAW="0.0">
+<SPEAKER SPEAKER_PATCH_ID="1" CARTESIAN_POSITION="(1.0,-2.0,-1.0)"/></SPEAKER_GROUP>
+<SPEAKER SPEAKER_PATCH_ID="4" DIRECT_OUT_ONLY="1" CARTESIAN_POSITION="(0, 1, 0)"/></SPEAKER_GROUP></SPEAKER_SETUP>
+)-",
     R"(<SpeakerSetup><Ring>
 <Speaker Azimuth="45" Zenith="0" OutputPatch="3"/><Speaker Azimuth="270" Zenith="0" OutputPatch="1"/>
 </Ring></SpeakerSetup>
@@ -56,7 +63,7 @@ TEST_CASE("speaker files: what cannot be played is refused by name") {
       {ssr("<loudspeaker><position x='1,5' y='0'/></loudspeaker>"), "needs a number for x, not '1,5'"},
       {ssr("<circular_array number='192'/>"), "outside channels 1 to 128"},
       {ssr("<loudspeaker>"), "not well-formed XML"},
-      {"<SPEAKER_SETUP><SPEAKER_GROUP/></SPEAKER_SETUP>", "<SPEAKER_GROUP> is a feature"},
+      {"<SPEAKER_SETUP><SPEAKER_ARRAY/></SPEAKER_SETUP>", "<SPEAKER_ARRAY> is a feature"},
       {"<SPEAKER_SETUP><SPEAKER_1 STATE='solo'><POSITION X='1' Y='1' Z='0'/></SPEAKER_1></SPEAKER_SETUP>",
        "STATE 'solo'"},
       {R"({"Decoder": {"Matrix": []}})", "\"Decoder\" matrix alone"},
@@ -73,7 +80,10 @@ TEST_CASE("speaker files: what cannot be played is refused by name") {
           Has{fault.second});
   Folder folder;
   CHECK(complaint([&] { make_layout(folder.write("head.sofa", "\x89HDF and no more")); }) ==
-        Has{"not a SOFA file, or is damaged"});
+        Has{"is cut off"});
+  CHECK(complaint([&] { make_layout(folder.write("text.sofa", "a text")); }) == Has{"is not a SOFA file"});
+  CHECK(complaint([] { parse_speakers("<SPEAKER_SETUP><SPEAKER_GROUP YAW='30'/></SPEAKER_SETUP>"); }) ==
+        Has{"is turned by YAW, which is unsupported"});
 }
 
 TEST_CASE("speaker files: gain and delay and low cut trim their channels") {

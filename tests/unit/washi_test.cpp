@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "instruments/washi/table.h"
-#include "media/decoding.h"
+#include "media/picture_files/picture_file.h"
 #include "media/png_chunks.h"
 #include "support/checks.h"
 #include "support/studio.h"

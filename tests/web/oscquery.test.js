@@ -64,13 +64,33 @@ test('LISTEN follows a value and a stream until IGNORE', async (t) => {
   }
 });
 
+const nodesOf = (node) => [node, ...Object.values(node.CONTENTS ?? {}).flatMap(nodesOf)];
+
+// Chataigne drops an address whose range is an empty object, and merges siblings that are described alike.
+test('no range is empty, and no two siblings have one description', async (t) => {
+  const types = ['fern', 'voter', 'swarm', 'spray', 'string', 'scratcher', 'sonagram', 'washi'];
+  const server = await serve(t, { scene: `${types.map((type) => `[${type}]\nplay = 0\n`).join('')}[leaf]\ntype = "fern"\n` });
+  assert.deepEqual((await ask(server, '/fern/sample?RANGE')).json(), { RANGE: [null] });
+  for (const node of nodesOf((await ask(server, '/')).json())) {
+    assert.ok((node.RANGE ?? []).every((range) => range === null || Object.keys(range).length > 0), node.FULL_PATH);
+    const names = Object.entries(node.CONTENTS ?? {}).map(([key, child]) => child.DESCRIPTION ?? key);
+    assert.deepEqual([...new Set(names)], names);
+  }
+});
+
 test('instruments that come and go are announced', async (t) => {
   const server = await serve(t, { scene: '' });
   const [watcher, player] = [await connect(t, server), await connect(t, server)];
   const told = (COMMAND) => eventually(() => watcher.inbox.some((item) => item.COMMAND === COMMAND && item.DATA === '/ana'));
   player.send('/server/new', 'string', 'ana');
   await told('PATH_ADDED');
-  assert.equal((await ask(server, '/ana')).json().WEFT.type, 'string');
+  await eventually(() => watcher.inbox.some((item) => item.COMMAND === 'PATH_CHANGED'));
+  const tree = (await ask(server, '/ana')).json();
+  assert.equal(tree.WEFT.type, 'string');
+  // ossia makes a node only when it is told of it, and needs its parent first.
+  const added = watcher.inbox.filter((item) => item.COMMAND === 'PATH_ADDED').map((item) => item.DATA);
+  assert.deepEqual([...added].sort(), nodesOf(tree).map((node) => node.FULL_PATH).sort());
+  added.slice(1).forEach((path) => assert.ok(added.indexOf(path.slice(0, path.lastIndexOf('/'))) < added.indexOf(path)));
   player.send('/server/free', 'ana');
   await told('PATH_REMOVED');
   assert.equal((await ask(server, '/ana')).status, 404);

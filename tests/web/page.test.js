@@ -1,8 +1,5 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { after, before, test } from 'node:test';
 import { chromium } from 'playwright-core';
 import { TONE_SCENE, amplitudeAt, ask, connect, eventually, folder, serve, valueAt } from './support.js';
@@ -182,23 +179,6 @@ test("a performer's name stays text, in the list, on a claim and in an error", a
   await page.locator('#errors').getByText(name).waitFor();
   assert.equal(await page.locator('img').count(), 0);
   await page.locator('#instrument-fern button[aria-pressed=true]', { hasText: 'Play' }).waitFor();
-});
-
-test("the manual's sketch draws the swarm from a page of another origin", async (t) => {
-  const site = createServer((request, reply) => reply.end('<!doctype html>')).listen(0, '127.0.0.1');
-  t.after(() => site.close());
-  await once(site, 'listening');
-  const origin = `http://127.0.0.1:${site.address().port}`;
-  const server = await serve(t, { args: ['--allow-origin', origin] });
-  const sketch = readFileSync(new URL('../../docs/web.md', import.meta.url), 'utf8').match(/```js\n(.*?)```/s)[1];
-  const page = await browser.newPage();
-  t.after(() => page.close());
-  await page.goto(origin);
-  // Stand-ins for the three calls that it makes of p5.
-  await page.addScriptTag({ content: `${sketch.replaceAll('9771', server.port)}
-    const drawn = new Set(), createCanvas = () => {}, background = () => {}, circle = (x, y) => y >= 0 && y <= 600 && drawn.add(x);
-    setup();` });
-  await eventually(() => page.evaluate('draw(), drawn.size > 50'));
 });
 
 test('presets are saved and loaded from a page that gave the key', async (t) => {

@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "base/refusal.h"
 #include "base/text.h"
+#include "control/common/arguments.h"
 #include "protocol/error.h"
 #include "protocol/packet.h"
 
@@ -33,16 +35,24 @@ bool equal_in_constant_time(std::string_view given, std::string_view key) {
   return difference == 0;
 }
 
-std::optional<std::string> key_of_hello(osc::ByteView packet) {
-  try {
-    const std::vector<osc::TimedMessages> groups = osc::decode_packet(packet);
-    if (groups.empty()) return std::nullopt;
-    const osc::Message& first = groups[0].messages[0];
-    const auto* key = first.arguments.size() == 3 ? std::get_if<std::string>(&first.arguments[2]) : nullptr;
-    return first.address == "/server/hello" && key != nullptr ? std::optional(*key) : std::nullopt;
-  } catch (const osc::FormatError&) {
-    return std::nullopt;
-  }
+struct Hello {
+  std::optional<std::string> key;
+  uint16_t reply_port = 0;
+};
+
+/// What the packet's first message says, if that is a hello.
+Hello read_hello(osc::ByteView packet) try {
+  const std::vector<osc::TimedMessages> groups = osc::decode_packet(packet);
+  if (groups.empty() || groups[0].messages[0].address != "/server/hello") return {};
+  const std::vector<osc::Argument>& arguments = groups[0].messages[0].arguments;
+  Hello hello;
+  if (const auto* key = arguments.size() == 3 ? std::get_if<std::string>(&arguments[2]) : nullptr)
+    hello.key = *key;
+  const double port = arguments.size() >= 2 ? numeric_value(arguments[1]).value_or(0) : 0;
+  if (port >= 1 && port <= UINT16_MAX) hello.reply_port = static_cast<uint16_t>(std::lround(port));
+  return hello;
+} catch (const osc::FormatError&) {
+  return {};
 }
 
 }  // namespace
@@ -75,7 +85,7 @@ bool AccessControl::admits_without_key(const std::string& host) const {
 }
 
 bool AccessControl::accepts_key(const Peer& peer, osc::ByteView packet, double now_seconds) {
-  const std::optional<std::string> key = access_.key.empty() ? std::nullopt : key_of_hello(packet);
+  const std::optional<std::string> key = access_.key.empty() ? std::nullopt : read_hello(packet).key;
   return key && accepts_key(peer.host(), *key, now_seconds);
 }
 
@@ -90,19 +100,48 @@ bool AccessControl::accepts_key(const std::string& host, std::string_view key, d
   return false;
 }
 
-void AccessControl::send_denial(Peer& peer, osc::ByteView packet) const {
+void AccessControl::send_denial(Peer& peer, osc::ByteView packet) {
   const std::string_view bytes(reinterpret_cast<const char*>(packet.data()), packet.size());
   if (bytes.starts_with("/error")) return;
-  const size_t framing =
-      peer.kind() == Peer::Kind::kConnection ? 1 : 0;  // our SLIP frame may be a byte longer
-  const char* reason = access_.key.empty() ? "this host is not allowed" : "say hello with the right key";
-  for (const char* text : {reason, access_.key.empty() ? "host" : "key", ""}) {
-    osc::Writer reply("/error");
-    const osc::ByteView error = reply.text("/").text(fault_name(Fault::kDenied)).text(text).bytes();
-    if (error.size() + framing > packet.size()) continue;
-    peer.send(error);
+  if (peer.kind() == Peer::Kind::kConnection) {
+    // Our SLIP frame may be a byte longer than the client's.
+    if (const osc::Bytes denial = denial_within(std::max<size_t>(packet.size(), 1) - 1); !denial.empty())
+      peer.send(denial);
     return;
   }
+  if (const uint16_t port = read_hello(packet).reply_port) {
+    if (named_ports_.size() == kMaxTrackedHosts) named_ports_.erase(named_ports_.begin());
+    named_ports_[peer.address()].port = port;
+  }
+  const auto named = named_ports_.find(peer.address());
+  size_t allowance_bytes = packet.size();
+  if (named != named_ports_.end()) {
+    // A hello may be shorter than any denial, so what it does not use is kept for the next packet.
+    allowance_bytes += std::exchange(named->second.unused_bytes, 0);
+    osc::Bytes denial = denial_within(allowance_bytes / 2);
+    if (denial.empty()) denial = denial_within(allowance_bytes);
+    if (denial.empty()) {
+      named->second.unused_bytes = allowance_bytes;
+      return;
+    }
+    peer.set_reply_port(named->second.port);
+    peer.send(denial);
+    peer.set_reply_port(0);
+    allowance_bytes -= denial.size();
+    if (peer.address().ends_with(fmt::format(":{}", named->second.port)))
+      return;  // it sends from that port too
+  }
+  if (const osc::Bytes denial = denial_within(allowance_bytes); !denial.empty()) peer.send(denial);
+}
+
+osc::Bytes AccessControl::denial_within(size_t max_bytes) const {
+  const char* reason = has_key() ? "say hello with the right key" : "this host is not allowed";
+  for (const char* text : {reason, has_key() ? "key" : "host", ""}) {
+    osc::Bytes denial = write_message(
+        "/error", std::array<osc::Argument, 3>{"/", std::string(fault_name(Fault::kDenied)), text});
+    if (denial.size() <= max_bytes) return denial;
+  }
+  return {};
 }
 
 }  // namespace weft

@@ -45,13 +45,23 @@ class AccessControl {
   bool accepts_key(const std::string& host, std::string_view key, double now_seconds);
   /// Whether `packet` is, or starts with, a hello that has the key.
   bool accepts_key(const Peer& peer, osc::ByteView packet, double now_seconds);
-  /// Sends the most detailed `/error` that is no larger than `packet`, or none if none is. So a packet with a
-  /// forged source address cannot be used to amplify an attack.
-  void send_denial(Peer& peer, osc::ByteView packet) const;
+  /// Sends an `/error` to any reply port that the sender has named in a hello, and to the port that it sends
+  /// from. In all, a sender gets no more bytes than it has sent, so a packet with a forged source address
+  /// cannot be used to amplify an attack.
+  void send_denial(Peer& peer, osc::ByteView packet);
 
  private:
+  struct NamedPort {
+    uint16_t port = 0;
+    size_t unused_bytes = 0;  ///< that the sender has sent, and that were too few for a denial
+  };
+
+  /// The most detailed one that fits, or none.
+  [[nodiscard]] osc::Bytes denial_within(size_t max_bytes) const;
+
   Access access_;
   std::map<std::string, RateLimit> failed_keys_;
+  std::map<std::string, NamedPort> named_ports_;  ///< by the address of a sender that was denied
 };
 
 }  // namespace weft

@@ -7,9 +7,11 @@
 namespace weft {
 namespace {
 
-// Together these keep an `/error` within one datagram.
+// Together these keep an `/error` or a `/notice` within one datagram.
 constexpr size_t kMaxQuotedAddressBytes = 256;
 constexpr size_t kMaxErrorTextBytes = 1000;
+
+constexpr size_t kMaxWarnedTopics = 512;
 
 }  // namespace
 
@@ -49,8 +51,23 @@ bool Client::send_error(std::string_view address, const Refusal& error) {
 }
 
 void Client::send_notice(std::string_view address, std::string_view text) {
-  if (notice_limit_.take(context_.clock.seconds()))
-    send(osc::Writer(replies::kNotice).text(address).text(text));
+  if (!logs_notices && !notice_limit_.take(context_.clock.seconds())) return;
+  osc::Writer notice(replies::kNotice);
+  send(notice.text(printable(address, kMaxQuotedAddressBytes)).text(printable(text, kMaxErrorTextBytes)));
+}
+
+void Client::notify(std::string_view address, std::string_view text) {
+  if (!logs_notices) context_.log.warn(fmt::format("{} from {}: {}", address, label(), text));
+  send_notice(address, text);
+}
+
+void Client::notify_once(std::string_view address, const Warning& warning) {
+  if (logs_notices) return notify(address, warning.text);
+  if (!notice_limit_.has_room(context_.clock.seconds())) return;  // it can be said another time
+  if (warned_topics_.size() == kMaxWarnedTopics) warned_topics_.clear();
+  const std::string topic =
+      fmt::format("{:.{}} {:.{}}", address, kMaxQuotedAddressBytes, warning.topic, kMaxErrorTextBytes);
+  if (warned_topics_.insert(topic).second) notify(address, warning.text);
 }
 
 void Client::send_late(double seconds) {

@@ -3,10 +3,12 @@
 #include <array>
 #include <deque>
 #include <memory>
+#include <set>
 #include <string>
 #include <string_view>
 
 #include "base/refusal.h"
+#include "base/warnings.h"
 #include "control/clients/peer.h"
 #include "control/clients/performer.h"
 #include "control/common/counters.h"
@@ -60,6 +62,11 @@ class Client {
   [[nodiscard]] bool can_send_error() const {
     return local() || error_limit_.has_room(context_.clock.seconds());
   }
+  /// Logs `text`, and sends it as `/notice`.
+  void notify(std::string_view address, std::string_view text);
+  /// The same, unless the client has been warned on that topic at that address.
+  void notify_once(std::string_view address, const Warning& warning);
+  /// Only sends `/notice`.
   void send_notice(std::string_view address, std::string_view text);
   void send_late(double seconds);
 
@@ -78,6 +85,8 @@ class Client {
   bool removed = false;    ///< no longer in the registry; only its unfinished work refers to it
   /// It is playing a saved state, whose mappings and sources may name instruments that no longer exist.
   bool restoring = false;
+  /// It plays a scene or a score. It gets every notice, and logs each itself, with its line.
+  bool logs_notices = false;
 
   size_t scheduled_steps = 0;         ///< that wait for their timetag
   size_t transactions_in_flight = 0;  ///< on their way to the engine and back
@@ -92,7 +101,8 @@ class Client {
   std::shared_ptr<Peer> peer_;
   ClientContext context_;
   RateLimit error_limit_{100, 20};
-  RateLimit notice_limit_{100, 20};  ///< for `/notice` and `/late`
+  RateLimit notice_limit_{100, 20};      ///< for `/notice` and `/late`
+  std::set<std::string> warned_topics_;  ///< each after its address
   SyncToken sync_token_ = std::make_shared<char>();
   std::deque<Sync> syncs_;
 };

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "protocol/bytes.h"
 
@@ -29,8 +30,9 @@ class Peer {
   virtual bool send(osc::ByteView packet) = 0;
   /// Whether so much is waiting to be sent that stream frames should be skipped.
   [[nodiscard]] virtual bool congested() const { return false; }
-  /// An instrument was added at `path`, or removed. OSCQuery's WebSocket clients are told.
-  virtual void notify_path_change(const std::string& /*path*/, bool /*added*/) {}
+  /// These addresses were added, each branch before what it holds; or these branches were removed. OSCQuery's
+  /// WebSocket clients are told.
+  virtual void notify_path_change(const std::vector<std::string>& /*paths*/, bool /*added*/) {}
 
   /// Sends replies to this port from now on. 0 means the port that the peer's packets come from.
   virtual void set_reply_port(uint16_t /*port*/) {}

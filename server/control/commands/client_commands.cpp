@@ -1,4 +1,5 @@
 #include "base/text.h"
+#include "base/warnings.h"
 #include "control/commands/commands.h"
 
 namespace weft {
@@ -17,6 +18,8 @@ osc::Bytes tagged_reply(const CommandCall& call) {
 void plan_hello(CommandCall& call, ClientRegistry& clients, LimitedLog& log) {
   const Arguments arguments = call.arguments;
   const std::string name = printable(name_argument(arguments[0], "NAME"), limits::kMaxClientNameBytes);
+  if (name.size() > limits::kMaxClientNameBytes - 8 && name != name_argument(arguments[0], "NAME"))
+    warn("the name is cut to '{}'", name);
   const double port = arguments.size() > 1 ? std::round(number_argument(arguments[1], "REPLY_PORT")) : 0;
   if (port < 0 || port > UINT16_MAX)
     throw Refusal(Fault::kValue, "REPLY_PORT must be 0 to 65535, not {:g}", port);

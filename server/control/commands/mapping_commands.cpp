@@ -8,7 +8,19 @@ namespace {
 
 void plan_add_mapping(CommandCall& call, Mappings& mappings, const MappingChecks& checks) {
   call.then([&mappings, mapping = checks.parse_and_check(call.planner, call.arguments)](
-                const ClientPtr& client) { mappings.add(mapping, client->performer); });
+                const ClientPtr& client) { mappings.add(mapping, client); });
+}
+
+/// Whether it drives a gain, and the user has said nothing about how.
+bool wants_fader_curve(Planner& planner, const Mapping& mapping) {
+  const auto says_how = [](const osc::Argument& argument) {
+    const auto* word = std::get_if<std::string>(&argument);
+    return word != nullptr && (lower_case(*word) == "curve" || lower_case(*word) == "out");
+  };
+  const std::vector<Target> targets = planner.find_targets(mapping.target);
+  if (targets.empty() || std::ranges::any_of(Arguments(mapping.arguments).subspan(3), says_how)) return false;
+  const Entry& entry = *targets[0].entry;
+  return entry.name.ends_with("gain") && !entry.fields.empty() && entry.fields[0].unit == "dB";
 }
 
 void plan_learn_mapping(CommandCall& call, Mappings& mappings, const MappingChecks& checks,
@@ -17,7 +29,9 @@ void plan_learn_mapping(CommandCall& call, Mappings& mappings, const MappingChec
   const Arguments given = call.arguments;
   std::vector<osc::Argument> trial = {given[0], "/learned", given[1], "take", 1.0};
   trial.insert(trial.end(), given.begin() + 2, given.end());
-  checks.parse_and_check(call.planner, trial);
+  const Mapping checked = checks.parse_and_check(call.planner, trial);
+  std::vector<osc::Argument> arguments(given.begin(), given.end());
+  if (wants_fader_curve(call.planner, checked)) arguments.insert(arguments.end(), {"curve", "fader"});
 
   const auto add_learned = [&planning, &command = call.command,
                             client = call.planner.client()](const std::vector<osc::Argument>& definition) {
@@ -28,8 +42,7 @@ void plan_learn_mapping(CommandCall& call, Mappings& mappings, const MappingChec
     });
     if (refusal) client->refuse(command.address, *refusal);
   };
-  const MappingLearner::Request request{
-      call.planner.client(), call.command.address, {given.begin(), given.end()}, add_learned};
+  const MappingLearner::Request request{call.planner.client(), call.command.address, arguments, add_learned};
   call.planner.add_callback(
       [&mappings, &clock, request] { mappings.learner().start(request, clock.seconds()); });
 }
@@ -57,7 +70,7 @@ void plan_list_mappings(CommandCall& call, const Mappings& mappings) {
   });
 }
 
-void plan_load_mappings(CommandCall& call, const FileAccess& files) {
+void plan_load_mappings(CommandCall& call, Mappings& mappings, const FileAccess& files) {
   const std::string& name = text_argument(call.arguments[0], "FILE");
   const std::filesystem::path path =
       files.path_to_read(*call.planner.client(), with_extension(name, ".toml"));
@@ -66,11 +79,22 @@ void plan_load_mappings(CommandCall& call, const FileAccess& files) {
     throw Refusal(Fault::kFile,
                   "'{}' is no mapping file: those have [mapping.NAME] tables, and no instruments", name);
   }
+  if (file.settings != Settings{} || !file.stream_targets.empty())
+    warn("{}: the server options and streams in a mapping file are ignored", name);
   for (const Scene::Line& line : file.later_lines) {
     try {
+      const WarningPlace place(line.location);
       if (line.message.address == call.command.address)
         throw Refusal(Fault::kFile, "a mapping file cannot load others");
-      call.planner.plan_message(line.message);
+      const std::string& address = line.message.address;
+      if (!osc::is_pattern(address) && call.planner.awaits_instrument(address)) {
+        warn("{} waits, as {}", printable(address, 200), call.planner.unknown_address(address).what());
+        call.then([&mappings, message = line.message](const ClientPtr& client) {
+          mappings.send_when_instrument_exists(client, message);
+        });
+      } else {
+        call.planner.plan_message(line.message);
+      }
     } catch (const Refusal& refusal) {
       throw Refusal(refusal.fault(), "{}: {}", line.location, refusal.what());
     }
@@ -93,7 +117,7 @@ std::vector<ServerCommand> mapping_commands(Mappings& mappings, const MappingChe
        "Removes a mapping. NAME may be a pattern."},
       {"/mapping/list", "", "/mapping/list", with(plan_list_mappings, mappings),
        "Replies `/mapping/list` with the arguments that made each mapping, then `/done`."},
-      {"/mapping/load", "FILE", "", with(plan_load_mappings, files),
+      {"/mapping/load", "FILE", "", with(plan_load_mappings, mappings, files),
        "Adds the mappings of a TOML file."},
   };
   // clang-format on

@@ -52,7 +52,7 @@ void plan_load_preset(CommandCall& call, PresetStore& presets, const AddressTree
 
 void plan_morph(CommandCall& call, PresetStore& presets, const AddressTree& tree, const MediaLibrary& media,
                 const FileAccess& files) {
-  const auto amount = static_cast<float>(std::clamp(number_argument(call.arguments[2], "AMOUNT"), 0.0, 1.0));
+  const auto amount = static_cast<float>(clamped_argument(call.arguments[2], "AMOUNT", 0, 1));
   const auto from = presets.load(preset_file(call, files, call.arguments[0]));
   const auto to = presets.load(preset_file(call, files, call.arguments[1]));
   plan_preset(call.planner, tree, media, Preset::interpolate(*from, *to, amount), kMorphGlideSeconds);

@@ -8,17 +8,20 @@ namespace {
 
 void plan_subscribe(CommandCall& call, Publisher& publisher, const AddressTree& tree) {
   const osc::Pattern pattern = call.pattern_argument(0);
-  const double hz =
-      call.arguments.size() > 1 ? number_argument(call.arguments[1], "HZ") : Publisher::kDefaultRateHz;
+  Publisher::Delivery delivery{Publisher::kDefaultRateHz};
+  if (call.arguments.size() > 1)
+    delivery.hz = clamped_argument(call.arguments[1], "HZ", limits::kMinStreamRate, limits::kMaxStreamRate);
+  if (call.arguments.size() > 2)
+    delivery.form = osc::parse_stream_form(text_argument(call.arguments[2], "FORM"));
   const std::vector<Target> targets = tree.match(pattern, call.planner.at_seconds());
   if (targets.empty() && !may_match_future_instrument(pattern))
     throw call.planner.unknown_address(pattern.text());
   if (targets.size() == 1 && targets[0].entry->kind == Entry::Kind::kAction)
     throw Refusal(Fault::kType, "{} is an action, which has no value to follow", targets[0].address());
   publisher.check_room(*call.planner.client(), pattern);
-  call.then([&publisher, pattern, hz](const ClientPtr& client) {
+  call.then([&publisher, pattern, delivery](const ClientPtr& client) {
     if (client->removed) return;
-    publisher.subscribe(client, pattern, std::clamp(hz, limits::kMinStreamRate, limits::kMaxStreamRate));
+    publisher.subscribe(client, pattern, delivery);
   });
 }
 
@@ -55,8 +58,8 @@ std::vector<ServerCommand> query_commands(Publisher& publisher, const AddressTre
                                           const CommandTable& commands) {
   // clang-format off
   return {
-      {"/server/subscribe", "PATTERN [HZ]", "", with(plan_subscribe, publisher, tree),
-       "Sends streams at that rate (30), and parameters now and on each change."},
+      {"/server/subscribe", "PATTERN [HZ [FORM]]", "", with(plan_subscribe, publisher, tree),
+       "Sends streams at that rate (30), and parameters now and on each change. FORM is `chunks`, `records` or `blob`."},
       {"/server/unsubscribe", "PATTERN", "", with(plan_unsubscribe, publisher),
        "Stops all that the pattern matches."},
       {"/server/list", "[PATTERN]", "/server/list", with(plan_list_addresses, tree, commands),

@@ -5,6 +5,7 @@
 
 #include "base/refusal.h"
 #include "base/text_file.h"
+#include "base/warnings.h"
 #include "control/common/arguments.h"
 
 namespace weft {
@@ -30,6 +31,8 @@ Journal Journal::load(const std::filesystem::path& path) {
     // Decode only a journal that an editor has saved. An untouched one holds file names byte for byte, and
     // those need not be UTF-8.
     if (!text.starts_with("0 /") || text.find('\r') != std::string::npos) text = decode_text(text);
+    if (!text.ends_with('\n') && text.starts_with("0 /"))
+      warn("{}: its last line is cut off, and is left out", journal.name);
     text.resize(text.rfind('\n') + 1);
     journal.lines = osc::parse_text_score(text);
     const auto heading = [&](size_t index, std::string_view address) -> const osc::Argument& {

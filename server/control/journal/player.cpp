@@ -42,6 +42,7 @@ int64_t JournalPlayer::next_frame() const {
 void JournalPlayer::play_next() {
   const osc::ScoreEvent& line = journal_.lines[next_line_++];
   try {
+    const WarningPlace place(journal_.name + ", " + line.location);
     play(line.messages[0]);
   } catch (const Refusal& refusal) {
     throw Refusal(refusal.fault(), "{}, {}: {}", journal_.name, line.location, refusal.what());
@@ -156,7 +157,12 @@ AssetPtr JournalPlayer::load(const Entry& entry, Arguments arguments) {
                  input_missing ? "is not in the journal; give its sound with --input"
                                : "has changed since the performance");
   }
-  return media_.load(source);
+  WarningCollector warnings;
+  AssetPtr asset = media_.load(source);
+  for (const Warning& warning : warnings.take()) {
+    if (warned_files_.insert(warning.text).second) spdlog::warn("{}", printable(warning.text, 1000));
+  }
+  return asset;
 }
 
 void JournalPlayer::apply(Step& step) {

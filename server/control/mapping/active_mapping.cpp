@@ -5,6 +5,7 @@
 
 #include "base/assert.h"
 #include "base/text.h"
+#include "base/warnings.h"
 #include "control/planning/command_call.h"
 
 namespace weft {
@@ -53,17 +54,16 @@ ActiveMapping::FiringRule ActiveMapping::firing_rule(TargetKind target_kind, boo
 }
 
 bool ActiveMapping::update_positions(std::span<const double> inputs, bool smoothed, double now_seconds) {
-  const bool first = positions_.empty();
   const double elapsed_seconds = now_seconds - std::exchange(last_input_seconds_, now_seconds);
   // A one-pole low-pass whose time constant is `smooth`.
-  const double weight = smoothed && !first && mapping_.smooth_seconds > 0
-                            ? 1 - std::exp(-elapsed_seconds / mapping_.smooth_seconds)
-                            : 1;
-  positions_.resize(mapping_.routes.size());
-  bool changed = first;
+  const double weight =
+      smoothed && mapping_.smooth_seconds > 0 ? 1 - std::exp(-elapsed_seconds / mapping_.smooth_seconds) : 1;
+  positions_.resize(mapping_.routes.size(), NAN);
+  bool changed = false;
   for (size_t i = 0; i < positions_.size(); ++i) {
+    if (!inputs.empty() && std::isnan(inputs[i])) continue;
     const double wanted = inputs.empty() ? 1 : mapping_.routes[i].position_of(inputs[i]);
-    const double position = mix(positions_[i], wanted, weight);
+    const double position = std::isnan(positions_[i]) ? wanted : mix(positions_[i], wanted, weight);
     changed = std::exchange(positions_[i], position) != position || changed;
   }
   return changed;
@@ -83,9 +83,11 @@ void ActiveMapping::drive_entry(Planner& planner, const Target& target) const {
     return;
   }
   // The target was checked when the mapping was made, but its name may now belong to another type.
-  if (entry.is_file() || entry.kind == Entry::Kind::kStream) return;
-  const std::optional<std::vector<osc::Argument>> arguments = arguments_for(target);
-  if (!arguments) return;
+  const bool takes_numbers = !entry.is_file() && entry.kind != Entry::Kind::kStream;
+  const std::optional<std::vector<osc::Argument>> arguments =
+      takes_numbers ? arguments_for(target) : std::nullopt;
+  if (!arguments)
+    return warn("the mapping '{}' does not fit {}, and does nothing", mapping_.name, target.address());
   const bool repeated =
       std::exchange(target.node->last_mapped_arguments[entry.index], *arguments) == *arguments;
   if (repeated && mapping_.is_polled() && entry.kind == Entry::Kind::kParameter) return;
@@ -93,8 +95,8 @@ void ActiveMapping::drive_entry(Planner& planner, const Target& target) const {
 }
 
 std::vector<osc::Argument> ActiveMapping::fixed_arguments(const Target& target) const {
-  if (!mapping_.with.empty()) return mapping_.with;
   const Entry& entry = *target.entry;
+  if (!mapping_.with.empty()) return mapping_.with;
   if (entry.kind == Entry::Kind::kParameter) {
     const size_t count =
         entry.is_list() ? target.node->values.all(param_of(entry)).size() : entry.fields.size();
@@ -104,8 +106,11 @@ std::vector<osc::Argument> ActiveMapping::fixed_arguments(const Target& target) 
   // An action has no values to keep. It gets those that mappings last gave it, so that two faders can each
   // drive one argument, and until then the middle of each range.
   std::vector<osc::Argument> arguments = target.node->last_mapped_arguments[entry.index];
-  for (size_t i = arguments.size(); i < entry.required; ++i)
-    arguments.emplace_back((entry.fields[i].min + entry.fields[i].max) / 2);
+  for (size_t i = arguments.size(); i < entry.required; ++i) {
+    const Field& field = entry.fields[i];
+    const double middle = (field.min + field.max) / 2;
+    arguments.emplace_back(field.type == FieldType::kReal ? middle : std::round(middle));
+  }
   return arguments;
 }
 
@@ -120,11 +125,14 @@ std::optional<std::vector<osc::Argument>> ActiveMapping::arguments_for(const Tar
     } else if (route.put >= entry.fields.size()) {
       return std::nullopt;
     } else if (route.put >= arguments.size()) {
-      arguments.resize(entry.fields.size(), 1.0);  // an action's optional arguments come all together
+      // Optional arguments come all together.
+      arguments.resize(entry.fields.size(),
+                       entry.kind == Entry::Kind::kAction ? osc::Argument(1.0) : kUnchanged);
     }
+    if (std::isnan(positions_[i])) continue;
     const Field& field = entry.field_at(route.put);
-    const double value =
-        mapping_.value_at(positions_[i], route.out.value_or(Mapping::Range{field.min, field.max}));
+    const double value = mapping_.value_at(positions_[i], route.out.value_or(mapping_.default_range(field)),
+                                           field.unit == "dB");
     arguments[route.put] = field.type == FieldType::kReal ? value : std::round(value);
   }
   return arguments;

@@ -12,14 +12,20 @@ constexpr double kMappingTickSeconds = 0.02;
 class ActiveMapping {
  public:
   /// `command` is the mapping's target if that is a command, and otherwise null.
-  ActiveMapping(Mapping mapping, PerformerPtr owner, const ServerCommand* command)
-      : mapping_(std::move(mapping)), owner_(std::move(owner)), command_(command) {}
+  ActiveMapping(Mapping mapping, PerformerPtr owner, const ServerCommand* command, ClientPtr polled_sender)
+      : mapping_(std::move(mapping)),
+        owner_(std::move(owner)),
+        command_(command),
+        polled_sender_(std::move(polled_sender)) {}
 
   [[nodiscard]] const Mapping& definition() const { return mapping_; }
 
+  /// The client on whose behalf it writes what comes from an LFO or a stream.
+  [[nodiscard]] const ClientPtr& polled_sender() const { return polled_sender_; }
+
   /// Takes new values from the source, and plans whatever they cause. `inputs` has one for each route, or
-  /// none for a message without arguments, which counts as a press. `now_seconds` is on the sample clock.
-  /// Throws Refusal.
+  /// none for a message without arguments, which counts as a press. NaN leaves a route as it is.
+  /// `now_seconds` is on the sample clock. Throws Refusal.
   void drive(Planner& planner, std::span<const double> inputs, double now_seconds);
 
  private:
@@ -47,7 +53,8 @@ class ActiveMapping {
   Mapping mapping_;
   PerformerPtr owner_;
   const ServerCommand* command_;
-  std::vector<double> positions_;  ///< one for each route; empty until the first input
+  ClientPtr polled_sender_;
+  std::vector<double> positions_;  ///< one for each route; NaN until its first input
   double last_input_seconds_ = 0;
   double last_fired_seconds_ = -HUGE_VAL;
   bool armed_ = true;  ///< the next rise past the threshold fires

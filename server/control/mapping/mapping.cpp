@@ -32,8 +32,8 @@ class OptionList {
       if (arguments.size() < 2) throw Refusal(Fault::kType, "'{}' needs a value", name);
       // The first value may be any word. After it, only `with` takes words.
       size_t end = 2;
-      while (end < arguments.size() && (name == "with" ? !names_option(arguments[end])
-                                                       : std::holds_alternative<double>(arguments[end])))
+      while (end < arguments.size() &&
+             (name == "with" ? !names_option(arguments[end]) : numeric_value(arguments[end]).has_value()))
         ++end;
       if (!values_.emplace(name, arguments.subspan(1, end - 1)).second)
         throw Refusal(Fault::kValue, "'{}' is given twice", name);
@@ -51,7 +51,7 @@ class OptionList {
   }
 
   [[nodiscard]] std::optional<double> number(const std::string& name, double low, double high) const {
-    return one(name) ? std::optional(std::clamp(number_argument(*one(name), name), low, high)) : std::nullopt;
+    return one(name) ? std::optional(clamped_argument(*one(name), name, low, high)) : std::nullopt;
   }
 
   /// 0 if it is not given.
@@ -110,7 +110,7 @@ void read_routes(const OptionList& options, Mapping& mapping) {
         Mapping::Route{options.place("take", i), options.place("put", i),
                        options.range("in", i).value_or(Mapping::Range{}), options.range("out", i)});
     if (route.in.low == route.in.high) throw Refusal(Fault::kValue, "'in' needs two different ends");
-    if (mapping.exponential && route.out && route.out->low * route.out->high <= 0) {
+    if (mapping.curve == Mapping::Curve::kExponential && route.out && route.out->low * route.out->high <= 0) {
       throw Refusal(Fault::kValue, "an exponential curve needs both ends of 'out' on one side of 0");
     }
   }
@@ -143,10 +143,10 @@ Mapping Mapping::parse(Arguments arguments) {
   }
 
   const OptionList options(arguments.subspan(3));
-  if (options.one("curve") && std::holds_alternative<double>(*options.one("curve"))) {
+  if (options.one("curve") && numeric_value(*options.one("curve"))) {
     mapping.power = *options.number("curve", 0.01, 100);
   } else {
-    mapping.exponential = options.choice("curve", {"linear", "exponential"}) == 1;
+    mapping.curve = static_cast<Curve>(options.choice("curve", {"linear", "exponential", "fader"}));
   }
   read_routes(options, mapping);
   mapping.when = options.one("when");
@@ -182,8 +182,20 @@ double Mapping::Route::position_of(double value) const {
   return std::clamp((value - in.low) / (in.high - in.low), 0.0, 1.0);
 }
 
-double Mapping::value_at(double position, Range out) const {
-  if (!exponential || out.high == 0) return mix(out.low, out.high, std::pow(position, power));
+Mapping::Range Mapping::default_range(const Field& field) const {
+  constexpr double kFaderTopDb = 6;
+  const bool has_fader_top = curve == Curve::kFader && field.unit == "dB" && field.min < kFaderTopDb;
+  return {field.min, has_fader_top ? std::min<double>(field.max, kFaderTopDb) : field.max};
+}
+
+double Mapping::value_at(double position, Range out, bool in_decibels) const {
+  if (curve == Curve::kFader) {
+    // The amplitude goes with the square of the position, so the middle is 12 dB below the top.
+    if (out.low > out.high) return value_at(1 - position, {out.high, out.low}, in_decibels);
+    if (!in_decibels) return mix(out.low, out.high, position * position);
+    return position > 0 ? std::max(out.high + 40 * std::log10(position), out.low) : out.low;
+  }
+  if (curve == Curve::kPower || out.high == 0) return mix(out.low, out.high, std::pow(position, power));
   // A target's own range may start at 0, where an exponential curve cannot. Start 60 dB below its top.
   const double low = out.low * out.high > 0 ? out.low : out.high / 1000;
   return low * std::pow(out.high / low, position);

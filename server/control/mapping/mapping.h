@@ -14,6 +14,7 @@ namespace weft {
 struct Mapping {
   enum class Source { kMessage, kStream, kLfo };
   enum class Reduce { kNone, kMean, kMin, kMax, kSpread, kCount };
+  enum class Curve { kPower, kExponential, kFader };
   enum class Shape { kSine, kTriangle, kSaw, kSquare, kRandom };
 
   struct Range {
@@ -37,7 +38,9 @@ struct Mapping {
   /// As a table of a scene.
   [[nodiscard]] std::string toml() const;
   /// The value at `position` along the mapping's curve.
-  [[nodiscard]] double value_at(double position, Range out) const;
+  [[nodiscard]] double value_at(double position, Range out, bool in_decibels = false) const;
+  /// The range that a route with no `out` gives to `field`.
+  [[nodiscard]] Range default_range(const Field& field) const;
   /// The LFO's level, from 0 to 1.
   [[nodiscard]] double lfo_at(double seconds) const;
   /// Whether its source is read at regular ticks, and does not arrive as messages.
@@ -52,8 +55,8 @@ struct Mapping {
   std::vector<Route> routes;
   std::optional<osc::Argument> when;  ///< only messages with this first argument count
   std::vector<osc::Argument> with;    ///< the target's arguments, where no route gives them
+  Curve curve = Curve::kPower;
   double power = 1;
-  bool exponential = false;
   double smooth_seconds = 0;
   double every_seconds = 0;       ///< the shortest time between two writes
   std::optional<double> trigger;  ///< the position at which it fires

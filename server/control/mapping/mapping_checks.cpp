@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "base/warnings.h"
 
 namespace weft {
 namespace {
@@ -24,6 +25,15 @@ void check_entry_target(const Mapping& mapping, const Target& target) {
   if (!mapping.with.empty()) check_values(entry, mapping.with);
 }
 
+/// For an `address` that does not exist. The mapping may wait for an instrument, but not for a mistake.
+void wait_or_refuse(const Planner& planner, const Mapping& mapping, const std::string& address) {
+  if (planner.client()->restoring) return;
+  if (!planner.awaits_instrument(address)) throw planner.unknown_address(address);
+  const std::string_view name = branch_of(address);
+  warn({fmt::format("the mapping '{}' waits, as {}", mapping.name, planner.unknown_address(address).what()),
+        fmt::format("waits for {}", name)});
+}
+
 }  // namespace
 
 Mapping MappingChecks::parse_and_check(Planner& planner, Arguments arguments) const {
@@ -36,8 +46,9 @@ Mapping MappingChecks::parse_and_check(Planner& planner, Arguments arguments) co
     check_command_target(mapping, *command);
     return mapping;
   }
-  for (const Target& target : planner.client()->restoring ? planner.find_targets(mapping.target)
-                                                          : planner.require_targets(mapping.target)) {
+  const std::vector<Target> targets = planner.find_targets(mapping.target);
+  if (targets.empty()) wait_or_refuse(planner, mapping, mapping.target);
+  for (const Target& target : targets) {
     check_entry_target(mapping, target);
     planner.require_unclaimed(target);
   }
@@ -59,7 +70,7 @@ void MappingChecks::check_source(Planner& planner, Mapping& mapping) const {
         throw Refusal(Fault::kValue, "'take' is {}, but {} has {}", route.take + 1, mapping.source, count);
     }
   } else if (mapping.source.find("/state/") != std::string::npos) {
-    if (!planner.client()->restoring) throw planner.unknown_address(mapping.source);
+    wait_or_refuse(planner, mapping, mapping.source);
     mapping.kind = Mapping::Source::kStream;
   } else if (commands_.find(mapping.source) != nullptr) {
     throw Refusal(Fault::kValue, "{} is the server's own, and cannot be a source", mapping.source);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "protocol/pattern.h"
+#include "control/common/arguments.h"
 
 namespace weft {
 namespace {
@@ -32,8 +32,8 @@ void MappingLearner::start(Request request, double now_seconds) {
 void MappingLearner::observe(const osc::Message& message, double now_seconds) {
   if (message.address.size() > osc::kMaxMatchedAddressLength) return;
   for (size_t i = 0; i < std::min(message.arguments.size(), kMaxWatchedArguments); ++i) {
-    const auto* value = std::get_if<double>(&message.arguments[i]);
-    if (value == nullptr || !(std::abs(*value) < 1e9)) continue;
+    const std::optional<double> value = numeric_value(message.arguments[i]);
+    if (!value || !(std::abs(*value) < 1e9)) continue;
     const auto control = std::ranges::find_if(controls_, [&](const Control& seen) {
       return seen.argument == i && seen.address == message.address;
     });

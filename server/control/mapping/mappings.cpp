@@ -1,8 +1,10 @@
 #include "control/mapping/mappings.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/text.h"
+#include "control/mapping/mapping_reporter.h"
 
 namespace weft {
 namespace {
@@ -34,25 +36,47 @@ double stream_input(const Mapping& mapping, const Mapping::Route& route, std::sp
                                          : std::sqrt(std::max(sum_of_squares / count - mean * mean, 0.0));
 }
 
-/// A value for each route, or none if there are no arguments. Throws Refusal.
+/// A controller that sends 0 to 127 to a mapping that expects 0 to 1 would seem to be a switch.
+void warn_if_far_outside(const Mapping& mapping, Mapping::Range in, double value) {
+  constexpr double kToleratedOvershoot = 1;  // times the range
+  if (mapping.trigger || std::abs((value - in.low) / (in.high - in.low) - 0.5) <= 0.5 + kToleratedOvershoot)
+    return;
+  warn({fmt::format("the mapping '{}' clamps {:g} to its `in` of {:g} to {:g}", mapping.name, value, in.low,
+                    in.high),
+        mapping.name + " clamps"});
+}
+
+/// A value for each route, or none for a press. It is NaN if the message stops short of it, as a pad's does
+/// that has no height. Throws Refusal.
 std::vector<double> message_inputs(const Mapping& mapping, Arguments arguments) {
   std::vector<double> inputs;
-  if (arguments.empty()) return inputs;
+  if (arguments.empty() || (arguments.size() == 1 && is_bang(arguments[0]))) return inputs;
   for (const Mapping::Route& route : mapping.routes) {
-    if (route.take >= arguments.size()) {
-      throw Refusal(Fault::kType, "the mapping '{}' takes argument {}, but there are {}", mapping.name,
-                    route.take + 1, arguments.size());
+    if (route.take < arguments.size()) {
+      inputs.push_back(number_argument(arguments[route.take], "a mapped value"));
+      warn_if_far_outside(mapping, route.in, inputs.back());
+      continue;
     }
-    inputs.push_back(number_argument(arguments[route.take], "a mapped value"));
+    const std::string lack = fmt::format("the mapping '{}' takes argument {}, but there are {}", mapping.name,
+                                         route.take + 1, arguments.size());
+    if (inputs.empty()) throw Refusal(Fault::kType, "{}", lack);
+    warn({lack + ", so that value stays as it is", mapping.name + " lacks"});
+    inputs.push_back(NAN);
   }
   return inputs;
+}
+
+bool is_selected(const Mapping& mapping, Arguments arguments) {
+  if (!mapping.when || arguments.empty()) return !mapping.when;
+  const std::optional<double> wanted = numeric_value(*mapping.when);
+  return wanted ? wanted == numeric_value(arguments[0]) : arguments[0] == *mapping.when;
 }
 
 }  // namespace
 
 Mappings::Mappings(const Engine& engine, const AddressTree& tree, StreamReader& streams,
                    const CommandTable& commands, const PlanningContext& planning,
-                   const ClientContext& client_context)
+                   const ClientContext& client_context, double tuio_timeout_seconds)
     : engine_(engine),
       tree_(tree),
       streams_(streams),
@@ -60,18 +84,22 @@ Mappings::Mappings(const Engine& engine, const AddressTree& tree, StreamReader& 
       planning_(planning),
       clock_(client_context.clock),
       counters_(client_context.counters),
-      internal_client_(make_internal_client(client_context)) {}
+      client_context_(client_context),
+      tuio_(tuio_timeout_seconds) {}
 
 void Mappings::check_room(const std::string& name) const {
   if (mappings_.size() >= limits::kMaxMappings && !mappings_.contains(name))
     throw Refusal(Fault::kLimit, "there are {} mappings already, which is the limit", limits::kMaxMappings);
 }
 
-void Mappings::add(Mapping mapping, PerformerPtr owner) {
+void Mappings::add(Mapping mapping, const ClientPtr& maker) {
   const std::string name = mapping.name;
   check_room(name);
   const ServerCommand* command = commands_.find(mapping.target);
-  mappings_.insert_or_assign(name, ActiveMapping(std::move(mapping), std::move(owner), command));
+  auto sender = std::make_shared<Client>(std::make_shared<MappingReporter>(name, maker, client_context_.log),
+                                         client_context_);
+  mappings_.insert_or_assign(name,
+                             ActiveMapping(std::move(mapping), maker->performer, command, std::move(sender)));
   rebuild_index();
 }
 
@@ -121,6 +149,36 @@ std::vector<ActiveMapping*> Mappings::with_source(const std::string& address) co
   return found;
 }
 
+bool Mappings::accepts_bundle(const Client& client, std::span<const osc::Message> messages) {
+  return !source_branches_.contains("tuio") || !tuio_.is_late(client, messages, clock_.seconds());
+}
+
+void Mappings::send_when_instrument_exists(const ClientPtr& client, const osc::Message& message) {
+  std::erase_if(waiting_, [&](const WaitingMessage& other) { return other.message == message; });
+  if (waiting_.size() == limits::kMaxMappings)
+    throw Refusal(Fault::kLimit, "{} messages of mapping files are waiting already", limits::kMaxMappings);
+  waiting_.push_back({client, message});
+}
+
+void Mappings::send_waiting_messages() {
+  const auto is_sent = [&](const WaitingMessage& waiting) {
+    const osc::Message& message = waiting.message;
+    const NodePtr node = tree_.find_node(branch_of(message.address), clock_.schedule_seconds());
+    if (!node || !node->started) return false;
+    const auto plan = [&](Planner& planner) {
+      planner.plan_message(message);
+      planner.report_warnings(message.address);
+    };
+    if (const std::optional<Refusal> refusal = planning_.plan_now(waiting.client, plan))
+      waiting.client->notify(message.address,
+                             fmt::format("a mapping file cannot send it: {}", refusal->what()));
+    return true;
+  };
+  for (WaitingMessage& waiting : std::exchange(waiting_, {})) {
+    if (!is_sent(waiting)) waiting_.push_back(std::move(waiting));
+  }
+}
+
 bool Mappings::intercept(Planner& planner, const osc::Message& message) {
   if (source_branches_.empty() && !learner_.active()) return false;
   if (message.address == TuioDecoder::kCursorAddress && source_branches_.contains("tuio")) {
@@ -137,15 +195,21 @@ bool Mappings::intercept(Planner& planner, const osc::Message& message) {
   const bool is_query = arguments.empty() && !planner.is_foreign(message.address);
   for (ActiveMapping* active : driven) {
     const Mapping& mapping = active->definition();
-    const bool selected = !mapping.when || (!arguments.empty() && arguments[0] == *mapping.when);
-    if (selected && !is_query) active->drive(planner, message_inputs(mapping, arguments), engine_seconds());
+    if (is_selected(mapping, arguments) && !is_query)
+      active->drive(planner, message_inputs(mapping, arguments), engine_seconds());
   }
   return true;
 }
 
 void Mappings::poll() {
-  for (const TuioDecoder::Lift& lift : tuio_.lift_timed_out(clock_.seconds()))
-    planning_.plan_now(lift.client, [&](Planner& planner) { intercept(planner, lift.message); });
+  for (const TuioDecoder::Lift& lift : tuio_.lift_timed_out(clock_.seconds())) {
+    planning_.plan_now(lift.client, [&](Planner& planner) {
+      warn("a touch is lifted, as its tracker has gone silent; see --tuio-timeout");
+      intercept(planner, lift.message);
+      planner.report_warnings(TuioDecoder::kCursorAddress);
+    });
+  }
+  send_waiting_messages();
   learner_.poll(clock_.seconds());
 
   if (engine_.frame() < next_tick_frame()) return;
@@ -181,8 +245,12 @@ void Mappings::take_stream_frame(const Target& stream, std::span<const float> fr
 }
 
 void Mappings::drive_polled(ActiveMapping& mapping, const std::vector<double>& inputs) {
-  planning_.plan_now(internal_client_,
-                     [&](Planner& planner) { mapping.drive(planner, inputs, engine_seconds()); });
+  const std::string& target = mapping.definition().target;
+  const std::optional<Refusal> refusal = planning_.plan_now(mapping.polled_sender(), [&](Planner& planner) {
+    mapping.drive(planner, inputs, engine_seconds());
+    planner.report_warnings(target);
+  });
+  if (refusal) mapping.polled_sender()->refuse(target, *refusal);
 }
 
 }  // namespace weft

@@ -19,16 +19,20 @@ namespace weft {
 class Mappings : public MessageInterceptor {
  public:
   Mappings(const Engine& engine, const AddressTree& tree, StreamReader& streams, const CommandTable& commands,
-           const PlanningContext& planning, const ClientContext& client_context);
+           const PlanningContext& planning, const ClientContext& client_context, double tuio_timeout_seconds);
 
   /// Throws Refusal if a mapping called `name` would be one too many.
   void check_room(const std::string& name) const;
   /// Replaces any of the same name. `mapping` comes from MappingChecks. Throws as `check_room` does.
-  void add(Mapping mapping, PerformerPtr owner);
+  void add(Mapping mapping, const ClientPtr& maker);
   void remove(const std::string& name);
   [[nodiscard]] const std::map<std::string, ActiveMapping>& all() const { return mappings_; }
   MappingLearner& learner() { return learner_; }
 
+  /// For a mapping file's message to an instrument that does not exist yet. Throws Refusal.
+  void send_when_instrument_exists(const ClientPtr& client, const osc::Message& message);
+
+  bool accepts_bundle(const Client& client, std::span<const osc::Message> messages) override;
   bool intercept(Planner& planner, const osc::Message& message) override;
   [[nodiscard]] bool listens_near(const std::string& address) const override;
 
@@ -37,7 +41,13 @@ class Mappings : public MessageInterceptor {
   void poll();
 
  private:
+  struct WaitingMessage {
+    ClientPtr client;
+    osc::Message message;
+  };
+
   void rebuild_index();
+  void send_waiting_messages();
   /// In the order of their names.
   [[nodiscard]] std::vector<ActiveMapping*> with_source(const std::string& address) const;
   [[nodiscard]] double engine_seconds() const {
@@ -45,7 +55,7 @@ class Mappings : public MessageInterceptor {
   }
   void tick(ActiveMapping& mapping);
   void take_stream_frame(const Target& stream, std::span<const float> frame);
-  /// For a source that no client sends. A refusal has nobody to go to, and is dropped.
+  /// For a source that no client sends.
   void drive_polled(ActiveMapping& mapping, const std::vector<double>& inputs);
 
   const Engine& engine_;
@@ -55,7 +65,8 @@ class Mappings : public MessageInterceptor {
   const PlanningContext& planning_;
   const ControlClock& clock_;
   ServerCounters& counters_;
-  ClientPtr internal_client_;
+  ClientContext client_context_;
+  std::vector<WaitingMessage> waiting_;
   std::map<std::string, ActiveMapping> mappings_;
 
   // The index of those whose source is a message

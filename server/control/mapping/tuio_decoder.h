@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <map>
+#include <span>
 #include <vector>
 
 #include "control/clients/client.h"
@@ -13,14 +15,18 @@ namespace weft {
 class TuioDecoder {
  public:
   static constexpr std::string_view kCursorAddress = "/tuio/2Dcur";
-  /// Trackers repeat `alive` every second while nothing moves.
-  static constexpr double kTimeoutSeconds = 1.5;
+  /// Some trackers send nothing while no finger moves, so silence is only slowly taken for a lost tracker.
+  static constexpr double kDefaultTimeoutSeconds = 30;
 
   struct Lift {
     ClientPtr client;
     osc::Message message;
   };
 
+  explicit TuioDecoder(double timeout_seconds) : timeout_seconds_(timeout_seconds) {}
+
+  /// Whether a bundle's `fseq` shows that a newer frame has overtaken it. Call it once for each bundle.
+  bool is_late(const Client& client, std::span<const osc::Message> bundle, double now_seconds);
   /// Throws Refusal.
   std::vector<osc::Message> decode(const ClientPtr& client, const osc::Message& message, double now_seconds);
   /// Lifts the touches whose tracker has gone silent.
@@ -29,15 +35,24 @@ class TuioDecoder {
  private:
   struct Touch {
     ClientPtr client;  ///< null for a free slot
+    /// The sender's address, which stays the same if its lease runs out and it becomes a new client.
+    std::string tracker;
     double session = 0;
     double x = 0;
     double y = 0;
     double last_seen_seconds = 0;
   };
 
+  struct Frame {
+    double number;
+    double arrived_seconds;
+  };
+
   [[nodiscard]] osc::Message touch_message(const Touch& touch, bool down) const;
 
+  double timeout_seconds_;
   std::array<Touch, 32> touches_;
+  std::map<std::string, Frame> newest_frames_;  ///< by tracker
 };
 
 }  // namespace weft

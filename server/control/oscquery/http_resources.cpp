@@ -86,9 +86,13 @@ void HttpResources::send_picture(const std::string& path, const Respond& respond
 }
 
 void HttpResources::check_upload(const std::string& name) {
-  static const std::vector<std::string> endings = {".png",  ".jpg",  ".jpeg", ".wav", ".aif",  ".aiff",
-                                                   ".aifc", ".flac", ".ogg",  ".oga", ".opus", ".mp3",
-                                                   ".caf",  ".w64",  ".scl",  ".ifs", ".csv"};
+  // clang-format off
+  static const std::vector<std::string> endings = {
+      ".png", ".jpg", ".jpeg", ".jfif", ".gif", ".bmp", ".webp", ".tif", ".tiff", ".heic", ".heif", ".hif", ".avif",
+      ".wav", ".wave", ".bwf", ".rf64", ".w64", ".aif", ".aiff", ".aifc", ".au", ".caf", ".flac", ".ogg", ".oga",
+      ".opus", ".mp2", ".mp3", ".m4a", ".m4b", ".m4r", ".aac", ".ac3", ".amr", ".3ga", ".3gp", ".wma", ".wv", ".mka",
+      ".mkv", ".webm", ".weba", ".mp4", ".mov", ".scl", ".ifs", ".csv"};
+  // clang-format on
   constexpr size_t kLongestName = 200;
   if (name.starts_with('.') || name.find_first_of("/\\") != std::string::npos ||
       printable(name, kLongestName) != name) {

@@ -1,6 +1,7 @@
 #include "control/oscquery/oscquery.h"
 
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "base/text.h"
 #include "control/tree/entry_text.h"
@@ -35,7 +36,7 @@ Tree tree_unit(const std::string& unit) {
 
 Tree tree_range(const Field& field) {
   if (field.type == FieldType::kChoice) return {{"VALS", field.choices}};
-  if (field.is_name()) return Tree::object();
+  if (field.is_name()) return nullptr;  // Chataigne drops an address whose range is an empty object
   const bool whole = field.type != FieldType::kReal;
   return {{"MIN", tree_number(field.min, whole)}, {"MAX", tree_number(field.max, whole)}};
 }
@@ -59,9 +60,20 @@ Tree tree_extras(const Entry& entry) {
   return extras;
 }
 
+/// Chataigne names each node by its description, and so merges those of one container that have the same.
+std::string distinct_description(const Table& table, const Entry& entry) {
+  const size_t stem_bytes = entry.name.rfind('/') + 1;
+  const bool is_shared = std::ranges::any_of(table.entries(), [&](const Entry& other) {
+    return &other != &entry && other.description == entry.description &&
+           other.name.rfind('/') + 1 == stem_bytes &&
+           other.name.compare(0, stem_bytes, entry.name, 0, stem_bytes) == 0;
+  });
+  return is_shared ? entry.name.substr(stem_bytes) + ": " + entry.description : entry.description;
+}
+
 void describe_entry(Tree& method, const Node& node, const Entry& entry) {
   const bool parameter = entry.kind == Entry::Kind::kParameter;
-  method["DESCRIPTION"] = entry.description;
+  method["DESCRIPTION"] = distinct_description(node.table, entry);
   method["WEFT"] = tree_extras(entry);
   if (entry.kind == Entry::Kind::kStream) {
     method["ACCESS"] = kRead;
@@ -97,7 +109,7 @@ void describe_command(Tree& method, const ServerCommand& command) {
   method["DESCRIPTION"] =
       command.usage.empty() ? command.description : command.usage + ": " + command.description;
   if (command.first_argument_choices.empty()) return;
-  for (size_t i = 0; i < types.size(); ++i) method["RANGE"].push_back(Tree::object());
+  for (size_t i = 0; i < types.size(); ++i) method["RANGE"].push_back(nullptr);
   method["RANGE"][0]["VALS"] = command.first_argument_choices;
 }
 
@@ -135,7 +147,8 @@ std::optional<std::string> query_json(const AddressTree& addresses, const Comman
     if (!node->started || (path != "/" && branch_of(path) != node->name)) continue;
     node->values.advance_to(frame);
     if (Tree* branch = node->is_instrument() ? tree.node_at("/" + node->name) : nullptr) {
-      (*branch)["DESCRIPTION"] = node->type->description;
+      const std::string prefix = node->name == node->type->name ? "" : node->name + ": ";
+      (*branch)["DESCRIPTION"] = prefix + node->type->description;
       (*branch)["WEFT"] = {{"kind", "instrument"}, {"type", node->type->name}};
     }
     for (const Entry& entry : node->table.entries()) {
@@ -153,6 +166,18 @@ std::optional<std::string> query_json(const AddressTree& addresses, const Comman
                   printable(attribute, 40), join(kAttributes, ", "));
   }
   return tree.root.contains(attribute) ? tree_text({{attribute, tree.root[attribute]}}) : "";
+}
+
+std::vector<std::string> query_paths(const Node& node) {
+  std::vector<std::string> paths;
+  std::set<std::string> listed;
+  for (const Entry& entry : node.table.entries()) {
+    const std::string address = entry.has_address() ? node.address(entry) + '/' : "";
+    for (size_t end = address.find('/', 1); end != std::string::npos; end = address.find('/', end + 1)) {
+      if (listed.insert(address.substr(0, end)).second) paths.push_back(address.substr(0, end));
+    }
+  }
+  return paths;
 }
 
 std::string host_info_json(const std::string& name, int osc_port) {

@@ -14,6 +14,9 @@ namespace weft {
 std::optional<std::string> query_json(const AddressTree& addresses, const CommandTable& commands,
                                       int64_t frame, const std::string& path, const std::string& attribute);
 
+/// Every node of the tree at and below an instrument, each container before what it holds.
+std::vector<std::string> query_paths(const Node& node);
+
 std::string host_info_json(const std::string& name, int osc_port);
 
 /// `{"COMMAND": command, "DATA": data}`, and back. The latter throws Refusal.

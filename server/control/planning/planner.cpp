@@ -5,6 +5,7 @@
 
 #include "base/assert.h"
 #include "base/text.h"
+#include "instruments/catalogue.h"
 
 namespace weft {
 
@@ -14,6 +15,7 @@ std::optional<Refusal> PlanningContext::plan_now(const ClientPtr& client,
   try {
     planner.begin_transaction({});
     plan(planner);
+    planner.report_warnings("/");
     planner.submit();
     return std::nullopt;
   } catch (const Refusal& refusal) {
@@ -38,10 +40,16 @@ void Planner::execute(std::span<const osc::TimedMessages> groups) {
     for (const osc::TimedMessages& group : groups) {
       if (group.messages.empty()) continue;
       address = group.messages[0].address;
-      begin_transaction(group.time);
+      begin_transaction(meant_time(group.time));
+      report_warnings("/");
+      if (from_controller_ && !context_.interceptor_->accepts_bundle(*client_, group.messages)) {
+        report_warnings(address);
+        continue;
+      }
       for (const osc::Message& message : group.messages) {
         address = message.address;
         plan_message(message);
+        report_warnings(address);
       }
     }
     submit();
@@ -50,6 +58,28 @@ void Planner::execute(std::span<const osc::TimedMessages> groups) {
   } catch (const std::bad_alloc&) {
     refuse(Refusal(Fault::kLimit, "there is not enough memory"));
   }
+}
+
+osc::TimeTag Planner::meant_time(osc::TimeTag time) const {
+  constexpr double kYearSeconds = 365.0 * 86400;
+  const osc::TimeTag now = context_.clock_.now().wall;
+  if (time.immediate() || std::abs(time.seconds_since(now)) < kYearSeconds) return time;
+  const osc::TimeTag since_1970{time.ticks + osc::TimeTag::from_unix(0).ticks};
+  if (std::abs(since_1970.seconds_since(now)) <= limits::kMaxSecondsAhead) {
+    warn("your timetags count from 1970, and OSC's count from 1900; they are read as you mean them");
+    return since_1970;
+  }
+  warn(
+      "a bundle is stamped {} s, over a year from the server's clock, so such bundles apply at once; to "
+      "schedule "
+      "them, count from 1900, and not from the sender's start",
+      time.ticks >> 32);
+  return {};
+}
+
+void Planner::report_warnings(std::string_view address) {
+  if (warnings_.empty()) return;
+  for (Warning& warning : warnings_.take()) warnings_by_address_.emplace_back(address, std::move(warning));
 }
 
 void Planner::begin_transaction(osc::TimeTag time) {
@@ -106,6 +136,7 @@ void Planner::check_sources_exist(const Transaction& transaction) {
 void Planner::submit() {
   for (const TransactionPtr& transaction : transactions_) check_sources_exist(*transaction);
   context_.scheduler_.check_room(transactions_);
+  for (const auto& [address, warning] : warnings_by_address_) client_->notify_once(address, warning);
   for (TransactionPtr& transaction : std::exchange(transactions_, {})) {
     if (!transaction->steps.empty()) context_.scheduler_.submit(std::move(transaction));
   }
@@ -154,8 +185,26 @@ bool Planner::is_foreign(const std::string& address) const {
          !context_.tree_.find_node(branch, at_seconds_);
 }
 
+bool Planner::awaits_instrument(const std::string& address) const {
+  const std::string name(branch_of(address));
+  if (!address.starts_with('/') || context_.tree_.find_node(name, at_seconds_)) return false;
+  if (osc::is_pattern(name) || name.empty()) return may_match_future_instrument(make_pattern(address));
+  return is_plain_name(name) && !is_reserved_name(name) &&
+         may_match_future_instrument(make_pattern("/*" + address.substr(name.size() + 1)));
+}
+
 Refusal Planner::unknown_address(const std::string& address) const {
   if (!client_->can_send_error()) return {Fault::kUnknown, "unknown address"};
+  const std::string name(branch_of(address));
+  if (std::ranges::count(catalogue(), name, &InstrumentType::name) > 0 &&
+      !context_.tree_.find_node(name, at_seconds_)) {
+    const auto& nodes = context_.tree_.nodes();
+    const auto other = std::ranges::find_if(nodes, [&](const NodePtr& node) {
+      return node->is_instrument() && node->type->name == name && node->exists_at(at_seconds_);
+    });
+    return {Fault::kUnknown, "there is no instrument called '{0}'; make one with /server/new {0} {0}{1}",
+            name, other != nodes.end() ? ", or use /" + (*other)->name : ""};
+  }
   return {Fault::kUnknown, "{} '{}'; the nearest is {}",
           osc::is_pattern(address) ? "nothing matches" : "there is no address", printable(address, 200),
           nearest_address(address)};

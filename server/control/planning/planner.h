@@ -18,6 +18,8 @@ class MessageInterceptor {
  public:
   virtual ~MessageInterceptor() = default;
 
+  /// Sees a bundle from a controller before its messages are planned. Returns false to have it dropped.
+  virtual bool accepts_bundle(const Client& client, std::span<const osc::Message> messages) = 0;
   /// Adds the steps that `message` causes. Returns whether it takes messages at that address.
   virtual bool intercept(Planner& planner, const osc::Message& message) = 0;
   /// Whether it takes messages at `address`, or at another address in the same branch.
@@ -59,7 +61,8 @@ class PlanningContext {
 
 /// Checks the messages of one packet against the tables and the claims, and turns them into transactions.
 /// Any method may throw Refusal, and then the whole packet is dropped. So nothing takes effect here, except
-/// that instruments' names are taken and freed, which `undo` reverses.
+/// that instruments' names are taken and freed, which `undo` reverses. While it lives, it takes the thread's
+/// warnings for its client.
 class Planner {
  public:
   Planner(const PlanningContext& context, ClientPtr client)
@@ -87,6 +90,8 @@ class Planner {
   std::vector<Target> require_targets(const std::string& address);
   /// Whether it lies outside all of the server's branches, as a controller's own addresses do.
   [[nodiscard]] bool is_foreign(const std::string& address) const;
+  /// Whether it lies below a name that no instrument has, but could be an address of one that is made later.
+  [[nodiscard]] bool awaits_instrument(const std::string& address) const;
   /// The error for an address that does not exist. It suggests the nearest one that does.
   [[nodiscard]] Refusal unknown_address(const std::string& address) const;
 
@@ -124,6 +129,8 @@ class Planner {
   NodePtr plan_start(const InstrumentType& type, const std::string& name);
   void plan_stop(const NodePtr& node);
   void add(Step step);
+  /// Has the client told, at `address`, of the warnings since the last call, unless the packet is refused.
+  void report_warnings(std::string_view address);
   void add_callback(std::function<void()> callback) { add({Callback{std::move(callback)}}); }
 
   /// Refuses if one more save would take the client past its limit on waiting loads and saves.
@@ -135,6 +142,8 @@ class Planner {
   friend class PlanningContext;
 
   void begin_transaction(osc::TimeTag time);
+  /// The time that a sender most likely means, if its clock is far from ours or counts from elsewhere.
+  [[nodiscard]] osc::TimeTag meant_time(osc::TimeTag time) const;
   void submit();
   void undo();
   /// Left until `submit`, because an instrument may be made later in the packet than it is named as a source.
@@ -152,6 +161,8 @@ class Planner {
   ClientPtr client_;
   PerformerPtr performer_;
   PerformerPtr mapping_owner_;
+  WarningCollector warnings_;
+  std::vector<std::pair<std::string, Warning>> warnings_by_address_;
   std::vector<TransactionPtr> transactions_;
   double at_seconds_ = 0;
   /// The packet has a mapped address. A controller bundles all its sensors, so its other addresses are no

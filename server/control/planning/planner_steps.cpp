@@ -50,6 +50,7 @@ void Planner::plan_message(const osc::Message& message) {
   // With no arguments, a pattern is a query. It fires actions only if it matches nothing else.
   const bool readable = has_kind(targets, Entry::Kind::kParameter) || has_kind(targets, Entry::Kind::kStream);
   if (!message.arguments.empty() || !readable) return plan_writes(targets, message.arguments);
+  if (client_->logs_notices) return warn("it has no value, so nothing is set");
   for (Target& target : targets) {
     if (target.entry->kind != Entry::Kind::kAction) add({Query{std::move(target)}});
   }
@@ -90,6 +91,8 @@ void Planner::plan_write(const Target& target, Arguments arguments, std::optiona
     add({plan_load(target, arguments)});
   } else if (entry.kind == Entry::Kind::kParameter) {
     add({WriteValues{target, check_values(entry, arguments), frames_of(glide_seconds.value_or(0))}});
+  } else if (entry.required == 0 && arguments.size() == 1 && is_bang(arguments[0])) {
+    add({RunAction{target}});
   } else if (!entry.fields.empty()) {
     add({RunAction{target, check_values(entry, arguments)}});
   } else if (is_pressed(arguments)) {
@@ -102,8 +105,10 @@ LoadFile Planner::plan_load(const Target& target, Arguments arguments) const {
   const std::string name = file_argument(entry, only_name(entry, arguments));
   LoadFile load{target, std::make_unique<MediaSource>(
                             context_.files_.find_media(*client_, *entry.fields[0].format, name))};
-  if (const auto input = load.source->builtin != nullptr ? live_input_index(name) : std::nullopt)
-    load.notice = why_input_is_silent(context_.engine_, *input);
+  if (const auto input = load.source->builtin != nullptr ? live_input_index(name) : std::nullopt) {
+    if (const std::string why = why_input_is_silent(context_.engine_, *input); !why.empty())
+      load.warnings.push_back({why, why});
+  }
   return load;
 }
 

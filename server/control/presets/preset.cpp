@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "base/toml_file.h"
+#include "base/warnings.h"
 #include "control/common/arguments.h"
 #include "control/scene_file/scene.h"
 #include "engine/master.h"
@@ -29,7 +30,7 @@ void read_preset_line(const osc::Message& message, Preset& preset) {
   }
   Preset::Section& section = section_named(preset, std::string(branch_of(message.address)), nullptr);
   const Entry& entry = *table_of(section).find(message.address.substr(section.name.size() + 2));
-  if (entry.kind != Entry::Kind::kParameter) return;
+  if (entry.kind != Entry::Kind::kParameter) return warn("a preset fires no actions");
   if (entry.is_file() && message.arguments.size() != 1) throw Refusal(Fault::kType, "it takes one file name");
   section.values[entry.index] = entry.is_file()
                                     ? Preset::Value{{}, file_argument(entry, message.arguments[0])}
@@ -54,11 +55,14 @@ Preset Preset::parse(std::string_view text, const std::string& name) {
   const Scene scene = parse_scene(text, name, {});
   for (const Scene::Line& line : scene.instrument_lines) {
     try {
+      const WarningPlace place(line.location + ": " + line.message.address);
       read_preset_line(line.message, preset);
     } catch (const Refusal& refusal) {
       throw Refusal(refusal.fault(), "{}: {}: {}", line.location, line.message.address, refusal.what());
     }
   }
+  if (!scene.later_lines.empty() || scene.settings != Settings{} || !scene.stream_targets.empty())
+    warn("{}: a preset sets only parameters, so its mappings, messages and options are ignored", name);
   for (const std::string& address : scene.empty_lists) {
     Section& section = section_named(preset, std::string(branch_of(address)), nullptr);
     section.values[table_of(section).find(address.substr(section.name.size() + 2))->index] = {};

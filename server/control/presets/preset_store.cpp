@@ -21,20 +21,19 @@ std::vector<std::string> PresetStore::names_in(const std::filesystem::path& fold
 std::shared_ptr<const Preset> PresetStore::load(const std::filesystem::path& file) {
   constexpr size_t kMaxCachedPresets = 64;
   std::error_code error;
-  const auto modified = std::filesystem::last_write_time(file, error);
-  if (const auto found = cache_.find(file); found != cache_.end()) {
-    const Cached& cached = found->second;
-    if (cached.pending_saves > 0 || (!error && cached.modified == modified)) return cached.preset;
-  }
+  const auto cached = cache_.find(file);
+  if (cached != cache_.end() && cached->second.pending_saves > 0) return cached->second.preset;
   if (!std::filesystem::is_regular_file(file, error)) {
     const std::string nearest = nearest_word(file.stem().string(), names_in(file.parent_path()));
     throw Refusal(Fault::kFile, "there is no preset '{}'{}", file.stem().string(),
                   nearest.empty() ? "" : "; the nearest is '" + nearest + "'");
   }
+  std::string bytes = read_file(file, limits::kMaxTextFileBytes);
+  if (cached != cache_.end() && cached->second.bytes == bytes) return cached->second.preset;
   auto preset = std::make_shared<const Preset>(Preset::parse(read_text_file(file), file.filename().string()));
   if (cache_.size() >= kMaxCachedPresets)
     std::erase_if(cache_, [](const auto& item) { return item.second.pending_saves == 0; });
-  cache_[file] = {preset, modified};
+  cache_[file] = {preset, std::move(bytes)};
   return preset;
 }
 

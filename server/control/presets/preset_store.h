@@ -8,7 +8,8 @@
 
 namespace weft {
 
-/// Reads and writes preset files. It caches them, because a fader that morphs asks for two at each move.
+/// Reads and writes preset files. It caches what it has parsed, because a fader that morphs asks for two at
+/// each move.
 class PresetStore {
  public:
   explicit PresetStore(Worker& file_worker) : file_worker_(file_worker) {}
@@ -23,7 +24,7 @@ class PresetStore {
  private:
   struct Cached {
     std::shared_ptr<const Preset> preset;
-    std::filesystem::file_time_type modified;
+    std::string bytes;  ///< of its file, which may be replaced by another of the same size and date
     int pending_saves = 0;
   };
 

@@ -15,15 +15,15 @@ void Publisher::check_room(const Client& client, const osc::Pattern& pattern) co
                 limits::kMaxSubscriptions);
 }
 
-void Publisher::subscribe(const ClientPtr& client, const osc::Pattern& pattern, double hz) {
+void Publisher::subscribe(const ClientPtr& client, const osc::Pattern& pattern, Delivery delivery) {
   check_room(*client, pattern);
   Subscriber& subscriber = subscribers_[client.get()];
   subscriber.client = client;
   std::erase_if(subscriber.rules, [&](const Rule& rule) { return rule.pattern.text() == pattern.text(); });
-  subscriber.rules.push_back({pattern, hz});
+  subscriber.rules.push_back({pattern, delivery});
   for (const NodePtr& node : tree_.nodes()) {
     if (!node->started) continue;
-    for (const Target& target : match_below(node, pattern)) follow(subscriber, target, hz);
+    for (const Target& target : match_below(node, pattern)) follow(subscriber, target, delivery);
   }
 }
 
@@ -41,8 +41,8 @@ void Publisher::unsubscribe(const Client& client, const osc::Pattern& pattern) {
                     [&](const auto& item) { return pattern.matches(item.second.target.address()); });
   // The pattern is only a part of a wider subscription. Exclude that part for later instruments too.
   if (rules_ended == 0 && addresses_ended > 0 && subscriber.rules.size() < limits::kMaxSubscriptions)
-    subscriber.rules.push_back({pattern, 0});
-  if (std::ranges::none_of(subscriber.rules, [](const Rule& rule) { return rule.hz > 0; }))
+    subscriber.rules.push_back({pattern, {0}});
+  if (std::ranges::none_of(subscriber.rules, [](const Rule& rule) { return rule.delivery.hz > 0; }))
     subscribers_.erase(found);
 }
 
@@ -51,11 +51,12 @@ size_t Publisher::subscription_count(const Client& client) const {
   return found == subscribers_.end() ? 0 : found->second.rules.size();
 }
 
-void Publisher::follow(Subscriber& subscriber, const Target& target, double hz) {
+void Publisher::follow(Subscriber& subscriber, const Target& target, Delivery delivery) {
   if (target.entry->kind == Entry::Kind::kStream) {
     // Clients repeat a subscription to keep it alive, which must not disturb the spacing of its frames.
     StreamTimer& timer = subscriber.streams[target.key()];
-    if (timer.period_seconds != 1 / hz) timer = {target, 1 / hz, clock_.seconds()};
+    if (timer.period_seconds != 1 / delivery.hz) timer = {target, 1 / delivery.hz, clock_.seconds()};
+    timer.form = delivery.form;
   } else if (target.entry->kind == Entry::Kind::kParameter) {
     subscriber.parameters.emplace(target.key(), target);
     send_value(*subscriber.client, target);
@@ -64,12 +65,13 @@ void Publisher::follow(Subscriber& subscriber, const Target& target, double hz) 
 
 void Publisher::add_node(const NodePtr& node) {
   for (auto& [client, subscriber] : subscribers_) {
-    std::map<int, double> rates;
+    std::map<int, Delivery> deliveries;
     for (const Rule& rule : subscriber.rules) {
-      for (const Target& target : match_below(node, rule.pattern)) rates[target.entry->index] = rule.hz;
+      for (const Target& target : match_below(node, rule.pattern))
+        deliveries[target.entry->index] = rule.delivery;
     }
-    for (const auto& [index, hz] : rates) {
-      if (hz > 0) follow(subscriber, {node, &node->table[index]}, hz);
+    for (const auto& [index, delivery] : deliveries) {
+      if (delivery.hz > 0) follow(subscriber, {node, &node->table[index]}, delivery);
     }
   }
 }
@@ -148,25 +150,45 @@ void Publisher::publish_glides() {
 }
 
 void Publisher::send_frame(const Target& stream, const Snapshot& frame,
-                           std::vector<FrameRecipient> recipients) {
-  // A query is always answered. A subscriber may have left since the request, or be falling behind.
-  std::erase_if(recipients, [&](const FrameRecipient& recipient) {
-    if (recipient.is_query()) return false;
-    const auto subscriber = subscribers_.find(recipient.client.get());
-    if (subscriber == subscribers_.end() || !subscriber->second.streams.contains(stream.key())) return true;
-    const bool congested = recipient.client->peer().congested();
-    if (congested) ++counters_.dropped;
-    return congested;
-  });
-  if (recipients.empty()) return;
-  osc::write_chunks(stream.address(), frame.step, frame.values, stream.entry->fields.size(),
-                    [&](osc::ByteView chunk) {
-                      for (const FrameRecipient& recipient : recipients) recipient.client->send(chunk);
-                    });
+                           const std::vector<FrameRecipient>& recipients) {
+  // The frame is encoded once for each form, and for a blob once for each kind of transport.
+  std::map<std::pair<osc::StreamForm, bool>, std::vector<Client*>> by_encoding;
+  for (const FrameRecipient& recipient : recipients) {
+    Client& client = *recipient.client;
+    auto form = osc::StreamForm::kChunks;
+    // A query is always answered. A subscriber may have left since the request, or be falling behind.
+    if (!recipient.is_query()) {
+      const auto subscriber = subscribers_.find(&client);
+      if (subscriber == subscribers_.end() || !subscriber->second.streams.contains(stream.key())) continue;
+      // A large frame congests its client for a moment, which must not cost the small ones that come with it.
+      const bool is_small = frame.values.size() * sizeof(float) <= osc::kMaxDatagramBytes;
+      if (is_small ? subscriber->second.was_congested : client.peer().congested()) {
+        ++counters_.dropped;
+        client.notify_once("/server/subscribe",
+                           {"frames come faster than they can be sent to you, so some are left "
+                            "out; subscribe at a lower rate, or to less",
+                            "congested"});
+        continue;
+      }
+      form = subscriber->second.streams.at(stream.key()).form;
+    }
+    const bool for_datagrams =
+        form != osc::StreamForm::kBlob || client.peer().kind() == Peer::Kind::kDatagram;
+    by_encoding[{form, for_datagrams}].push_back(&client);
+  }
+  const std::string address = stream.address();
+  for (const auto& group : by_encoding) {
+    const auto [form, for_datagrams] = group.first;
+    osc::write_frame({address, frame.step, frame.values, stream.entry->fields.size()}, form, for_datagrams,
+                     [&](osc::ByteView packet) {
+                       for (Client* client : group.second) client->send(packet);
+                     });
+  }
 }
 
 double Publisher::poll() {
   const double now = clock_.seconds();
+  for (auto& [client, subscriber] : subscribers_) subscriber.was_congested = client->peer().congested();
   streams_.receive_frames(std::bind_front(&Publisher::send_frame, this));
   if (now >= glides_due_seconds_) publish_glides();
 

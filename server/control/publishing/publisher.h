@@ -7,6 +7,7 @@
 #include "control/clients/client.h"
 #include "control/publishing/stream_reader.h"
 #include "control/tree/address_tree.h"
+#include "protocol/stream_forms.h"
 
 namespace weft {
 
@@ -16,6 +17,12 @@ class Publisher {
  public:
   static constexpr double kDefaultRateHz = 30;
 
+  /// How a subscriber wants its streams.
+  struct Delivery {
+    double hz;
+    osc::StreamForm form = osc::StreamForm::kChunks;
+  };
+
   Publisher(const Engine& engine, const AddressTree& tree, StreamReader& streams, const ControlClock& clock,
             ServerCounters& counters)
       : engine_(engine), tree_(tree), streams_(streams), clock_(clock), counters_(counters) {}
@@ -23,7 +30,7 @@ class Publisher {
   /// Throws Refusal if the client has too many subscriptions to add this one.
   void check_room(const Client& client, const osc::Pattern& pattern) const;
   /// The pattern also covers instruments that are made later. Throws as `check_room` does.
-  void subscribe(const ClientPtr& client, const osc::Pattern& pattern, double hz);
+  void subscribe(const ClientPtr& client, const osc::Pattern& pattern, Delivery delivery);
   void unsubscribe(const Client& client, const osc::Pattern& pattern);
   void unsubscribe_all(const Client& client) { subscribers_.erase(&client); }
   [[nodiscard]] size_t subscription_count(const Client& client) const;
@@ -43,13 +50,14 @@ class Publisher {
   /// Where rules overlap, the last one counts. A rate of 0 excludes what the pattern matches.
   struct Rule {
     osc::Pattern pattern;
-    double hz;
+    Delivery delivery;
   };
 
   struct StreamTimer {
     Target target;
     double period_seconds = 0;
     double due_seconds = 0;
+    osc::StreamForm form = osc::StreamForm::kChunks;
   };
 
   struct Subscriber {
@@ -58,12 +66,13 @@ class Publisher {
     // What the rules match at present
     std::map<TargetKey, Target> parameters;
     std::map<TargetKey, StreamTimer> streams;
+    bool was_congested = false;  ///< at the start of this `poll`
   };
 
-  void follow(Subscriber& subscriber, const Target& target, double hz);
+  void follow(Subscriber& subscriber, const Target& target, Delivery delivery);
   void send_value(Client& client, const Target& target);
   void send_to_subscribers(const Target& target, const Client* except);
-  void send_frame(const Target& stream, const Snapshot& frame, std::vector<FrameRecipient> recipients);
+  void send_frame(const Target& stream, const Snapshot& frame, const std::vector<FrameRecipient>& recipients);
   void publish_glides();
 
   const Engine& engine_;

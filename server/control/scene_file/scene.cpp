@@ -8,11 +8,13 @@
 #include "base/text.h"
 #include "base/text_file.h"
 #include "base/toml_file.h"
+#include "base/warnings.h"
 #include "control/common/arguments.h"
 #include "control/mapping/mapping.h"
 #include "control/publishing/publisher.h"
 #include "control/tree/address_tree.h"
 #include "instruments/catalogue.h"
+#include "media/folders.h"
 #include "media/sound.h"
 #include "protocol/error.h"
 #include "protocol/score.h"
@@ -48,6 +50,10 @@ class SceneReader {
 
  private:
   [[nodiscard]] std::string location() const { return fmt::format("{}, line {}", name_, line_); }
+
+  [[nodiscard]] std::filesystem::path path_of(const std::string& name) const {
+    return path_as_stored(folder_, with_home_folder(name));
+  }
 
   /// Errors from here on are on the line of `node`.
   const toml::node& visit(const toml::node& node) {
@@ -96,7 +102,10 @@ class SceneReader {
     visit(node);
     Settings& settings = scene_.settings;
     const auto whole = [&](SettingRange range) {
-      return static_cast<int>(std::lround(number(key, node, range)));
+      const double value = number(key, node, range);
+      if (value != std::round(value))
+        warn("{}: `{}` must be whole, so {:g} is rounded", location(), key, value);
+      return static_cast<int>(std::lround(value));
     };
     dispatch(key, {{"format", [] {}},
                    {"port", [&] { settings.port = whole(ranges::kPort); }},
@@ -105,6 +114,7 @@ class SceneReader {
                    {"threads", [&] { settings.threads = whole(ranges::kThreads); }},
                    {"seed", [&] { settings.seed = std::llround(number(key, node, ranges::kSeed)); }},
                    {"lease", [&] { settings.lease = number(key, node, ranges::kLease); }},
+                   {"tuio_timeout", [&] { settings.tuio_timeout = number(key, node, ranges::kTuioTimeout); }},
                    {"open", [&] { settings.open = toml_flag(key, node); }},
                    {"listen", [&] { settings.listen = toml_text(key, node); }},
                    {"device", [&] { settings.device = toml_text(key, node); }},
@@ -118,8 +128,8 @@ class SceneReader {
                    {"align", [&] { settings.align = toml_flag(key, node); }},
                    {"media_memory", [&] { settings.media_memory = whole(ranges::kMediaMemory); }},
                    {"layout", [&] { read_layout(node); }},
-                   {"state_dir", [&] { settings.state_dir = folder_ / toml_text(key, node); }},
-                   {"key_file", [&] { settings.key_file = folder_ / toml_text(key, node); }},
+                   {"state_dir", [&] { settings.state_dir = path_of(toml_text(key, node)); }},
+                   {"key_file", [&] { settings.key_file = path_of(toml_text(key, node)); }},
                    {"allow", [&] { settings.allow = texts(key, node); }},
                    {"http", [&] { settings.http = toml_flag(key, node); }},
                    {"http_port", [&] { settings.http_port = whole(ranges::kPort); }},
@@ -137,9 +147,8 @@ class SceneReader {
     // it may be in a folder that only the command line names.
     if (!is_layout_file(name) && lower_case(name) != "binaural") make_layout(name);
     std::error_code error;
-    scene_.settings.layout = is_layout_file(name) && std::filesystem::exists(folder_ / name, error)
-                                 ? (folder_ / name).string()
-                                 : name;
+    scene_.settings.layout =
+        is_layout_file(name) && std::filesystem::exists(path_of(name), error) ? path_of(name).string() : name;
   }
 
   /// As `--outputs` has it, from such a text, a number, or a list of either.
@@ -161,7 +170,7 @@ class SceneReader {
   }
 
   void read_media(const toml::node& node) {
-    for (const std::string& name : texts("media", node)) scene_.settings.media.push_back(folder_ / name);
+    for (const std::string& name : texts("media", node)) scene_.settings.media.push_back(path_of(name));
   }
 
   void read_mapping_files(const toml::node& node) {
@@ -212,6 +221,7 @@ class SceneReader {
       const toml::node& node = visit(*item.second);
       dispatch(key, {{"pattern", [&] { target.pattern = make_pattern(toml_text(key, node)).text(); }},
                      {"host", [&] { target.host = toml_text(key, node); }},
+                     {"form", [&] { target.form = osc::parse_stream_form(toml_text(key, node)); }},
                      {"port",
                       [&] {
                         target.port = static_cast<int>(number(key, node, {1, UINT16_MAX}));

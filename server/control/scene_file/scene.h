@@ -6,6 +6,7 @@
 
 #include "control/scene_file/settings.h"
 #include "protocol/message.h"
+#include "protocol/stream_forms.h"
 
 namespace weft {
 
@@ -16,9 +17,11 @@ struct StreamTarget {
   int port;
   double hz;
   std::string location;  ///< for errors
+  osc::StreamForm form = osc::StreamForm::kChunks;
 
   bool operator==(const StreamTarget& other) const {
-    return pattern == other.pattern && host == other.host && port == other.port && hz == other.hz;
+    return pattern == other.pattern && host == other.host && port == other.port && hz == other.hz &&
+           form == other.form;
   }
 };
 

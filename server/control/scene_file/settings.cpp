@@ -13,7 +13,8 @@ void Settings::fill_from(const Settings& other) {
        &Settings::threads, &Settings::seed, &Settings::lease, &Settings::open, &Settings::listen,
        &Settings::device, &Settings::layout, &Settings::state_dir, &Settings::key_file, &Settings::input,
        &Settings::input_channel, &Settings::media_memory, &Settings::inputs, &Settings::outputs,
-       &Settings::connect, &Settings::client_name, &Settings::latency, &Settings::align);
+       &Settings::connect, &Settings::client_name, &Settings::latency, &Settings::align,
+       &Settings::tuio_timeout);
   for (const auto list : {&Settings::allow, &Settings::allow_origin, &Settings::http_host}) {
     (this->*list).insert((this->*list).end(), (other.*list).begin(), (other.*list).end());
   }

@@ -13,7 +13,7 @@ namespace weft {
 struct Settings {
   std::optional<int> port, http_port, rate, block, threads, input_channel, inputs, media_memory;
   std::optional<int64_t> seed;
-  std::optional<double> lease, latency;
+  std::optional<double> lease, latency, tuio_timeout;
   std::optional<bool> open, http, connect, align;
   std::optional<std::string> listen, device, input, layout, outputs, client_name;
   std::optional<std::filesystem::path> state_dir, key_file;
@@ -38,6 +38,7 @@ constexpr SettingRange kThreads{1, 64};
 constexpr SettingRange kSeed{0, 0x1p53};
 constexpr SettingRange kMediaMemory{1, 1 << 20};
 constexpr SettingRange kLease{0.1, 86400};
+constexpr SettingRange kTuioTimeout{0.1, 86400};
 constexpr SettingRange kInputChannel{1, limits::kMaxChannels};
 constexpr SettingRange kInputs{1, limits::kMaxInputs};
 constexpr SettingRange kLatency{0.1, 2000};

@@ -13,6 +13,12 @@ constexpr size_t kMaxWaitingActions = 4096;
 
 bool is_unloaded(const Step& step) { return step.is<LoadFile>() && !*step.asset(); }
 
+void load_file(MediaLibrary& media, LoadFile& load) {
+  WarningCollector warnings;
+  load.asset = media.load(*load.source);
+  for (Warning& warning : warnings.take()) load.warnings.push_back(std::move(warning));
+}
+
 bool is_action(const Step& step) {
   return step.target() != nullptr && step.target()->entry->kind == Entry::Kind::kAction;
 }
@@ -60,7 +66,7 @@ void FileJobs::load(TransactionPtr transaction, const Continuation& loaded, cons
   worker_.submit(
       [&media = media_, &steps] {
         for (Step& step : steps) {
-          if (is_unloaded(step)) step.as<LoadFile>()->asset = media.load(*step.as<LoadFile>()->source);
+          if (is_unloaded(step)) load_file(media, *step.as<LoadFile>());
         }
       },
       [held, &steps, loaded, failed](const std::optional<Refusal>& failure) {
@@ -97,7 +103,7 @@ void FileJobs::export_frame(const Transaction& transaction, Step& step, const Co
         const std::string name = media.hold(how.transfer_name(load.target.node->name), bytes);
         load.source = std::make_unique<MediaSource>(
             media.find(*load.target.entry->fields[0].format, name, Trust::kLocal));
-        load.asset = media.load(*load.source);
+        load_file(media, load);
       },
       [follow_up, post](const std::optional<Refusal>& failure) {
         --follow_up->client->pending_file_jobs;

@@ -32,8 +32,8 @@ void StateMirror::apply(Transaction& transaction, int64_t frame) {
     if (writes_value(step)) apply_write(transaction, step, frame);
     std::visit(
         Overloaded{[&](const LoadFile& load) {
-                     if (!load.notice.empty())
-                       warn(transaction.client.get(), load.target.address(), load.notice);
+                     for (const Warning& warning : load.warnings)
+                       transaction.client->notify_once(load.target.address(), warning);
                    },
                    [&](const StartInstrument& start) { add_node(transaction, start.node); },
                    [&](const StopInstrument& stop) { remove_node(stop.node); },
@@ -126,8 +126,7 @@ void StateMirror::remove_node(const NodePtr& node) {
 }
 
 void StateMirror::warn(Client* client, const std::string& address, const std::string& text) {
-  log_.warn(fmt::format("{}: {}", address, text));
-  if (client != nullptr) client->send_notice(address, text);
+  client != nullptr ? client->notify(address, text) : log_.warn(fmt::format("{}: {}", address, text));
 }
 
 void StateMirror::send_warnings() {

@@ -24,9 +24,9 @@ struct WriteValues {
 struct LoadFile {
   Target target;
   std::unique_ptr<MediaSource> source;
-  AssetPtr asset;            ///< null until it has been loaded
-  int64_t glide_frames = 0;  ///< for the writes that the file implies
-  std::string notice;        ///< if not empty, is logged and sent to the client once the file is in force
+  AssetPtr asset;                 ///< null until it has been loaded
+  int64_t glide_frames = 0;       ///< for the writes that the file implies
+  std::vector<Warning> warnings;  ///< for the client, once the file is in force
 };
 
 /// The values and files that a derived asset was made from.

@@ -15,6 +15,7 @@ AffineMap map_or_unused(const Ifs& ifs, size_t k) { return k < ifs.maps.size() ?
 
 FernTable::FernTable() : InstrumentTable(-3, 360) {
   example_message = "shape spiral";
+  for (const Param stick : {stick_1, stick_2}) entry(stick.index).required = 2;  // a pad has no height
   entry(shape.index).implies = [this](std::span<const float>, const Asset* asset) {
     const auto& ifs = static_cast<const Ifs&>(*asset);
     std::vector<Write> writes = {{maps.index, {static_cast<float>(ifs.maps.size())}}};

@@ -53,7 +53,7 @@ struct FernTable : InstrumentTable {
   Param bandwidth = param("bandwidth LO HI", reals(0.5F, 10000, "Hz"), {4, 80}, "A band's width, from the lowest y to the highest.");
   Param floor = param("floor", reals(0, 1), {0}, "The amplitude of a band whose point is still.");
   Param full_speed = param("full_speed", reals(0.001F, 100, "sizes/s"), {0.5F}, "The speed at which a point's band is at full amplitude.");
-  Param stick_1 = param("stick/1 X Y Z", reals(0, 1), {0.5F, 0.5F, 1}, "Moves a and b of map 2. 0.5 is rest, and Z is height.");
+  Param stick_1 = param("stick/1 X Y Z", reals(0, 1), {0.5F, 0.5F, 1}, "Moves a and b of map 2. 0.5 is rest, and Z is height; without it, the height stays.");
   Param stick_2 = param("stick/2 X Y Z", reals(0, 1), {0.5F, 0.5F, 1}, "Moves d and e of map 2.");
   Param reach = param("reach", reals(0, 2), {0.1F}, "How far a stick at its edge moves a coefficient.");
   Param gesture = choice("gesture", "instant spring", "The fern follows the sticks, or stretches while one is down and swings when it lifts.");

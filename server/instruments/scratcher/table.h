@@ -19,7 +19,7 @@ struct ScratcherTable : InstrumentTable {
   Param iterations = param("iterations", counts(1, 64), {9}, "How often x = sin(r x) is applied. Each doubles the detail, more or less.");
   Param r = param("r LO HI", reals(0, 16), {2, 4}, "r, from the left of the pad to its right.");
   Param x0 = param("x0 LO HI", reals(-4, 4), {-1, 1}, "The starting x, from the top of the pad to its bottom.");
-  Param pen = param("pen X Y PRESSURE", reals(0, 1), {0.5F, 0.7F, 1}, "The path itself, or the centre of the orbit. Pressure is amplitude, and X the place within `width`.");
+  Param pen = param("pen X Y PRESSURE", reals(0, 1), {0.5F, 0.7F, 1}, "The path itself, or the centre of the orbit. X is also the place within `width`. Pressure is amplitude; without it, the pressure stays.");
   Param lag = param("lag", reals(5, 2000, "ms"), {30}, "How far the sound trails the pen and the other controls. Keep it to two message periods or more.");
   Param orbit = choice("orbit", "direct circle line spiral lissajous", "The path round the pen.");
   Param frequency = param("frequency", reals(0, 4000, "Hz"), {110}, "Orbits a second.");

@@ -22,9 +22,7 @@ AssetPtr terrain_of(const AssetPtr& image) {
   return terrain;
 }
 
-AssetPtr load_terrain(const std::filesystem::path& path, const std::string& entry, double sample_rate) {
-  return terrain_of(image_format().load(path, entry, sample_rate));
-}
+AssetPtr load_terrain(const AssetRequest& request) { return terrain_of(image_format().load(request)); }
 
 }  // namespace
 
@@ -32,6 +30,7 @@ const AssetFormat& terrain_format() {
   static const AssetFormat format = [] {
     AssetFormat terrains{
         "terrain", load_terrain, {{"iterated", [](double) { return std::make_shared<Terrain>(); }}}};
+    terrains.takes_channel = true;
     for (const AssetFormat::Builtin& image : image_format().builtins) {
       terrains.builtins.push_back(
           {image.name, [&image](double rate) { return terrain_of(image.make(rate)); }});

@@ -69,7 +69,8 @@ Plane amplitudes_of(const Image& image, float contrast, bool inverted) {
   std::array<float, 256> amplitude_of{};
   for (int level = 0; level < 256; ++level)
     amplitude_of[level] = std::pow(static_cast<float>(inverted ? 255 - level : level) / 255, contrast);
-  return brightness_plane(image, amplitude_of, kMaxColumns, kMaxRows);
+  const int silent_level = inverted ? 255 : 0;
+  return brightness_plane(image, amplitude_of, kMaxColumns, kMaxRows, silent_level);
 }
 
 // A pixel on a horizontal line stays bright under a horizontal blur and fades under a vertical one, and the

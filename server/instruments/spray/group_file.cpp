@@ -18,8 +18,9 @@ constexpr int kGroupFormat = 1;
 const std::array<std::string, 7> kColumns = {"onset", "azimuth", "elevation", "distance",
                                              "ratio", "gain",    "format"};
 
-AssetPtr load_group(const std::filesystem::path& path, const std::string& /*entry*/, double /*sample_rate*/) {
-  return std::make_shared<Group>(parse_group(decode_text(read_file(path, limits::kMaxTextFileBytes))));
+AssetPtr load_group(const AssetRequest& request) {
+  return std::make_shared<Group>(
+      parse_group(decode_text(read_file(request.path, limits::kMaxTextFileBytes))));
 }
 
 }  // namespace

@@ -20,11 +20,15 @@ std::filesystem::path executable_path() {
   return std::filesystem::read_symlink(kOwnExecutable, ignored);
 }
 
+void Spawner::close_other_descriptors() {
+  posix_spawn_file_actions_addclosefrom_np(&actions_, kPassedDescriptor + 1);
+}
+
 std::optional<pid_t> spawn_self(const ChildOptions& options) {
   WEFT_ASSERT(options.kept_descriptors.empty());  // a futex needs none
   Spawner spawner;
   posix_spawn_file_actions_adddup2(spawner.actions(), options.passed_descriptor, kPassedDescriptor);
-  posix_spawn_file_actions_addclosefrom_np(spawner.actions(), kPassedDescriptor + 1);
+  spawner.close_other_descriptors();
   return spawner.spawn(kOwnExecutable, options);
 }
 

@@ -12,12 +12,14 @@ std::span<const DatagramReader::Datagram> DatagramReader::read(int socket, size_
   std::array<mmsghdr, kMaxBatch> headers{};
   for (size_t i = 0; i < max_count; ++i) {
     payloads[i] = {(*buffers_)[i].data(), kMaxDatagramBytes};
-    headers[i].msg_hdr = {&datagrams_[i].sender, sizeof(sockaddr_storage), &payloads[i], 1};
+    headers[i].msg_hdr = {&datagrams_[i].sender, sizeof(sockaddr_storage), &payloads[i], 1,
+                          &controls_[i],         sizeof controls_[i]};
   }
   const int count = recvmmsg(socket, headers.data(), static_cast<unsigned>(max_count), MSG_DONTWAIT, nullptr);
   if (count <= 0) return {};
   for (int i = 0; i < count; ++i) {
     datagrams_[i].sender_bytes = headers[i].msg_hdr.msg_namelen;
+    datagrams_[i].local = local_address_in(headers[i].msg_hdr);
     datagrams_[i].payload = std::span((*buffers_)[i]).first(headers[i].msg_len);
   }
   return std::span(datagrams_).first(count);

@@ -38,14 +38,6 @@ std::filesystem::path launch_path() {
 #endif
 }
 
-/// Asio's sockets lack this mark, and POSIX has no call that closes a range of descriptors.
-void mark_all_close_on_exec() {
-  // The lowest free number is always used first, and the server's limits keep it far below this.
-  constexpr int kDescriptorBound = 4096;
-  for (int descriptor = STDERR_FILENO + 1; descriptor < kDescriptorBound; ++descriptor)
-    fcntl(descriptor, F_SETFD, FD_CLOEXEC);
-}
-
 }  // namespace
 
 std::filesystem::path executable_path() {
@@ -53,8 +45,16 @@ std::filesystem::path executable_path() {
   return std::filesystem::canonical(launch_path(), ignored);
 }
 
+// POSIX has no call that closes a range of descriptors, so this marks all of ours to close on exec. Asio's
+// sockets lack that mark.
+void Spawner::close_other_descriptors() {
+  // The lowest free number is always used first, and the server's limits keep it far below this.
+  constexpr int kDescriptorBound = 4096;
+  for (int descriptor = STDERR_FILENO + 1; descriptor < kDescriptorBound; ++descriptor)
+    fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+}
+
 std::optional<pid_t> spawn_self(const ChildOptions& options) {
-  mark_all_close_on_exec();
   Spawner spawner;
   // A copy loses the close-on-exec mark, but not every system clears it for a copy onto the same number.
   for (const int kept : options.kept_descriptors) {
@@ -64,6 +64,7 @@ std::optional<pid_t> spawn_self(const ChildOptions& options) {
   }
   WEFT_ASSERT(options.passed_descriptor > kPassedDescriptor);
   posix_spawn_file_actions_adddup2(spawner.actions(), options.passed_descriptor, kPassedDescriptor);
+  spawner.close_other_descriptors();
   return spawner.spawn(executable_path(), options);
 }
 

@@ -21,10 +21,13 @@ std::span<const DatagramReader::Datagram> DatagramReader::read(int socket, size_
   for (; count < max_count; ++count) {
     Datagram& datagram = datagrams_[count];
     const std::span buffer((*buffers_)[count]);
-    datagram.sender_bytes = sizeof datagram.sender;
-    const ssize_t size = recvfrom(socket, buffer.data(), buffer.size(), 0,
-                                  reinterpret_cast<sockaddr*>(&datagram.sender), &datagram.sender_bytes);
+    iovec payload{buffer.data(), buffer.size()};
+    msghdr header{&datagram.sender,  sizeof datagram.sender, &payload, 1,
+                  &controls_[count], sizeof controls_[count]};
+    const ssize_t size = recvmsg(socket, &header, 0);
     if (size < 0) break;
+    datagram.sender_bytes = header.msg_namelen;
+    datagram.local = local_address_in(header);
     datagram.payload = buffer.first(static_cast<size_t>(size));
   }
   return std::span(datagrams_).first(count);

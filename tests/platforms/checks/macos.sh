@@ -17,9 +17,9 @@ make_clang_root
 # Only the libraries' own headers are offered, so that a header of Linux or glibc is an error.
 rm -rf "$folder/include" "$folder/objects"
 mkdir -p "$folder/include" "$folder/objects"
-in_root "$CLANG_ROOT" dpkg-query -L "${LIBRARIES[@]}" libmysofa-dev |
-  sed -n 's|^/usr/include/\([^/]*\)$|\1|p' | sort -u | while read -r name; do
-  ln -s "$CLANG_ROOT/usr/include/$name" "$folder/include/"
+in_root "$CLANG_ROOT" dpkg-query -L "${LIBRARIES[@]}" libmysofa-dev libtiff-dev libwebp-dev |
+  grep -E '^/usr/include/(x86_64-linux-gnu/)?[^/]*$' | grep -v 'linux-gnu$' | sort -u | while read -r header; do
+  ln -s "$CLANG_ROOT$header" "$folder/include/"
 done
 ln -s "$CLANG_ROOT"/usr/include/{boost,kissfft/*} /usr/include/avahi-compat-libdns_sd/dns_sd.h "$folder/include/"
 # readerwriterqueue includes CoreFoundation for its version macros. Zig lacks it, so this stands in, with the

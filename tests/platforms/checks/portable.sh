@@ -11,10 +11,16 @@ step "Building without the optional libraries"
 without_warnings build minimal
 weftd=$ROOT/build-minimal/bin/weftd
 scratch=$(mktemp -d)
-! objdump -p "$weftd" | grep -E 'NEEDED.*(avahi|dns_sd|mysofa|systemd|jack|pipewire|asound)' || fail "it links an optional library"
+! objdump -p "$weftd" | grep -E 'NEEDED.*(avahi|dns_sd|mysofa|systemd|jack|pipewire|asound|tiff|webp)' || fail "it links an optional library"
 "$weftd" render "$ROOT/config/scenes/voter-beats.toml" --seconds 1 --out "$scratch/out.wav"
 ! "$weftd" check "$ROOT/config/scenes/voter-beats.toml" --layout binaural 2>"$scratch/error" || fail "it took a binaural layout"
 grep 'built without libmysofa' "$scratch/error"
+for format in 'II*\0 libtiff' 'RIFF\0\0\0\0WEBPVP8L libwebp'; do
+  printf "${format% *}" >"$scratch/picture.png"
+  printf '[swarm]\nimage = "picture.png"' >"$scratch/scene.toml"
+  ! "$weftd" check "$scratch/scene.toml" 2>"$scratch/error" || fail "it took a picture that needs ${format#* }"
+  grep "built without ${format#* }" "$scratch/error"
+done
 for system in JACK PipeWire; do
   ! timeout 60 "$weftd" --port 0 --device $system 2>"$scratch/error" || fail "it took $system"
   grep "built without $system" "$scratch/error"

@@ -1,4 +1,4 @@
-// stb_image is compiled here with only the PNG and JPEG decoders. Debian's libstb includes every decoder,
+// stb_image is compiled here with only the decoders that we use. Debian's libstb includes every decoder,
 // some with known over-reads, and its assertions abort on bad input.
 #include "base/limits.h"
 
@@ -6,6 +6,8 @@
 #define STB_IMAGE_WRITE_IMPLEMENTATION
 #define STBI_ONLY_PNG
 #define STBI_ONLY_JPEG
+#define STBI_ONLY_GIF
+#define STBI_ONLY_BMP
 #define STBI_NO_LINEAR
 #define STBI_FAILURE_USERMSG
 #define STBI_MAX_DIMENSIONS (weft::limits::kMaxImageSide)
