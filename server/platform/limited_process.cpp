@@ -106,7 +106,8 @@ size_t LimitedProcess::read(std::span<char> buffer) {
 }
 
 LimitedProcess::Outcome LimitedProcess::finish() {
-  std::string text(4096, '\0');
+  constexpr size_t kMaxErrorsBytes = 256 << 10;
+  std::string text(kMaxErrorsBytes, '\0');
   while (read(text) == text.size()) {
   }
   constexpr std::chrono::milliseconds kPollPeriod{2};

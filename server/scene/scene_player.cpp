@@ -92,6 +92,12 @@ void ScenePlayer::play(const Scene& scene) {
   if (const auto failure = take_failure(scene.instrument_lines))
     throw Refusal(Fault::kValue, "{}", failure->text);
   for (const Scene::Line& line : scene.later_lines) play({0, {line.message}, line.location}, "");
+  for (const StreamTarget& target : scene.stream_targets) {
+    if (!controller_.tree().match(make_pattern(target.pattern), 0).empty()) continue;
+    replies_->locations = {{target.pattern, target.location}};
+    controller_.local_client(replies_).notify(target.pattern,
+                                              "nothing matches it yet, so the stream is empty");
+  }
 }
 
 std::vector<std::string> ScenePlayer::restore(Scene state) {

@@ -13,6 +13,11 @@ Scene builtin_scene() {
 
 Scene prepare_scene(const std::optional<std::filesystem::path>& path, Settings overrides) {
   Scene scene = path ? load_scene(*path) : builtin_scene();
+  // A shell leaves the ~ of --media=~/sounds as it is.
+  for (std::filesystem::path& folder : overrides.media) folder = with_home_folder(folder);
+  for (auto* file : {&overrides.state_dir, &overrides.key_file}) {
+    if (*file) *file = with_home_folder(**file);
+  }
   // A scene's own files come first, whatever else is in the folders of the command line.
   overrides.media.swap(scene.settings.media);
   overrides.fill_from(scene.settings);

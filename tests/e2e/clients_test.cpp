@@ -70,14 +70,15 @@ Edges fitted_edges(const Floats& points, double width, double height) {
 /// Runs the example, gives its window one size after another, and prints the edges of the green pixels.
 std::string window_script(int port) {
   return fmt::format(R"sc(var example = File.readAllString("{}");
-example.replace("Weft(\\example)", "Weft(\\example, port: {})").interpret;
+example.replace("Weft(\\example)", "Weft(\\example, port: {})").replace(".defer }})", ".defer }}, 5)").interpret;
 fork({{
   var window = Window.allWindows.last;
   loop {{
     [[200, 100], [60, 200], [460, 200]].do {{ |size|
       var image, width, xs = List.new, ys = List.new;
       window.setInnerExtent(*size);
-      0.02.wait;
+      // Counted from now, or on a slow machine the loop would never leave time to receive a frame.
+      (Main.elapsedTime - thisThread.seconds + 0.1).wait;
       image = Image.fromWindow(window);
       width = image.width;
       image.pixels.do {{ |pixel, i| if(pixel >> 8 & 255 > 100) {{ xs.add(i % width); ys.add(i div: width) }} }};
@@ -110,7 +111,8 @@ TEST_CASE("clients: real Pd and real sclang play one server at once") {
 }
 
 TEST_CASE("clients: SuperCollider's example shows the whole fern in a window of any size") {
-  const Server server;
+  Folder folder;
+  const Server server({folder.write("scene.toml", "[fern]\n[voter]")});
   Socket client(server.port);
   client.ask("/fern/sway 0");
   client.ask("/fern/shuffle 0");

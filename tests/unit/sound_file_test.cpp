@@ -228,6 +228,9 @@ TEST_CASE("sound files: a playlist that is named as a sound is refused, and so i
   CHECK(load_named_sound(folder, "download.mp3").said == Has{"it is a web page, not a sound"});
   shell(folder, "ffmpeg -f lavfi -i color=s=16x16:d=0.1 -c:v mpeg4 film.mp4");
   CHECK(load_named_sound(folder, "film.mp4").said == Has{"it has no sound track"});
+  shell(folder, "ffmpeg -i film.mp4 -i near.ts -map 0 -map 1 -map 1 -c copy dubbed.mov");
+  CHECK(load_named_sound(folder, "dubbed.mov").said == Has{"only the first of its 2 sound tracks is used"});
+  CHECK(load_named_sound(folder, "dubbed.mov").said == Has{"it is a video, and only its sound is used"});
 }
 
 TEST_CASE("sound files: one that is replaced by another of the same size and date is read again") {

@@ -20,6 +20,8 @@ TEST_CASE(
         "scene, line 6: /voter/colours: the value must be whole, so 2.5 is rounded to 3\n"
         "scene, line 7: /mapping/add: rate is 50, outside 0 to 20, so it is clamped to 20\n");
   CHECK(studio.value("/fern/gain") == 24);
+  const Studio streaming("[fern]\n[[stream]]\npattern = '/fren/state/points'\nport = 9000");
+  CHECK(log.take() == "scene, line 2: /fren/state/points: nothing matches it yet, so the stream is empty\n");
 
   studio.files.write("presets/loud.toml",
                      "[fern]\n\ngain = 99\n[mapping.m]\nsource = 'lfo'\ntarget = '/fern/width'");

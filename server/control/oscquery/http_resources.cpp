@@ -23,7 +23,7 @@ std::string store_upload(const std::filesystem::path& state_folder, const std::f
                   limits::kMaxUploadFolderBytes >> 20);
   }
   std::string file = "uploads/" + name.string();
-  for (int number = 2; std::filesystem::exists(state_folder / file, error); ++number) {
+  for (int number = 2; std::filesystem::exists(path_as_stored(state_folder, file), error); ++number) {
     file = fmt::format("uploads/{}-{}{}", name.stem().string(), number, name.extension().string());
   }
   write_file_whole(path_for_writing(state_folder, file, Trust::kNetwork), bytes);

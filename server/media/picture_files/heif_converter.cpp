@@ -53,7 +53,7 @@ Refusal conversion_failure(const platform::LimitedProcess::Outcome& outcome, siz
     return {Fault::kLimit, "heif-convert did not decode it within the limit of {} s", limits::kHeifSeconds};
   if (says("bad_alloc") || says("emory allocation"))
     return {Fault::kLimit, "heif-convert cannot decode it within {} MiB", memory_bytes >> 20};
-  return {Fault::kFile, "heif-convert cannot decode it ({})", first_complaint(outcome)};
+  return {Fault::kFile, "heif-convert cannot decode it ({})", first_complaint(outcome.errors)};
 }
 
 /// heif-convert has turned the picture already, but some versions copy the tag that asks for that.

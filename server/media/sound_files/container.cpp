@@ -110,7 +110,7 @@ ContainerReport inspect_data(FileBytes& file, const ChunkLayout& layout, const C
       size_patch(data, available + (layout.size_counts_header ? layout.header_bytes() : 0), layout.order);
   if (data.size > available) {
     // A program that writes to a pipe cannot go back, and gives the largest size that it dares.
-    const bool unknown = data.size >= (data.size_bytes == 4 ? 0x7F00'0000 : uint64_t{1} << 48);
+    const bool unknown = data.size >= (data.size_bytes == 4 ? 0x7EFF'0000 : uint64_t{1} << 48);
     if (unknown) return {layout.mark == "caff" ? std::optional(whole) : std::nullopt};
     if (data.size - available < layout.alignment + 1) return {};
     return {.fault = fmt::format("it is cut off: it holds {}% of the sound that its header promises",

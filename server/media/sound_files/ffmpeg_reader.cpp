@@ -25,11 +25,30 @@ constexpr size_t kMaxErrorBytes = 1 << 20;
 /// The sound comes as a Sun AU stream, whose short header gives the rate and the channels.
 std::vector<std::string> ffmpeg_arguments() {
   // clang-format off
-  return {"-nostdin", "-v", "error", "-threads", "1", "-filter_threads", "1",
+  return {"-nostdin", "-hide_banner", "-nostats", "-v", "level+info", "-threads", "1", "-filter_threads", "1",
           "-protocol_whitelist", "file", "-format_whitelist", kAllowedContainers, "-i", LimitedProcess::kInputPath,
           "-map", "0:a:0", "-map_metadata", "-1", "-af", "asetpts=N", "-c:a", "pcm_f32be", "-f", "au", "pipe:1"};
   // clang-format on
 }
+
+/// What ffmpeg has logged. Each line has its level in brackets.
+struct FfmpegLog {
+  explicit FfmpegLog(std::string_view text) {
+    bool past_input = false;
+    for (const std::string_view line : split_lines(text)) {
+      const auto has = [&](const char* words) { return line.find(words) != std::string_view::npos; };
+      if (has("[error] ") || has("[fatal] ")) errors.append(line).append("\n");
+      if (line.starts_with("[info] Output #")) past_input = true;
+      if (past_input || !line.starts_with("[info]   Stream #")) continue;
+      sound_tracks += has(": Audio: ") ? 1 : 0;
+      has_video = has_video || (has(": Video: ") && !has("(attached pic)"));
+    }
+  }
+
+  std::string errors;
+  int sound_tracks = 0;
+  bool has_video = false;
+};
 
 class FfmpegReader : public SoundReader {
  public:
@@ -63,8 +82,11 @@ class FfmpegReader : public SoundReader {
   void finish() override {
     const LimitedProcess::Outcome outcome = process_.finish();
     if (!outcome.succeeded) throw failure(outcome);
-    if (!outcome.errors.empty()) {
-      warn("ffmpeg passed over a damaged part of it ({})", first_complaint(outcome));
+    const FfmpegLog log(outcome.errors);
+    if (log.sound_tracks > 1) warn("only the first of its {} sound tracks is used", log.sound_tracks);
+    if (log.has_video) warn("it is a video, and only its sound is used");
+    if (!log.errors.empty()) {
+      warn("ffmpeg passed over a damaged part of it ({})", first_complaint(log.errors));
     } else if (!container_fault_.empty()) {
       warn("{}", container_fault_);
     }
@@ -72,7 +94,10 @@ class FfmpegReader : public SoundReader {
 
  private:
   static Refusal failure(const LimitedProcess::Outcome& outcome) {
-    const auto says = [&](const char* words) { return outcome.errors.find(words) != std::string::npos; };
+    // The system's own complaints, as about a library that cannot be loaded, have no level.
+    std::string errors = FfmpegLog(outcome.errors).errors;
+    if (errors.empty() && !outcome.errors.starts_with('[')) errors = outcome.errors;
+    const auto says = [&](const char* words) { return errors.find(words) != std::string::npos; };
     if (outcome.timed_out)
       return {Fault::kLimit, "ffmpeg did not decode it within the limit of {} s", limits::kFfmpegSeconds};
     if (says("allocate memory"))
@@ -84,7 +109,7 @@ class FfmpegReader : public SoundReader {
     if (says("not on whitelist"))
       return {Fault::kFile,
               "it is not a readable sound file: it is a playlist, or of a kind that Weft does not take"};
-    return {Fault::kFile, "it is not a readable sound file (ffmpeg: {})", first_complaint(outcome)};
+    return {Fault::kFile, "it is not a readable sound file (ffmpeg: {})", first_complaint(errors)};
   }
 
   LimitedProcess process_;
