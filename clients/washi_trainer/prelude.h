@@ -6,11 +6,11 @@
 #include <algorithm>
 #include <string>
 #pragma push_macro("_GLIBCXX20_CONSTEXPR")
-#undef _GLIBCXX20_CONSTEXPR
+#undef _GLIBCXX20_CONSTEXPR   // NOLINT
 #define _GLIBCXX20_CONSTEXPR  // NOLINT
 
 #define __fill_a1 weft_fill_bits  // NOLINT: one function of it has been declared constexpr already
 #include <vector>
-#undef __fill_a1
+#undef __fill_a1  // NOLINT
 #pragma pop_macro("_GLIBCXX20_CONSTEXPR")
 #endif

@@ -5,13 +5,12 @@
 #include <csignal>
 
 #include "app/device_options.h"
+#include "app/input_file.h"
 #include "app/render_events.h"
 #include "app/stem_writer.h"
 #include "base/progress_bar.h"
 #include "base/text.h"
-#include "base/warnings.h"
 #include "device/sound_writer.h"
-#include "media/sound_files/sound_file.h"
 
 namespace weft {
 namespace {
@@ -33,24 +32,6 @@ void run_in_parallel(RenderThreadPool& thread_pool, const std::array<std::functi
   });
   for (const std::exception_ptr& failure : failures) {
     if (failure) std::rethrow_exception(failure);
-  }
-}
-
-/// A single input gets the file as a parameter would, and several get a channel each.
-std::vector<std::shared_ptr<const Sound>> load_inputs(const RenderRequest& request, int count,
-                                                      double sample_rate) {
-  if (!request.input) return {};
-  const std::string name = request.input->string();
-  try {
-    const WarningPlace place("the input " + name);
-    if (count > 1) return load_channels(name, sample_rate, count);
-    std::error_code error;
-    const size_t colon = std::filesystem::exists(name, error) ? std::string::npos : channel_colon(name);
-    const std::string file = name.substr(0, colon);
-    const std::string channel = colon == std::string::npos ? "" : name.substr(colon + 1);
-    return {load_sound({file, sample_rate, channel, file}, limits::kMaxSoundFrames)};
-  } catch (const Refusal& refusal) {
-    throw Refusal(refusal.fault(), "cannot load the input {}: {}", name, refusal.what());
   }
 }
 
@@ -77,7 +58,8 @@ void run_render(Scene scene, RenderRequest request) {
   OfflineServer server(scene, input_count);
   server.engine.thread_pool().keep_awake();
   const double rate = server.engine.sample_rate();
-  const std::vector<std::shared_ptr<const Sound>> inputs = load_inputs(request, input_count, rate);
+  const auto inputs = request.input ? load_input_file(*request.input, input_count, rate)
+                                    : std::vector<std::shared_ptr<const Sound>>();
   std::vector<float> input_block(size_t{limits::kMaxBlockFrames} * input_count);
   const int channels = server.layout->channels();
   const int64_t end_frame = std::llround(request.seconds * rate);

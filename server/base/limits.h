@@ -44,6 +44,7 @@ constexpr int64_t kMaxSoundPixels = 64'000'000;  ///< frames of a sound that is 
 constexpr int kMaxImageSide = 32768;
 constexpr size_t kMaxPictureBytes = 512 << 20;
 constexpr int64_t kMaxSoundFrames = 256'000'000;  ///< after resampling: 88 minutes at 48 kHz
+constexpr size_t kMaxPipedSoundBytes = size_t{2} << 30;
 constexpr int kFfmpegSeconds = 120;
 constexpr size_t kFfmpegMemoryBytes = 512 << 20;
 constexpr int kHeifSeconds = 300;

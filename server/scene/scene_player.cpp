@@ -171,8 +171,10 @@ osc::Score load_score(const std::filesystem::path& path) {
   const osc::ByteView bytes(reinterpret_cast<const uint8_t*>(file.data()), file.size());
   try {
     const WarningPlace place(path.string());
-    return osc::is_binary_score(bytes) ? osc::parse_binary_score(bytes)
-                                       : osc::parse_text_score(decode_text(file));
+    osc::Score score = osc::is_binary_score(bytes) ? osc::parse_binary_score(bytes)
+                                                   : osc::parse_text_score(decode_text(file));
+    if (score.empty()) warn("it has no events");
+    return score;
   } catch (const osc::FormatError& error) {
     throw Refusal(Fault::kFile, "{}, {}", path.string(), error.what());
   } catch (const Refusal& refusal) {

@@ -111,6 +111,26 @@ TEST_CASE("decoders: without heif-convert, the error says what to install") {
         Has{"a HEIC picture, which Weft reads through heif-convert; install the package libheif-examples"});
 }
 
+TEST_CASE("decoders: what a phone saves can be uploaded, and an input may be a pipe or one channel") {
+  Folder folder;
+  folder.write_png("a.png", 64, 64, [](int x, int) { return grey(x); });
+  folder.write_sound("tone.wav", sine(700, 0.5));
+  shell(folder, "heif-enc a.png -o IMG_1.HEIC; ffmpeg -i tone.wav memo.m4a; sox tone.wav two.wav remix 0 1");
+  const Server server({folder.write("scene.toml", "[swarm]\n[fern]")});
+  CHECK(server.control({"upload", folder / "IMG_1.HEIC", "/swarm/image"}).output == "uploads/IMG_1.HEIC\n");
+  CHECK(server.control({"upload", folder / "memo.m4a", "/fern/sample"}).output == "uploads/memo.m4a\n");
+
+  folder.write("scene.toml", "[fern]\nsample = 'input'\npitch = [1, 1]");
+  const std::string render = program("weftd", {})[0] + " render scene.toml -q --seconds 0.5 --input";
+  shell(folder, fmt::format("{0} tone.wav --out file.wav; cat tone.wav | {0} /dev/stdin --out pipe.wav;"
+                            "{0} two.wav:2 --out channel.wav",
+                            render));
+  const Signal wanted = read_sound(folder / "file.wav")[0];
+  CHECK(strongest_hz(wanted) == Near{700, 30});
+  for (const char* name : {"pipe.wav", "channel.wav"})
+    CHECK(rms_apart(read_sound(folder / name)[0], wanted) < 1e-6);
+}
+
 TEST_CASE("render: an Ogg file has the channels of a FLAC, whole, and one seed gives the same bytes") {
   Folder folder;
   const std::string scene =

@@ -144,21 +144,34 @@ TEST_CASE("picture files: what is cut off is refused, and frames that are left o
   CHECK(said_of_picture("8BPS and so on") == Has{"a Photoshop picture, which Weft does not read"});
 }
 
-TEST_CASE("picture files: a tag turns a PNG or a WebP upright") {
+TEST_CASE("picture files: a tag turns a PNG, a WebP or a HEIC upright") {
   Folder folder;
-  const std::string png = contents(write_gradient(folder, 48, 32));
+  const std::string png = contents(write_gradient(folder, 96, 64));
   shell(folder, "convert source.png -define webp:lossless=true a.webp");
   // A quarter clockwise, in Intel's byte order
   const std::string exif("II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0", 22);
-  std::string webp = "WEBPVP8X" + std::string("\x0A\0\0\0\x08\0\0\0\x2F\0\0\x1F\0\0", 14) +
+  std::string webp = "WEBPVP8X" + std::string("\x0A\0\0\0\x08\0\0\0\x5F\0\0\x3F\0\0", 14) +
                      contents(folder / "a.webp").substr(12) + std::string("EXIF\x16\0\0\0", 8) + exif;
   const auto size = static_cast<uint32_t>(webp.size());
   webp = "RIFF" + std::string(reinterpret_cast<const char*>(&size), 4) + webp;
   for (const std::string& bytes : {with_png_chunk(png, "eXIf", exif), webp}) {
     const Picture turned = decode_picture(bytes);
-    CHECK(turned.width == 32);
-    CHECK(turned.pixels[0] == Rgb{0, 255 * 31 / 32, 90});
+    CHECK(turned.width == 64);
+    CHECK(turned.pixels[0] == Rgb{0, 255 * 63 / 64, 90});
   }
+
+  // A phone says it twice, in the EXIF and in an `irot` box, and the picture must be turned only once.
+  shell(folder, "convert source.png a.jpg");
+  folder.write("a.jpg", contents(folder / "a.jpg")
+                            .insert(2, std::string("\xFF\xE1\0\x1E"
+                                                   "Exif\0\0",
+                                                   10) +
+                                           exif));
+  shell(folder, "heif-enc -q 90 a.jpg -o a.heic");
+  std::string heic = contents(folder / "a.heic");
+  if (heic.find("irot") == std::string::npos)
+    heic.replace(heic.find("pixi"), 5, "irot\3");  // an old heif-enc
+  CHECK(rms_apart(levels_of(decode_picture(heic)), levels_of(decode_picture(webp))) < 3);
 }
 
 TEST_CASE("picture files: one that does not fit in the media memory is reduced as it loads") {

@@ -44,6 +44,8 @@ TEST_CASE(
                     "{0}: line 6: #N/A is a spreadsheet's error, and makes a comment of the rest\n"
                     "{0}: line 7: ##### is a spreadsheet's error, and makes a comment of the line\n",
                     path));
+  load_score(studio.files.write("empty.txt", ""));
+  CHECK(log.take() == Has{"empty.txt: it has no events"});
   for (const osc::ScoreEvent& event : score) studio.offline.scenes.play(event, "piece.txt");
   CHECK(log.take() ==
         "piece.txt, line 3: /fern/gain: it has no value, so nothing is set\n"

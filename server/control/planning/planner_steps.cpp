@@ -91,9 +91,8 @@ void Planner::plan_write(const Target& target, Arguments arguments, std::optiona
     add({plan_load(target, arguments)});
   } else if (entry.kind == Entry::Kind::kParameter) {
     add({WriteValues{target, check_values(entry, arguments), frames_of(glide_seconds.value_or(0))}});
-  } else if (entry.required == 0 && arguments.size() == 1 && is_bang(arguments[0])) {
-    add({RunAction{target}});
-  } else if (!entry.fields.empty()) {
+  } else if (!entry.fields.empty() &&
+             !(entry.required == 0 && arguments.size() == 1 && is_bang(arguments[0]))) {
     add({RunAction{target, check_values(entry, arguments)}});
   } else if (is_pressed(arguments)) {
     add({RunAction{target}});
