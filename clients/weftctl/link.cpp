@@ -78,6 +78,7 @@ std::optional<osc::Message> Link::receive() {
   const ssize_t size = recv(socket_, bytes.data(), bytes.size(), 0);
   if (size < 0) server_.fail(errno);
   heard_seconds_ = steady_seconds();
+  if (bytes[0] == '#') return std::nullopt;  // a stream in the `records` form, which `send` can ask for
   osc::Message message = osc::decode_message(std::span(bytes).first(static_cast<size_t>(size)));
   if (message == osc::Message{"/pong", {kPingMark}}) return std::nullopt;
   return message;

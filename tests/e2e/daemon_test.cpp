@@ -60,7 +60,8 @@ TEST_CASE("daemon: on JACK it plays a real texture and a real bell that are load
   Socket client(server.port);
   CHECK(client.ask("/server/status") == Has{"device JACK:system"});
   CHECK(client.ask("/swarm/image textures/gravel.png") == "/done /swarm/image");
-  CHECK(client.ask("/fern/sample sounds/perc_bell.flac") == "/done /fern/sample");
+  CHECK(
+      client.ask("/fern/sample sounds/perc_bell.flac").ends_with("plays that one alone\n/done /fern/sample"));
 
   const auto solo = [&](const std::string& name) {
     client.ask("/*/play 0");

@@ -5,7 +5,8 @@ if(NOT WEFT_FUZZ)
   return()
 endif()
 
-add_executable(fuzzer fuzzer.cpp ${PROJECT_SOURCE_DIR}/server/net/web_policy.cpp)
+add_executable(fuzzer fuzzer.cpp ${PROJECT_SOURCE_DIR}/server/net/web_policy.cpp
+  ${PROJECT_SOURCE_DIR}/clients/weftctl/command_line.cpp ${PROJECT_SOURCE_DIR}/clients/weftctl/json.cpp)
 target_link_libraries(fuzzer PRIVATE weft_scene PkgConfig::spdlog)
 target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
 

@@ -11,6 +11,9 @@
 #include "base/text_file.h"
 #include "base/toml_slips.h"
 #include "base/warnings.h"
+#include "clients/weftctl/command_line.h"
+#include "clients/weftctl/failure.h"
+#include "clients/weftctl/json.h"
 #include "control/controller.h"
 #include "control/oscquery/oscquery.h"
 #include "control/presets/preset.h"
@@ -176,6 +179,24 @@ void fuzz_http(std::string_view input) {
   HttpResources::check_upload(percent_decoded(first));
 }
 
+/// The input as a server's reply, as text for JSON, and as a command line.
+void fuzz_weftctl(std::string_view input) {
+  ctl::json_only_member(input, "file");
+  const std::string json =
+      ctl::json_object({{"COMMAND", ctl::json_text(input.substr(0, 200))}, {"DATA", "\"\""}});
+  try {
+    parse_command_json(json);
+  } catch (const Refusal&) {
+    insist(false);
+  }
+  const std::vector<std::string_view> words = split(input);
+  try {
+    ctl::parse_request(ctl::sort_words({words.begin(), words.end()}));
+  } catch (const ctl::Failure& failure) {
+    insist(!failure.code().empty());
+  }
+}
+
 const std::map<std::string, void (*)(std::string_view)> kTargets = {
     {"server", fuzz_server},
     {"packet", fuzz_packet},
@@ -187,6 +208,7 @@ const std::map<std::string, void (*)(std::string_view)> kTargets = {
     {"picture_file", fuzz_picture_file},
     {"sound_file", fuzz_sound_file},
     {"http", fuzz_http},
+    {"weftctl", fuzz_weftctl},
     {"pattern", [](std::string_view input) { std::ignore = osc::Pattern(input).matches("/fern/map/2/a"); }},
     {"subnet",
      [](std::string_view input) { std::ignore = Subnet(std::string(input)).contains("192.0.2.7"); }},

@@ -89,12 +89,12 @@ TEST_CASE("trainer: what cannot be used is refused with its cause") {
   const auto training = [&](const std::string& pictures) {
     return refusal({"train", pictures, "--out", folder / "model"});
   };
-  CHECK(training(folder.path()) == Has{"holds no PNG or JPEG pictures"});
+  CHECK(training(folder.path()) == Has{"holds no pictures"});
   CHECK(training(folder / "absent") == Has{"there is no folder or picture"});
   CHECK(training(folder.write_png("tiny.png", 8, 50, [](int x, int) { return grey(x); })) ==
         Has{"smaller than a texture"});
   folder.write("broken.JPG", "\xFF\xD8 and no more");
-  CHECK(training(folder.path()) == Has{"broken.JPG: its header is damaged"});
+  CHECK(training(folder.path()) == Has{"broken.JPG: it is damaged"});
   CHECK(!fs::exists(folder / "model"));
   folder.write("model", "somebody's work");
   CHECK(training(folder.path()) == Has{"add --resume"});
