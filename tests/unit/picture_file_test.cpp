@@ -103,6 +103,13 @@ TEST_CASE(
     CHECK(said_of_picture(whole.substr(0, whole.size() * 2 / 3) + "\xFF\xD9") == Has{"damaged or cut off"});
   }
 
+  // A Huffman table of 4,080 codes, before the pixels and after them
+  const std::string table =
+      std::string("\xFF\xC4\x10\x03\0", 5) + std::string(16, '\xFF') + std::string(4080, '\1');
+  std::string plain = contents(folder / "plain.jpg");
+  CHECK(said_of_picture(std::string(plain).insert(2, table)) == Has{"Bogus Huffman table"});
+  CHECK(said_of_picture(plain.insert(plain.size() - 2, table)) == "");
+
   // Its first scan, a hundred times more
   std::string scans = contents(folder / "progressive.jpg");
   const size_t first = scans.find("\xFF\xDA");

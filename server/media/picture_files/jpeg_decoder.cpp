@@ -28,10 +28,11 @@ class JpegDecoder : public PictureDecoder {
     };
     // Of its warnings, these mean that pixels are missing. The others are about bytes that do no harm.
     errors_.emit_message = [](j_common_ptr jpeg, int /*level*/) {
+      JpegDecoder& self = *static_cast<JpegDecoder*>(jpeg->client_data);
       const int code = jpeg->err->msg_code;
-      if (code == JWRN_JPEG_EOF) static_cast<JpegDecoder*>(jpeg->client_data)->ran_out_ = true;
+      if (code == JWRN_JPEG_EOF) self.ran_out_ = true;
       if (code == JWRN_HIT_MARKER || code == JWRN_HUFF_BAD_CODE || code == JWRN_MUST_RESYNC)
-        jpeg->err->error_exit(jpeg);
+        self.damaged_ = true;
     };
     call([&] {
       jpeg_create_decompress(&jpeg_);
@@ -69,8 +70,19 @@ class JpegDecoder : public PictureDecoder {
         rgba[i] = i % 4 == 3 ? 255 : static_cast<uint8_t>((rgba[i] * rgba[i | 3] + 127) / 255);
       builder.add_row(row);
     }
+    if (damaged_ && ran_out_) throw damaged_picture("its pixels end early");
+    if (damaged_) warn("it is damaged or cut off, so part of it is wrong or grey");
     // What follows the pixels is not read: some phones put a trailer there, in place of the end marker.
     return builder.finish();
+  }
+
+  /// In place of `decode`. Throws Refusal unless all of the file, up to its end marker, is as it should be.
+  void check() {
+    jpeg_.buffered_image = TRUE;
+    call([&] { jpeg_start_decompress(&jpeg_); });
+    while (read_more() != JPEG_REACHED_EOI) {
+    }
+    if (damaged_ || ran_out_) throw damaged_picture("its pixels or its end marker are missing");
   }
 
  private:
@@ -98,15 +110,21 @@ class JpegDecoder : public PictureDecoder {
     });
   }
 
+  /// Returns what libjpeg has come to.
+  int read_more() {
+    int event = 0;
+    call([&] { event = jpeg_consume_input(&jpeg_); });
+    if (jpeg_.input_scan_number > kMaxJpegScans)
+      throw Refusal(Fault::kLimit, "it has more than {} progressive scans, which is the limit",
+                    kMaxJpegScans);
+    return event;
+  }
+
   /// Stops after the last scan that a progressive picture needs, whatever follows it.
   void read_scans() {
     int event = 0;
-    while (event != JPEG_REACHED_EOI && (event != JPEG_SCAN_COMPLETED || !has_all_scans())) {
-      call([&] { event = jpeg_consume_input(&jpeg_); });
-      if (jpeg_.input_scan_number > kMaxJpegScans)
-        throw Refusal(Fault::kLimit, "it has more than {} progressive scans, which is the limit",
-                      kMaxJpegScans);
-    }
+    while (event != JPEG_REACHED_EOI && (event != JPEG_SCAN_COMPLETED || !has_all_scans()))
+      event = read_more();
     if (ran_out_ && !has_all_scans()) throw damaged_picture("its last scans are missing");
     call([&] { jpeg_start_output(&jpeg_, jpeg_.input_scan_number); });
   }
@@ -116,6 +134,7 @@ class JpegDecoder : public PictureDecoder {
   std::jmp_buf on_error_{};
   Decompressor jpeg_{};
   bool has_many_scans_ = false;
+  bool damaged_ = false;
   bool ran_out_ = false;  ///< of bytes
 };
 
@@ -123,11 +142,6 @@ class JpegDecoder : public PictureDecoder {
 
 PictureDecoderPtr open_with_libjpeg(std::string_view bytes) { return std::make_unique<JpegDecoder>(bytes); }
 
-void check_jpeg(std::string_view bytes) try {
-  JpegDecoder(bytes).decode(kMaxJpegScaling);
-} catch (const Refusal& refusal) {
-  if (refusal.fault() == Fault::kLimit) throw;
-  warn("part of it may be wrong or grey: {}", refusal.what());
-}
+void check_jpeg(std::string_view bytes) { JpegDecoder(bytes).check(); }
 
 }  // namespace weft

@@ -43,8 +43,8 @@ PictureDecoderPtr open_bmp(std::string_view bytes);
 PictureDecoderPtr open_webp(std::string_view bytes);
 PictureDecoderPtr open_tiff(std::string_view bytes);
 
-/// stb_image fills in what a JPEG lacks without a word, so this warns of it. It throws a Refusal only for
-/// the limit on scans.
+/// Throws Refusal unless libjpeg finds nothing wrong with the file. stb_image must be given no other JPEG: it
+/// fills in what is missing without a word, and some versions overrun a buffer for a bad Huffman table.
 void check_jpeg(std::string_view bytes);
 
 /// The largest size that a HEIC's or an AVIF's header gives. Throws Refusal.
