@@ -19,8 +19,9 @@ TEST_PACKAGES=(
   imagemagick netcdf-bin dbus-daemon libavahi-core7 libdaemon0 libgdbm6 libavahi-compat-libdnssd-dev
   pipewire-bin pipewire-jack wireplumber ffmpeg libheif-examples
 )
-# In Debian 12, jack_rec and jack_connect are part of jackd2.
-grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release || TEST_PACKAGES+=(jack-example-tools)
+# In Debian 12, jack_rec and jack_connect are part of jackd2, and heif-enc's encoders of libheif1.
+grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release ||
+  TEST_PACKAGES+=(jack-example-tools libheif-plugin-aomenc libheif-plugin-x265)
 TRAINER_PACKAGES=(libopenblas0-pthread libtorch-dev)
 FUZZ_PACKAGES=(clang libclang-rt-dev)
 DEB_PACKAGES=(dpkg-dev file)
