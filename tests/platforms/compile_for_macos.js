@@ -26,7 +26,7 @@ const sourcesOf = ({ file }) =>
 const optionsOf = ({ command }) => command
   .replace(/^.*?\+\+ /, '')
   .replace(/ -o \S+ -c .*$/, '')
-  .replace(/(-isystem |-I)\/usr\/\S+|-Wno-restrict|-O3|-pthread/g, '');
+  .replace(/(-isystem |-I)\/usr\/\S+|-Wno-restrict|-O3|-pthread|-DWEFT_HAS_(ALSA|PIPEWIRE)/g, '');
 
 const compiled = new Set();
 let failures = 0;

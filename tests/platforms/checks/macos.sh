@@ -17,7 +17,7 @@ make_clang_root
 # Only the libraries' own headers are offered, so that a header of Linux or glibc is an error.
 rm -rf "$folder/include" "$folder/objects"
 mkdir -p "$folder/include" "$folder/objects"
-in_root "$CLANG_ROOT" dpkg-query -L "${LIBRARIES[@]}" libmysofa-dev libtiff-dev libwebp-dev |
+in_root "$CLANG_ROOT" dpkg-query -L "${LIBRARIES[@]}" libjack-jackd2-dev libmysofa-dev libtiff-dev libwebp-dev |
   grep -E '^/usr/include/(x86_64-linux-gnu/)?[^/]*$' | grep -v 'linux-gnu$' | sort -u | while read -r header; do
   ln -s "$CLANG_ROOT$header" "$folder/include/"
 done
