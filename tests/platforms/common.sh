@@ -6,6 +6,7 @@ source "$ROOT/scripts/sysroot.sh"
 source "$ROOT/scripts/build.sh"
 source "$ROOT/tests/platforms/roots.sh"
 unset WEFT_KEY
+: "${SHORT:=false}" # true with --short
 
 fail() {
   echo "platforms: $*" >&2

@@ -1,8 +1,13 @@
 #!/usr/bin/env bash
-# ./weft test platforms [CHECK...]: runs the checks that docs/platforms.md describes. Each is a script in checks/.
+# ./weft test platforms [--short] [CHECK...]: runs the checks that docs/platforms.md describes. Each is a script in checks/.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
+export SHORT=false
+if [[ ${1:-} == --short ]]; then
+  SHORT=true
+  shift
+fi
 (($# > 0)) || set -- debian13 arm64 portable macos package compilers
 for check in "$@"; do
   [[ -x $ROOT/tests/platforms/checks/$check.sh ]] || fail "there is no check called $check"

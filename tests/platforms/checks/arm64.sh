@@ -75,8 +75,8 @@ step "Running the unit tests"
 # Emulated, all of them take very long. These hold the bounds on accuracy, but for that on an hour's drift
 # in pitch. washi reads the built-in atlas, which is placed by the assembler.
 ACCURACY_TESTS='^(kernels|layouts|speaker files|scratcher|quality|audit|washi: a strike|recovery: a decaying|swarm: (the tiles of two|particles follow))'
-case ${WEFT_ARM64_TESTS:-all} in
-  all) run_tests arm64 --parallel "$JOBS" ;;
-  accuracy) run_tests arm64 --parallel "$JOBS" --tests-regex "$ACCURACY_TESTS" --exclude-regex 'for an hour$' ;;
-  *) fail "WEFT_ARM64_TESTS must be all or accuracy" ;;
-esac
+if $SHORT; then
+  run_tests arm64 --parallel "$JOBS" --tests-regex "$ACCURACY_TESTS" --exclude-regex 'for an hour$'
+else
+  run_tests arm64 --parallel "$JOBS"
+fi

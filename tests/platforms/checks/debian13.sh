@@ -15,6 +15,7 @@ in_root "$root" git clone --quiet file:///srv/weft.git /root/weft
 step "Playing with ./weft run"
 without_warnings in_root "$root" /root/weft/tests/platforms/first_run.sh
 
+! $SHORT || exit 0
 step "Testing"
 # The root lacks the host's settings for npm, and the modules are plain JavaScript.
 cp -rL "$ROOT/node_modules" "$root/root/weft/"

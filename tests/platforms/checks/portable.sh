@@ -5,6 +5,10 @@ source "$(dirname "${BASH_SOURCE[0]}")/../common.sh"
 unpack_test_packages
 
 step "Building and testing"
+if $SHORT; then
+  without_warnings build_and_test portable-tsan
+  exit
+fi
 without_warnings build_and_test portable portable-tsan
 
 step "Building without the optional libraries"
