@@ -106,7 +106,7 @@ class FfmpegReader : public SoundReader {
     if (says("matches no streams")) return {Fault::kFile, "it has no sound track"};
     if (says("moov atom not found"))
       return {Fault::kFile, "its index is missing, because it is cut off or the recording was never closed"};
-    if (says("not on whitelist"))
+    if (says("not on whitelist") || says("m3u8"))
       return {Fault::kFile,
               "it is not a readable sound file: it is a playlist, or of a kind that Weft does not take"};
     return {Fault::kFile, "it is not a readable sound file (ffmpeg: {})", first_complaint(errors)};
