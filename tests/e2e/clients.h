@@ -19,7 +19,11 @@ inline int count_lines(const std::string& text, std::string_view start) {
 /// A real program that runs a patch or a script.
 class ClientProgram {
  public:
-  [[nodiscard]] std::string output() const { return process_->output(); }
+  /// Whole lines only, since Pd prints a line a word at a time.
+  [[nodiscard]] std::string output() const {
+    const std::string text = process_->output();
+    return text.substr(0, text.rfind('\n') + 1);
+  }
   /// Ends the test unless that many lines come to begin with `start`.
   void await_line(const std::string& start, int count = 1) const {
     CAPTURE(start);
