@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "support/process.h"
+#include "support/socket.h"
 
 // What the tests of Pd, SuperCollider and Max share.
 namespace weft::test {
@@ -22,7 +23,12 @@ class ClientProgram {
   /// Whole lines only, since Pd prints a line a word at a time.
   [[nodiscard]] std::string output() const {
     const std::string text = process_->output();
-    return text.substr(0, text.rfind('\n') + 1);
+    std::string kept;
+    for (size_t start = 0, end = 0; (end = text.find('\n', start)) != std::string::npos; start = end + 1) {
+      const std::string line = text.substr(start, end - start);
+      if (!is_about_shedding(line)) kept += line + '\n';
+    }
+    return kept;
   }
   /// Ends the test unless that many lines come to begin with `start`.
   void await_line(const std::string& start, int count = 1) const {

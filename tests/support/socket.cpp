@@ -67,7 +67,10 @@ void Socket::read_more() {
   if (size <= 0)
     throw std::runtime_error(size == 0 ? "the connection was closed" : "no answer after: " + inbox_.text());
   bytes.resize(static_cast<size_t>(size));
-  const auto keep = [&](osc::ByteView packet) { inbox_.push_back(osc::decode_message(packet)); };
+  const auto keep = [&](osc::ByteView packet) {
+    osc::Message reply = osc::decode_message(packet);
+    if (reply.address != "/notice" || !is_about_shedding(line_of(reply))) inbox_.push_back(std::move(reply));
+  };
   if (transport_ == Transport::kUdp) {
     CHECK(size <= 1400);
     return keep(bytes);

@@ -8,6 +8,9 @@
 
 namespace weft::test {
 
+/// On a busy machine, the server may tell any client at any time that it sheds grains. Tests pass over that.
+inline bool is_about_shedding(std::string_view line) { return line.ends_with(" shed"); }
+
 /// A client on a real loopback socket.
 class Socket {
  public:
