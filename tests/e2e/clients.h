@@ -20,13 +20,12 @@ inline int count_lines(const std::string& text, std::string_view start) {
 /// A real program that runs a patch or a script.
 class ClientProgram {
  public:
-  /// Whole lines only, since Pd prints a line a word at a time.
+  /// Whole lines only, since Pd prints a line a word at a time, and none about shedding grains.
   [[nodiscard]] std::string output() const {
     const std::string text = process_->output();
     std::string kept;
-    for (size_t start = 0, end = 0; (end = text.find('\n', start)) != std::string::npos; start = end + 1) {
-      const std::string line = text.substr(start, end - start);
-      if (!is_about_shedding(line)) kept += line + '\n';
+    for (const std::string_view line : split_lines(std::string_view(text).substr(0, text.rfind('\n') + 1))) {
+      if (!is_about_shedding(line)) kept += fmt::format("{}\n", line);
     }
     return kept;
   }

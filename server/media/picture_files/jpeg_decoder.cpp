@@ -110,7 +110,7 @@ class JpegDecoder : public PictureDecoder {
     });
   }
 
-  /// Returns what libjpeg has come to.
+  /// Returns libjpeg's event, such as the end of a scan or of the file.
   int read_more() {
     int event = 0;
     call([&] { event = jpeg_consume_input(&jpeg_); });

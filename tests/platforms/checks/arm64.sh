@@ -72,8 +72,8 @@ done
 rm -r "$scratch"
 
 step "Running the unit tests"
-# Emulated, all of them take very long. These hold the bounds on accuracy, but for that on an hour's drift
-# in pitch. washi reads the built-in atlas, which is placed by the assembler.
+# Emulated, all of them take very long. These check the bounds on accuracy, except the drift in pitch over
+# an hour. washi reads the built-in atlas, which is placed by the assembler.
 ACCURACY_TESTS='^(kernels|layouts|speaker files|scratcher|quality|audit|washi: a strike|recovery: a decaying|swarm: (the tiles of two|particles follow))'
 if $SHORT; then
   run_tests arm64 --parallel "$JOBS" --tests-regex "$ACCURACY_TESTS" --exclude-regex 'for an hour$'
