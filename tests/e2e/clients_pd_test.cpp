@@ -138,21 +138,50 @@ TEST_CASE("clients: Pd does not blame the key when a restarted server denies it 
 
 TEST_CASE("clients: Pd says what to do about a stream that is too big") {
   const Server server;
-  // Counting to 20,000 after each packet makes Pd slower than the server, on any machine.
-  Pd pd(printing_patch(server.port) + R"(#X obj 0 0 r ana-from-weft;
-#X msg 0 0 20000;
-#X obj 0 0 until;
+  // Whether a real socket overflows depends on the machine's speed. So the patch passes the server's messages
+  // on to the stream, less the chunks from value 1,000 on, as a full socket would.
+  Pd pd(fmt::format(R"(#N canvas 0 0 400 400 12;
+#X obj 0 0 weft ana 127.0.0.1 {};
+#X obj 0 0 r bo-to-weft;
+#X obj 0 0 s ana-to-weft;
+#X obj 0 0 r ana-from-weft;
+#X obj 0 0 route /fern/state/points;
+#X obj 0 0 t l l;
+#X obj 0 0 list split 2;
+#X obj 0 0 unpack f f;
+#X obj 0 0 < 1000;
+#X obj 0 0 spigot;
+#X obj 0 0 list prepend /fern/state/points;
+#X obj 0 0 list trim;
+#X obj 0 0 s bo-from-weft;
+#X obj 0 0 weft.stream bo /fern/state/points 20;
+#X obj 0 0 list length;
+#X obj 0 0 change;
+#X obj 0 0 print points;
+#X connect 1 0 2 0;
+#X connect 3 0 4 0;
+#X connect 4 0 5 0;
+#X connect 4 1 12 0;
+#X connect 5 1 6 0;
+#X connect 6 0 7 0;
+#X connect 7 1 8 0;
+#X connect 8 0 9 1;
+#X connect 5 0 9 0;
+#X connect 9 0 10 0;
+#X connect 10 0 11 0;
 #X connect 11 0 12 0;
-#X connect 12 0 13 0;
-)");
+#X connect 13 0 14 0;
+#X connect 14 0 15 0;
+#X connect 15 0 16 0;
+)",
+                    server.port));
   Socket client(server.port);
-  client.ask("/fern/iterations 1");
-  client.ask("/fern/rate 1");
-  client.ask("/fern/points 65536");
+  client.ask("/fern/points 100");
+  pd.await_line("points: 200");
+  client.ask("/fern/points 1000");
   pd.await_line(
       "weft.stream: /fern/state/points: its frames are too big for Pd, which loses part of each. Make them "
       "smaller (fewer points, cells or particles), or lower the RATE.");
-  client.ask("/fern/rate 50");
   client.ask("/fern/points 111");
   pd.await_line("points: 222");
 }
