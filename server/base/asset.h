@@ -40,11 +40,12 @@ struct AssetFormat {
   std::vector<Builtin> builtins;
   std::string entry_extension;  ///< files with this ending hold named entries
   std::string own_extension;    ///< that of files which the server saves; users may leave it out
-  /// If set, the parameter can also name an instrument or `out`, and this makes the asset that refers to it.
+  /// If set, the parameter can also be `/NAME` or `/out`, and this makes the asset that refers to that.
   AssetPtr (*of_instrument)(const std::string& name) = nullptr;
   /// Found by name like the others, but too many to offer in a list.
   std::vector<Builtin> unlisted_builtins;
-  bool takes_channel = false;  ///< `FILE:2` names a channel of a sound file
+  bool takes_channel = false;          ///< `FILE:2` names a channel of a sound file
+  bool takes_bare_instrument = false;  ///< NAME stands for `/NAME`, and so not for a file
 };
 
 }  // namespace weft

@@ -18,6 +18,7 @@ constexpr int kMaxImaginarySpeakers = 32;
 constexpr double kMaxHrirSeconds = 0.1;
 
 constexpr size_t kMaxInstruments = 64;
+constexpr int kSendBuses = 4;
 constexpr size_t kMaxNameLength = 32;
 constexpr size_t kMaxFileNameLength = 1024;
 

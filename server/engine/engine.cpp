@@ -6,6 +6,7 @@
 #include "base/assert.h"
 #include "dsp/denormals.h"
 #include "dsp/mixing.h"
+#include "media/sound.h"
 
 namespace weft {
 namespace {
@@ -41,7 +42,12 @@ Engine::Engine(double sample_rate, const Layout& layout, int inputs, int threads
       master_(std::make_shared<Master>(layout, sample_rate)),
       mix_(layout.buses()),
       thread_pool_(threads) {
-  taps_.add(output_tap_);
+  taps_.add(mix_tap_);
+  taps_.add(limited_mix_tap_);
+  for (int bus = 0; bus < limits::kSendBuses; ++bus) {
+    send_buses_[bus].name = send_bus_name(bus);
+    taps_.add(send_buses_[bus]);
+  }
   strips_.reserve(kMaxStrips);
   timed_.reserve(kMaxBatches);
   capturing_.reserve(kMaxSnapshots);
@@ -187,6 +193,13 @@ void Engine::apply(Command& command) {
   }
 }
 
+void Engine::feed_tap(const Bus& output, AudioTap& tap) const {
+  // A layout with buses of its own, such as binaural, decodes them to channels that all count.
+  const int count = layout_.channels() == layout_.buses() ? layout_.mono_bus_count() : layout_.channels();
+  for (int channel = 0; channel < count; ++channel)
+    add_ramped(output[channel].data(), tap.current.data(), kQuantumFrames, 1, 1);
+}
+
 void Engine::finish_quantum() {
   int grains = 0;
   uint64_t stolen = 0;
@@ -195,7 +208,7 @@ void Engine::finish_quantum() {
                                  [&](int i) { strips_[i]->render_until(frame_, mix_); });
   for (const auto& strip : strips_) {
     if (mix_observer_ != nullptr) mix_observer_->add_source(strip->tap().name, strip->rendered_quantum());
-    strip->add_to_mix(mix_);
+    strip->add_to_mix(mix_, send_buses_);
     grains += strip->grains();
     busiest_grains_ = std::max(busiest_grains_, strip->grains());
     stolen += strip->take_stolen();
@@ -206,15 +219,16 @@ void Engine::finish_quantum() {
     master_->close();
   }
   master_->render_until(frame_, mix_);
-  master_->finish(mix_);
+  master_->decode(mix_);
+  feed_tap(master_->output(), mix_tap_);
+  master_->limit();
+  feed_tap(master_->output(), limited_mix_tap_);
   if (mix_observer_ != nullptr) {
     if (const std::optional<Bus> burst = master_->take_test_copy())
-      mix_observer_->add_source(output_tap_.name, *burst);
+      mix_observer_->add_source(mix_tap_.name, *burst);
     mix_observer_->end_quantum(master_->controls());
   }
   monitor_.push(master_->output());
-  for (int channel = 0; channel < std::min(layout_.channels(), layout_.mono_bus_count()); ++channel)
-    add_ramped(master_->output()[channel].data(), output_tap_.current.data(), kQuantumFrames, 1, 1);
   taps_.end_quantum();
   overload_limit_ = next_overload_limit_;
 

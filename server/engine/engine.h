@@ -57,7 +57,7 @@ class Engine {
   [[nodiscard]] bool input_wired() const { return input_wired_; }
   void set_input_wired(bool wired) { input_wired_ = wired; }
   [[nodiscard]] InstrumentContext context(const Values& values) const {
-    return {sample_rate_, layout_, inputs_, taps_, overload_limit_, values};
+    return {sample_rate_, layout_, inputs_, taps_, overload_limit_, values, frame_};
   }
   [[nodiscard]] const std::shared_ptr<Master>& master() const { return master_; }
   /// The frame at which a command for immediate effect would apply, at the earliest.
@@ -110,6 +110,7 @@ class Engine {
   void return_batch(Batch& batch);
   void move_to(int64_t frame);
   void finish_quantum();
+  void feed_tap(const Bus& output, AudioTap& tap) const;
 
   double sample_rate_;
   const Layout& layout_;
@@ -118,8 +119,10 @@ class Engine {
   Bus input_quanta_;
   std::atomic<bool> input_wired_ = true;
   MixObserver* mix_observer_ = nullptr;
-  AudioTap output_tap_{"out"};
-  TapRegistry taps_{kMaxStrips + 1};
+  AudioTap mix_tap_{AudioTap::kMix};
+  AudioTap limited_mix_tap_{AudioTap::kLimitedMix};
+  std::array<AudioTap, limits::kSendBuses> send_buses_;
+  TapRegistry taps_{kMaxStrips + 2 + limits::kSendBuses};
   std::shared_ptr<Master> master_;
   std::vector<std::shared_ptr<Strip>> strips_;
   Bus mix_;

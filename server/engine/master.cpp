@@ -36,7 +36,7 @@ const char* Master::act(Action action, std::span<const float> arguments) {
   return nullptr;
 }
 
-// The instruments may not have rendered this span yet. So only work out the fader's gains, for `finish` to
+// The instruments may not have rendered this span yet. So only work out the fader's gains, for `decode` to
 // apply.
 void Master::render(int offset, int frames, Bus& mix) {
   if (closing_)
@@ -55,11 +55,14 @@ std::optional<Bus> Master::take_test_copy() {
   return std::exchange(test_copy_, Bus(bus_count_));
 }
 
-void Master::finish(Bus& mix) {
+void Master::decode(Bus& mix) {
   controls_.sub_amplitude_from =
       std::exchange(controls_.sub_amplitude_to, amplitude_of_db(values_(table_.sub_gain)));
   controls_.crossover_per_frame = values_(table_.sub_crossover) / sample_rate_;
   stage_.process(mix, controls_);
+}
+
+void Master::limit() {
   Bus& output = stage_.output();
   limiter_.process(output, values_.on(table_.limiter));
 

@@ -35,10 +35,12 @@ class Master : public Unit {
  public:
   Master(const Layout& layout, double sample_rate);
 
-  /// Takes a whole quantum in `mix`, and leaves the previous one in `output`: the limiter looks one ahead.
-  void finish(Bus& mix);
+  /// Takes a whole quantum in `mix`, and leaves it in `output`, decoded and faded.
+  void decode(Bus& mix);
+  /// Then replaces that with the previous quantum, limited and metered: the limiter looks one ahead.
+  void limit();
   [[nodiscard]] const Bus& output() const { return stage_.output(); }
-  /// Those of the last `finish`.
+  /// Those of the last `decode`.
   [[nodiscard]] const OutputStage::Controls& controls() const { return controls_; }
   const char* act(Action action, std::span<const float> arguments) override;
   uint64_t capture(Stream stream, std::vector<float>& values) override;

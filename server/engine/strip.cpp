@@ -7,8 +7,8 @@ namespace weft {
 Strip::Strip(const InstrumentType& type, const std::string& name, const InstrumentContext& context)
     : Unit(context.values, context.sample_rate),
       table_(type.table),
-      instrument_(type.make(
-          {sample_rate_, context.layout, context.inputs, context.taps, context.overload_limit, values_})),
+      instrument_(type.make({sample_rate_, context.layout, context.inputs, context.taps,
+                             context.overload_limit, values_, span_start()})),
       span_(context.layout.buses()),
       quantum_(span_),
       meter_(sample_rate_),
@@ -22,6 +22,9 @@ void Strip::update() {
   instrument_->update(restart_ || values_.changed(table_.seed));
   if (values_.changed(table_.gain, table_.play))
     fader_ = amplitude_of_db(values_(table_.gain)) * values_(table_.play);
+  for (size_t bus = 0; bus < sends_.size(); ++bus) {
+    if (values_.changed(table_.sends[bus])) sends_[bus].target = amplitude_of_db(values_(table_.sends[bus]));
+  }
   values_.forget_changes();
   restart_ = false;
 }
@@ -73,13 +76,30 @@ void Strip::render(int offset, int frames, Bus& /*mix*/) {
     }
   }
   meter_.add(total, frames);
+  render_sends(offset, frames);
 }
 
-void Strip::add_to_mix(Bus& mix) {
+void Strip::render_sends(int offset, int frames) {
+  for (Send& send : sends_) {
+    const float from = has_rendered() ? send.amplitude : send.target;
+    send.amplitude = send.target;
+    if (from == 0 && send.target == 0) continue;
+    add_ramped(tap_.current.data() + offset, send.quantum.data() + offset, frames, from, send.target);
+    send.sounding = true;
+  }
+}
+
+void Strip::add_to_mix(Bus& mix, std::span<AudioTap> send_buses) {
   for (size_t channel = 0; channel < mix.size(); ++channel) {
     if (sounding_[channel]) add_ramped(quantum_[channel].data(), mix[channel].data(), kQuantumFrames, 1, 1);
   }
   sounding_.reset();
+  for (size_t bus = 0; bus < sends_.size(); ++bus) {
+    if (!std::exchange(sends_[bus].sounding, false)) continue;
+    add_ramped(sends_[bus].quantum.data(), send_buses[bus].current.data(), kQuantumFrames, 1, 1);
+    sends_[bus].quantum.clear();
+  }
+  if (fade_out_gain_ == 0) ++faded_quanta_;
 }
 
 const Bus& Strip::rendered_quantum() {

@@ -9,7 +9,7 @@
 
 namespace weft {
 
-/// An instrument as the mixer holds it: with its values, fader and meter.
+/// An instrument as the mixer holds it: with its values, fader, sends and meter.
 class Strip : public Unit {
  public:
   /// The values of `context` are the initial ones.
@@ -20,15 +20,18 @@ class Strip : public Unit {
 
   /// What `add_to_mix` is about to add.
   const Bus& rendered_quantum();
-  /// Adds the quantum that it has rendered to `mix`.
-  void add_to_mix(Bus& mix);
+  /// Adds the quantum that it has rendered to `mix`, and to the send buses.
+  void add_to_mix(Bus& mix, std::span<AudioTap> send_buses);
 
   /// Fades out, after which the engine drops it.
   void stop() {
     stopping_ = true;
     if (!has_rendered()) fade_out_gain_ = 0;
   }
-  [[nodiscard]] bool finished() const { return fade_out_gain_ == 0 && sounding_.none(); }
+  /// Those who listen to its tap get the end of the fade a quantum late, so it stays for that quantum.
+  [[nodiscard]] bool finished() const {
+    return fade_out_gain_ == 0 && (!has_rendered() || faded_quanta_ >= 2);
+  }
 
   [[nodiscard]] int grains() const { return instrument_->grains().sounding; }
   /// Any thread. Its sound has stopped being finite, and it stays muted.
@@ -38,8 +41,16 @@ class Strip : public Unit {
   uint64_t take_stolen();
 
  private:
+  struct Send {
+    Channel quantum;
+    float target = 0;     ///< `send/N`, as an amplitude
+    float amplitude = 0;  ///< at the end of the last span
+    bool sounding = false;
+  };
+
   void render(int offset, int frames, Bus& mix) override;
   void update();
+  void render_sends(int offset, int frames);
 
   const InstrumentTable& table_;
   std::unique_ptr<Instrument> instrument_;
@@ -47,10 +58,12 @@ class Strip : public Unit {
   std::bitset<limits::kMaxChannels> sounding_;  ///< buses of `quantum_`
   Meter meter_;
   AudioTap tap_;
+  std::array<Send, limits::kSendBuses> sends_;
   size_t mono_bus_count_;
   float fader_ = 0;      ///< `gain` and `play`, as an amplitude
   float amplitude_ = 0;  ///< at the end of the last span
   float fade_out_gain_ = 1;
+  int faded_quanta_ = 0;  ///< that have ended since the fade-out did
   uint64_t stolen_ = 0;
   std::atomic<bool> failed_ = false;
   bool restart_ = true;

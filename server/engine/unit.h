@@ -44,6 +44,9 @@ class Unit : public std::enable_shared_from_this<Unit> {
   /// False until the first span has been rendered.
   [[nodiscard]] bool has_rendered() const { return has_rendered_; }
 
+  /// The first frame of the span that is being rendered, or that comes next.
+  [[nodiscard]] const int64_t& span_start() const { return frame_; }
+
   Values values_;
   double sample_rate_;
   int highest_written_entry_ = -1;  ///< the highest index of any entry that has been written

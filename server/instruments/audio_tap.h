@@ -9,9 +9,13 @@
 
 namespace weft {
 
-/// The recent output of an instrument or of the master bus, in mono, for other instruments to analyse.
+/// The recent output of an instrument, the mix or a send bus, in mono, for instruments to take as a source.
 struct AudioTap {
   static constexpr int kFrames = 2048;
+  /// The mix after its fader, which is one quantum late like every other tap.
+  static constexpr const char* kMix = "out";
+  /// The mix after the limiter too, which is a further quantum late.
+  static constexpr const char* kLimitedMix = "out:limited";
 
   /// Appends `current` to the ring, and clears it.
   void end_quantum() {
@@ -21,6 +25,10 @@ struct AudioTap {
     current.clear();
   }
 
+  [[nodiscard]] const float* newest_quantum() const {
+    return &ring[(oldest + kFrames - kQuantumFrames) % kFrames];
+  }
+
   std::string name;
   Channel current;  ///< the quantum that is being rendered
   /// Holds only completed quanta, so readers see the same samples in whatever order instruments render.
@@ -28,7 +36,7 @@ struct AudioTap {
   size_t oldest = 0;  ///< index in `ring`
 };
 
-/// The taps of the master bus and of every instrument, by name. Only the audio thread uses it.
+/// Every tap, by name. Only the audio thread changes it.
 class TapRegistry {
  public:
   explicit TapRegistry(size_t capacity) { taps_.reserve(capacity); }
@@ -44,6 +52,16 @@ class TapRegistry {
     const auto found =
         std::find_if(taps_.rbegin(), taps_.rend(), [&](const AudioTap* tap) { return tap->name == name; });
     return found != taps_.rend() ? *found : nullptr;
+  }
+
+  /// Adds the newest quantum of each tap of that name to `out`. There are two while a freed instrument fades
+  /// out under its successor.
+  void add_newest_quantum(std::string_view name, Channel& out) const {
+    for (const AudioTap* tap : taps_) {
+      if (tap->name != name) continue;
+      const float* samples = tap->newest_quantum();
+      for (int i = 0; i < kQuantumFrames; ++i) out[i] += samples[i];
+    }
   }
 
  private:

@@ -23,7 +23,7 @@ int32_t point_grain_at_sound(const Sound& sound, const GrainRequest& request, Gr
   return static_cast<int32_t>(frames);
 }
 
-int32_t point_grain_at_input(const LiveInput& input, double history_frames, const GrainRequest& request,
+int32_t point_grain_at_input(const LiveBuffer& input, double history_frames, const GrainRequest& request,
                              Grain& grain) {
   // A grain's lag is how far behind the write head it reads. The head moves a quantum at a time, and the lag
   // changes over the grain's life unless the ratio is 1.

@@ -18,7 +18,7 @@ struct GrainRequest {
 int32_t point_grain_at_sound(const Sound& sound, const GrainRequest& request, Grain& grain);
 /// The same for the last `history_frames` of the live input. For its whole life, `delay_frames` included, the
 /// grain stays clear of the write head, where new input overwrites old. Returns 0 if it cannot.
-int32_t point_grain_at_input(const LiveInput& input, double history_frames, const GrainRequest& request,
+int32_t point_grain_at_input(const LiveBuffer& input, double history_frames, const GrainRequest& request,
                              Grain& grain);
 
 }  // namespace weft

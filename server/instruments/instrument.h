@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/audio.h"
+#include "base/limits.h"
 #include "base/units.h"
 #include "instruments/audio_tap.h"
 #include "media/live_input.h"
@@ -16,7 +17,8 @@
 
 namespace weft {
 
-/// The entries that every instrument has. The engine looks after `play`, `gain`, `reset` and `level`.
+/// The entries that every instrument has. The engine looks after `play`, `gain`, `send/N`, `reset` and
+/// `level`.
 struct InstrumentTable : Table {
   static constexpr float kFadeMs = 30;
   static constexpr float kHighestSeed = (1 << 24) - 1;
@@ -38,6 +40,7 @@ struct InstrumentTable : Table {
   Param elevation = param("elevation", reals(-90, 90, "deg"), {0}, "Direction: positive is upward.");
   Param width;
   Param height;
+  std::array<Param, limits::kSendBuses> sends = add_sends();
   Action reset = action("reset", {}, "Restarts the model from its seed. Parameters keep their values.");
   Stream level = stream("level rms peak", 1, "The instrument's output over all channels, as linear amplitude.");
   // clang-format on
@@ -60,6 +63,18 @@ struct InstrumentTable : Table {
     std::optional<Stream> stream;
   };
   std::vector<View> pictures;
+
+ private:
+  std::array<Param, limits::kSendBuses> add_sends() {
+    std::array<Param, limits::kSendBuses> added;
+    for (size_t bus = 0; bus < added.size(); ++bus) {
+      added[bus] =
+          param("send/" + std::to_string(bus + 1), reals(kSilentDb, 24, "dB"), {kSilentDb},
+                "Level on the bus `send:N`, from 1 to 4, after `gain`; the lowest value is none.", kFadeMs);
+      entry(added[bus].index).family = "send/N";
+    }
+    return added;
+  }
 };
 
 /// What the engine gives an instrument. All of it outlives the instrument.
@@ -70,6 +85,7 @@ struct InstrumentContext {
   const TapRegistry& taps;
   const int& overload_limit;  ///< the most grains that it may have while the processor cannot keep up
   const Values& values;
+  const int64_t& frame;  ///< the first of the span that is being rendered, or that comes next
 };
 
 struct GrainCount {

@@ -31,6 +31,17 @@ std::string cache_key(const MediaSource& source) {
                      FileBytes(source.path).hash());
 }
 
+/// Empty if `name` means no instrument. With a slash in front, an instrument may share a built-in's name.
+std::string instrument_named(const AssetFormat& format, const std::string& name, Trust trust) {
+  const bool has_slash = name.starts_with('/');
+  std::string plain = name.substr(has_slash ? 1 : 0);
+  if (format.of_instrument == nullptr || !is_plain_name(plain)) return {};
+  if (format.takes_bare_instrument) return plain;
+  // A scene may name a file in the root folder.
+  std::error_code error;
+  return has_slash && !(trust == Trust::kLocal && std::filesystem::is_regular_file(name, error)) ? plain : "";
+}
+
 bool write_all(int descriptor, std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t written = write(descriptor, bytes.data(), bytes.size());
@@ -66,14 +77,13 @@ MediaSource MediaLibrary::find(const AssetFormat& format, const std::string& nam
     builtin_names.push_back(format.unlisted_builtins.front().name + " to " +
                             format.unlisted_builtins.back().name);
   const auto no_builtin = [&] {
-    return Refusal(Fault::kFile, "'{}' is no built-in {}; those are {}", name, format.noun,
-                   join(builtin_names, ", "));
+    const bool may_be_instrument = format.of_instrument != nullptr && is_plain_name(name);
+    return Refusal(Fault::kFile, "'{}' is no built-in {}; those are {}{}", name, format.noun,
+                   join(builtin_names, ", "), may_be_instrument ? "; an instrument is written /" + name : "");
   };
   if (marked) throw no_builtin();
-  // With a slash in front, an instrument may share a built-in's name.
-  if (const std::string plain = name.substr(name.starts_with('/') ? 1 : 0);
-      format.of_instrument != nullptr && is_plain_name(plain))
-    return {.format = &format, .name = name, .instrument = plain};
+  if (const std::string instrument = instrument_named(format, name, trust); !instrument.empty())
+    return {.format = &format, .name = name, .instrument = instrument};
   try {
     return find_file_source(format, name, trust);
   } catch (const Refusal& refusal) {

@@ -12,22 +12,18 @@ constexpr float kMaxInputAmplitude = 16;
 
 }  // namespace
 
-LiveInput::LiveInput(double sample_rate, bool connected)
-    : connected_(connected),
-      frames_(connected ? (std::lround(kLongestSeconds * sample_rate) / kQuantumFrames + 8) * kQuantumFrames
-                        : kMarginFrames),
-      samples_(2 * (frames_ + kMarginFrames)) {}
-
-void LiveInput::write(const Channel& quantum) {
-  const int64_t start = kMarginFrames + head_ % frames_;
-  for (int i = 0; i < kQuantumFrames && connected_; ++i) {
-    const float fade = std::min(static_cast<float>(head_ + i) / kFadeInFrames, 1.0F);
-    const float sample = std::isfinite(quantum[i])
-                             ? fade * std::clamp(quantum[i], -kMaxInputAmplitude, kMaxInputAmplitude)
-                             : 0;
-    samples_[start + i] = samples_[start + frames_ + i] = sample;
+void LiveInputs::write(std::span<const Channel> quanta) {
+  Channel clean;
+  for (int input = 0; input < count(); ++input) {
+    for (int i = 0; i < kQuantumFrames; ++i) {
+      const float fade = std::min(static_cast<float>(inputs_[input].head() + i) / kFadeInFrames, 1.0F);
+      const float sample = quanta[input][i];
+      clean[i] =
+          std::isfinite(sample) ? fade * std::clamp(sample, -kMaxInputAmplitude, kMaxInputAmplitude) : 0;
+    }
+    inputs_[input].write(clean.data());
   }
-  head_ += kQuantumFrames;
+  inputs_.back().write(clean.data());
 }
 
 }  // namespace weft

@@ -8,6 +8,27 @@
 #include "media/sound_files/sound_file.h"
 
 namespace weft {
+namespace {
+
+AssetPtr make_tap_source(const std::string& name) {
+  auto tap = std::make_shared<Sound>(1);
+  tap->kind = Sound::Kind::kTap;
+  tap->name = name;
+  return tap;
+}
+
+AssetFormat recorded_sound_format() {
+  return {.noun = "sound",
+          .load = [](const AssetRequest& request) -> AssetPtr {
+            return load_sound(request, limits::kMaxSoundFrames);
+          },
+          .builtins = builtin_sounds(),
+          .takes_channel = true};
+}
+
+}  // namespace
+
+std::string send_bus_name(int index) { return fmt::format("send:{}", index + 1); }
 
 std::optional<int> live_input_index(std::string_view name) {
   std::string bare = lower_case(name);
@@ -19,24 +40,14 @@ std::optional<int> live_input_index(std::string_view name) {
 }
 
 const AssetFormat& sound_format() {
-  static const AssetFormat format{.noun = "sound",
-                                  .load = [](const AssetRequest& request) -> AssetPtr {
-                                    return load_sound(request, limits::kMaxSoundFrames);
-                                  },
-                                  .builtins = builtin_sounds(),
-                                  .takes_channel = true};
+  static const AssetFormat format = recorded_sound_format();
   return format;
 }
 
 const AssetFormat& tap_source_format() {
   static const AssetFormat format = [] {
     AssetFormat sources = source_format();
-    sources.of_instrument = [](const std::string& name) -> AssetPtr {
-      auto tap = std::make_shared<Sound>(1);
-      tap->kind = Sound::Kind::kTap;
-      tap->name = name;
-      return tap;
-    };
+    sources.takes_bare_instrument = true;
     return sources;
   }();
   return format;
@@ -44,18 +55,23 @@ const AssetFormat& tap_source_format() {
 
 const AssetFormat& source_format() {
   static const AssetFormat format = [] {
-    AssetFormat sounds = sound_format();
+    AssetFormat sources = recorded_sound_format();
     for (int index = 0; index < limits::kMaxInputs; ++index) {
       const auto make = [index](double /*sample_rate*/) -> AssetPtr {
         auto input = std::make_shared<Sound>(1);
-        input->kind = Sound::Kind::kLive;
+        input->kind = Sound::Kind::kInput;
         input->input_index = index;
         return input;
       };
-      if (index == 0) sounds.builtins.push_back({"input", make});
-      sounds.unlisted_builtins.push_back({fmt::format("input:{}", index + 1), make});
+      if (index == 0) sources.builtins.push_back({"input", make});
+      sources.unlisted_builtins.push_back({fmt::format("input:{}", index + 1), make});
     }
-    return sounds;
+    for (int index = 0; index < limits::kSendBuses; ++index) {
+      const std::string name = send_bus_name(index);
+      sources.builtins.push_back({name, [name](double /*sample_rate*/) { return make_tap_source(name); }});
+    }
+    sources.of_instrument = make_tap_source;
+    return sources;
   }();
   return format;
 }

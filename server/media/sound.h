@@ -30,22 +30,32 @@ class Sound : public Asset {
   enum class Kind {
     kRecorded,
     kNoise,  ///< white noise, which an instrument may replace with its own endless noise
-    kLive,   ///< a placeholder for the live input `input_index`, with no samples of its own
+    kInput,  ///< a placeholder for the live input `input_index`, with no samples of its own
     kTap,    ///< a placeholder for the AudioTap called `name`
   };
   Kind kind = Kind::kRecorded;
   std::string name;
   int input_index = 0;  ///< from 0
 
+  [[nodiscard]] bool is_live() const { return kind == Kind::kInput || kind == Kind::kTap; }
+  /// A live source may have many placeholders.
+  [[nodiscard]] bool same_source(const Sound& other) const {
+    return this == &other ||
+           (is_live() && kind == other.kind && name == other.name && input_index == other.input_index);
+  }
+
  private:
   std::vector<float> padded_;
 };
 
 const AssetFormat& sound_format();
-/// A sound, or a live input: `input`, or `input:N`.
+/// A sound, or a live source: `input`, `input:N`, `/NAME` for an instrument, `/out`, or `send:N`.
 const AssetFormat& source_format();
-/// A sound, `input`, `out`, or an instrument's name.
+/// The same, but an instrument or `out` needs no slash.
 const AssetFormat& tap_source_format();
+
+/// "send:1" for 0.
+std::string send_bus_name(int index);
 
 /// The live input that a source's name stands for, from 0: `input` and `input:1` are the first. Nothing for
 /// any other name.

@@ -36,7 +36,10 @@ void StateMirror::apply(Transaction& transaction, int64_t frame) {
                        transaction.client->notify_once(load.target.address(), warning);
                    },
                    [&](const StartInstrument& start) { add_node(transaction, start.node); },
-                   [&](const StopInstrument& stop) { remove_node(stop.node); },
+                   [&](const StopInstrument& stop) {
+                     remove_node(stop.node);
+                     recheck_listeners(*stop.node, transaction.client);
+                   },
                    [&](const Query& query) { publisher_.answer_query(transaction.client, query.target); },
                    [&](const Callback& callback) { callback.run(); },
                    [&](const ReportDone& done) { add_pending_done(transaction, done.address); },
@@ -114,6 +117,7 @@ void StateMirror::add_node(Transaction& transaction, const NodePtr& node) {
   node->start_seconds = -HUGE_VAL;
   publisher_.add_node(node);
   on_node_(*node, true);
+  recheck_listeners(*node, transaction.client);
   derived_assets_.invalidate(node, nullptr, add_pending_done(transaction, "/server/new"));
 }
 
@@ -123,6 +127,25 @@ void StateMirror::remove_node(const NodePtr& node) {
   derived_assets_.remove_node(*node);
   changed_.erase(node.get());
   tree_.remove(node);
+}
+
+void StateMirror::recheck_listeners(const Node& source, const ClientPtr& client) {
+  for (const NodePtr& node : tree_.nodes()) {
+    for (const auto& [index, file] : node->files) {
+      if (file.instrument == source.name) changed_[node.get()] = {node, client};
+    }
+  }
+}
+
+std::string StateMirror::missing_source_warning(const Node& node) const {
+  for (const auto& [index, file] : node.files) {
+    const std::string& name = file.instrument;
+    if (name.empty() ||
+        std::ranges::any_of(tree_.nodes(), [&](const NodePtr& other) { return other->name == name; }))
+      continue;
+    return fmt::format("its `{}` is silent while there is no instrument '{}'", node.table[index].name, name);
+  }
+  return {};
 }
 
 void StateMirror::warn(Client* client, const std::string& address, const std::string& text) {
@@ -135,7 +158,9 @@ void StateMirror::send_warnings() {
     // Judge a glide by where it ends.
     std::optional<Values> glided;
     if (node.values.any_moving()) glided.emplace(node.values).finish_ramps();
-    const std::string warning = node.table.warning(glided ? *glided : node.values);
+    std::string warning = node.table.warning(glided ? *glided : node.values);
+    if (const std::string missing = missing_source_warning(node); !missing.empty())
+      warning += (warning.empty() ? "" : "; ") + missing;
     if (std::exchange(node.last_warning, warning) != warning && !warning.empty())
       warn(change.client.get(), "/" + node.name, warning);
   }

@@ -37,8 +37,8 @@ class StateMirror {
   /// freed. Returns those that cannot be restored, because another has taken the name; they must be stopped.
   std::vector<NodePtr> undo(const Transaction& transaction);
 
-  /// For each node that has changed: if its table has a new warning about the values, sends that to the
-  /// client that changed it last.
+  /// For each node that has changed: if there is a new warning about its values or its sources, sends that
+  /// to the client that changed it last.
   void send_warnings();
 
  private:
@@ -50,6 +50,10 @@ class StateMirror {
   void apply_write(Transaction& transaction, Step& step, int64_t frame);
   void add_node(Transaction& transaction, const NodePtr& node);
   void remove_node(const NodePtr& node);
+  /// Has `send_warnings` look at each instrument that takes `source` as its source.
+  void recheck_listeners(const Node& source, const ClientPtr& client);
+  /// Says which of the node's sources name no instrument, or is empty.
+  [[nodiscard]] std::string missing_source_warning(const Node& node) const;
   void warn(Client* client, const std::string& address, const std::string& text);
 
   AddressTree& tree_;

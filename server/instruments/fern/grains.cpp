@@ -63,7 +63,7 @@ void Grains::start(Point position, int point, int delay_frames) {
   const double length_ms = mix(values(table_.grain_length, 0), values(table_.grain_length, 1), position.y);
   const GrainRequest request{position.x, length_ms * context_.sample_rate / 1000, ratio};
   const int32_t frames =
-      sound.kind == Sound::Kind::kLive
+      sound.kind == Sound::Kind::kInput
           ? point_grain_at_input(context_.inputs[sound.input_index],
                                  values(table_.input_length) * context_.sample_rate, request, grain)
           : point_grain_at_sound(sound, request, grain);

@@ -38,7 +38,7 @@ struct FernTable : InstrumentTable {
   std::array<MapParams, Ifs::kMaxMaps> map = add_maps();
   Param mode = choice("mode", "sample noise", "Points are grains of a sample, or bands of noise.");
   Param sample = file("sample", source_format(), "builtin:bells", "The sound that grains come from, or a live input: `input` or `input:N`. x is the place in it.");
-  Param input_length = param("input_length", reals(0, LiveInput::kLongestSeconds, "s"), {4}, "With `input`, how far back the lowest x reaches. The highest is the newest sound.");
+  Param input_length = param("input_length", reals(0, LiveBuffer::kLongestSeconds, "s"), {4}, "With `input`, how far back the lowest x reaches. The highest is the newest sound.");
   Param density = param("density", reals(0, 100000, "Hz"), {60}, "Grains a second, taken from the points in turn.");
   Param jitter = param("jitter", reals(0, 1), {0}, "Delays each grain at random, by up to this share of the time between grains.");
   Param grain_length = param("grain_length LO HI", reals(0.1F, 10000, "ms"), {60, 240}, "Length, from the lowest y to the highest.");

@@ -15,7 +15,6 @@ constexpr double kFollowSeconds = 0.008;
 /// The time for a band to fade to silence.
 constexpr double kFadeOutSeconds = 10 * kFollowSeconds;
 constexpr double kRetuneSeconds = 0.04;
-constexpr double kLoopFadeSeconds = 0.005;
 
 }  // namespace
 
@@ -26,9 +25,10 @@ void FilterBank::update(bool restart) {
   const Values& values = context_.values;
   panner_.update();
   if (restart) bank_.seed(values.count(table_.seed));
-  if (values.changed(table_.masses, table_.frequency, table_.q)) tune(source_ ? 0 : 1);
-  if (!source_) source_ = values.shared_asset(table_.source);
-  if (source_ != values.shared_asset(table_.source) && !std::exchange(changing_source_, true))
+  if (values.changed(table_.masses, table_.frequency, table_.q)) tune(playback_.source ? 0 : 1);
+  if (!playback_.source) playback_ = {values.shared_asset(table_.source)};
+  if (!playback_.sound().same_source(*values.asset<Sound>(table_.source)) &&
+      !std::exchange(changing_source_, true))
     source_fade_.start(kFadeOutSeconds * context_.sample_rate);
 }
 
@@ -59,37 +59,17 @@ void FilterBank::tune(double fraction) {
   sounding_count_ = std::max(sounding_count_, masses);
 }
 
-const float* FilterBank::next_input(int frames) {
-  const auto& sound = static_cast<const Sound&>(*source_);
-  if (sound.kind == Sound::Kind::kNoise) return nullptr;
-  // The input's write head is at least a quantum behind the start of the current quantum, so reading two
-  // quanta back is always safe.
-  if (sound.kind == Sound::Kind::kLive)
-    return context_.inputs[sound.input_index].from(frame_ - 2 * kQuantumFrames);
-  const auto fade_frames = static_cast<float>(kLoopFadeSeconds * context_.sample_rate);
-  for (int i = 0; i < frames; ++i, ++loop_frame_) {
-    if (loop_frame_ >= sound.frames()) loop_frame_ = 0;
-    const auto from_edge = static_cast<float>(std::min(loop_frame_, sound.frames() - loop_frame_));
-    looped_[i] = sound.samples()[loop_frame_] * std::min(from_edge / fade_frames, 1.0F);
-  }
-  return looped_.data();
-}
-
 void FilterBank::render(std::span<const double> shape, Channel* out, int frames) {
   WEFT_ASSERT(std::ssize(shape) <= kMaxMasses);
   if (retuning_) tune(frames / (frames + kRetuneSeconds * context_.sample_rate));
   if (changing_source_ && source_fade_.advance(frames) == 1) {
-    source_ = context_.values.shared_asset(table_.source);
+    playback_ = {context_.values.shared_asset(table_.source)};
     changing_source_ = false;
-    loop_frame_ = 0;
     bank_.clear();
   }
-  // Align the read position with the live input. Spans are contiguous, so this changes it only the first
-  // time.
-  frame_ = std::clamp(frame_, context_.inputs[0].head() + kQuantumFrames,
-                      context_.inputs[0].head() + 2 * kQuantumFrames - frames);
-  const float* input = next_input(frames);
-  frame_ += frames;
+  // Each band generates noise for itself.
+  const float* input = playback_.sound().kind == Sound::Kind::kNoise ? nullptr : input_.data();
+  if (input != nullptr) playback_.read(context_, input_, frames);
   if (out == nullptr) return;
 
   const auto masses = static_cast<int>(shape.size());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dsp/band_bank.h"
+#include "instruments/source_reader.h"
 #include "instruments/string/table.h"
 #include "instruments/voice_panner.h"
 
@@ -18,20 +19,16 @@ class FilterBank {
  private:
   /// Moves the tuning `fraction` of the way to the parameters' values.
   void tune(double fraction);
-  /// The next `frames` of the source. Null for noise, which each band generates for itself.
-  const float* next_input(int frames);
 
   InstrumentContext context_;
   const StringTable& table_ = table();
   BandBank bank_{kMaxMasses};
   VoicePanner panner_;
   GroupFrames groups_;
-  AssetPtr source_;  ///< the source that is playing; it fades out before a new one replaces it
+  SourcePlayback playback_;  ///< it fades out before a new source replaces it
   RampTimer source_fade_;
   bool changing_source_ = false;
-  Channel looped_;
-  size_t loop_frame_ = 0;
-  int64_t frame_ = 0;
+  Channel input_;
   /// The logarithms of LO, HI and q, so that smoothing sweeps evenly in pitch.
   std::array<double, 3> log_tuning_{};
   bool retuning_ = false;

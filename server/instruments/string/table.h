@@ -17,7 +17,7 @@ struct StringTable : InstrumentTable {
   Param stiffness = param("stiffness", reals(0, 1000), {4}, "Of the springs that hold each mass to its place. It keeps a touch local.");
   Param damping = param("damping", reals(0, 100, "1/s"), {0.2F}, "Motion falls by a factor of e in 2 / `damping` s.");
   Param breeze = param("breeze", reals(0, 10), {0}, "The force of gusts that press on the string by themselves.");
-  Param source = file("source", source_format(), "builtin:noise", "What the bands filter: endless noise, a sound that loops, or `input`.");
+  Param source = file("source", source_format(), "builtin:noise", "What the bands filter: endless noise, a sound that loops, or a live source: `input`, `/NAME`, `/out` or `send:N`.");
   Param frequency = param("frequency LO HI", reals(10, 20000, "Hz"), {110, 7040}, "The bands of the first mass and the last. The others lie between, in equal ratios.");
   Param q = param("q", reals(0.5F, 1000), {60}, "A band's centre over its width.");
 

@@ -36,11 +36,14 @@ void SourceAnalyser::play(Channel* out, int frames) {
 float SourceAnalyser::analyse() {
   const Values& values = context_.values;
   const Sound& source = *values.asset<Sound>(table_.source);
-  if (source.kind == Sound::Kind::kLive) {
-    const LiveInput& input = context_.inputs[source.input_index];
+  if (source.kind == Sound::Kind::kInput) {
+    const LiveBuffer& input = context_.inputs[source.input_index];
     spectrum_ = spectrum_analyser_.analyse({input.from(input.head() - AudioTap::kFrames), AudioTap::kFrames});
   } else {
-    const AudioTap* found_tap = source.kind == Sound::Kind::kTap ? context_.taps.find(source.name) : nullptr;
+    // It makes no loop, so it can wait for what the listener hears.
+    const std::string_view name =
+        source.name == AudioTap::kMix ? AudioTap::kLimitedMix : std::string_view(source.name);
+    const AudioTap* found_tap = source.kind == Sound::Kind::kTap ? context_.taps.find(name) : nullptr;
     const AudioTap& tap = found_tap != nullptr ? *found_tap : playback_tap_;
     spectrum_ = spectrum_analyser_.analyse(tap.ring, tap.oldest);
   }

@@ -14,7 +14,7 @@ struct WashiTable : InstrumentTable {
   static Picture draw(const Values& values, std::span<const float> frame);
 
   // clang-format off
-  Param source = file("source", tap_source_format(), "builtin:chime", "What it listens to: a sound, which it plays too, or `input`, `out` or an instrument's name.");
+  Param source = file("source", tap_source_format(), "builtin:chime", "What it listens to: a sound, which it plays too, or a live source: `input`, `/NAME`, `/out` or `send:N`.");
   Param loop = toggle("loop", true, "Plays the sound over and over. `reset` starts it again.");
   Param frequency = param("frequency", reals(0, 20000, "Hz"), {2200}, "Where in the spectrum the intensity is read. 0 takes the strongest component anywhere.");
   Param bandwidth = param("bandwidth", reals(0, 48, "semitones"), {2}, "The strongest component this near to `frequency` counts.");
