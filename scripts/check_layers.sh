@@ -64,10 +64,11 @@ for folder in "${control_folders[@]}"; do
   check_includes "$allowed" "${files[@]}"
 done
 
-# "string" is also a word of C++, so it counts only as an address, a folder, a namespace or a quoted name.
-names=$(find server/instruments -mindepth 1 -maxdepth 1 -type d ! -name string -printf '%f\n' | paste -sd '|')
+# These names are also everyday words, so they count only as an address, a folder, a namespace or a quoted name.
+everyday="(string|delay)"
+names=$(find server/instruments -mindepth 1 -maxdepth 1 -type d ! -name string ! -name delay -printf '%f\n' | paste -sd '|')
 complain "nothing above instruments/ may name an instrument" \
-  "$(grep -rniE "(^|[^a-z])($names)s?([^a-z]|$)|/string\b|\"string\"|[^:_a-z]string::" \
+  "$(grep -rniE "(^|[^a-z])($names)s?([^a-z]|$)|/$everyday\b|\"$everyday\"|[^:_a-z]$everyday::" \
     server/{engine,control,scene,net,device,app} || true)"
 
 linux_only='<(linux/|sys/(prctl|syscall|epoll|eventfd|timerfd|inotify)\.h|systemd/|avahi-)|"/(proc|sys|dev/(snd|shm))\b'

@@ -2,7 +2,9 @@
 
 #include "base/refusal.h"
 #include "base/text.h"
+#include "instruments/delay/table.h"
 #include "instruments/fern/table.h"
+#include "instruments/reverb/table.h"
 #include "instruments/scratcher/table.h"
 #include "instruments/sonagram/table.h"
 #include "instruments/spray/table.h"
@@ -15,8 +17,8 @@ namespace weft {
 
 const std::vector<InstrumentType>& catalogue() {
   static const std::vector<InstrumentType> types = {
-      swarm::type(),     voter::type(),  fern::type(),     spray::type(),
-      scratcher::type(), string::type(), sonagram::type(), washi::type(),
+      swarm::type(),  voter::type(),    fern::type(),  spray::type(),  scratcher::type(),
+      string::type(), sonagram::type(), washi::type(), reverb::type(), delay::type(),
   };
   return types;
 }

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "base/assert.h"
-#include "dsp/mixing.h"
 
 namespace weft {
 
@@ -19,9 +18,7 @@ VoicePanner::VoicePanner(const InstrumentContext& context, const InstrumentTable
       table_(table),
       positions_(std::move(positions)),
       max_width_deg_(max_width_deg),
-      bus_count_(context.layout.buses()),
-      gains_(positions_.size() * bus_count_),
-      targets_(gains_) {}
+      gains_(positions_.size(), context.layout.buses()) {}
 
 std::vector<float> VoicePanner::bank_positions() {
   // Each run of positions halves the gaps of those before it, so that any first few groups are spread evenly
@@ -41,38 +38,33 @@ void VoicePanner::set_position(size_t voice, float position) {
   if (std::exchange(positions_[voice], position) != position) update_targets();
 }
 
+void VoicePanner::set_turn(float turn_deg) {
+  if (std::exchange(turn_deg_, turn_deg) != turn_deg) update_targets();
+}
+
 void VoicePanner::update_targets() {
   const SpatialExtent extent(context_, table_, max_width_deg_);
-  std::fill(targets_.begin(), targets_.end(), 0);
+  gains_.clear_targets();
   for (size_t voice = 0; voice < positions_.size(); ++voice) {
     // Golden-ratio steps spread any first few voices evenly in height.
     const double vertical =
         positions_.size() > 2 ? std::remainder(static_cast<double>(voice) * 2 * std::numbers::phi, 2) : 0;
-    const Taps taps = context_.layout.pan(extent.at(positions_[voice], static_cast<float>(vertical)));
-    taps.for_each([&](int bus, float gain) { targets_[voice * bus_count_ + bus] += gain; });
+    Direction direction = extent.at(positions_[voice], static_cast<float>(vertical));
+    direction.azimuth_deg += static_cast<float>(voice) * turn_deg_;
+    context_.layout.pan(direction).for_each(
+        [&](int bus, float gain) { gains_.add_to_target(voice, bus, gain); });
   }
   // Ramp the gains, not the angle: a jump from 179 to -179 degrees must not sweep round the room.
   if (has_played_) {
     ramp_.start(InstrumentTable::kFadeMs * context_.sample_rate / 1000);
   } else {
-    std::copy(targets_.begin(), targets_.end(), gains_.begin());
+    gains_.jump_to_targets();
   }
 }
 
 void VoicePanner::add(std::span<const Channel> voices, Channel* out, int frames) {
-  WEFT_ASSERT(voices.size() <= positions_.size() && frames <= kQuantumFrames);
   has_played_ = true;
-  const float fraction = ramp_.advance(frames);
-  for (size_t voice = 0; voice < positions_.size(); ++voice) {
-    for (size_t channel = 0; channel < bus_count_; ++channel) {
-      const size_t i = voice * bus_count_ + channel;
-      const float from = gains_[i];
-      if (from == 0 && targets_[i] == 0) continue;
-      gains_[i] = fraction == 1 ? targets_[i] : mix(from, targets_[i], fraction);
-      if (voice < voices.size())
-        add_ramped(voices[voice].data(), out[channel].data(), frames, from, gains_[i]);
-    }
-  }
+  gains_.add(voices, out, frames, ramp_.advance(frames));
 }
 
 void VoicePanner::add(const GroupFrames& groups, int voice_count, Channel* out, int frames) {

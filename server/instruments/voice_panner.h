@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "dsp/bank.h"
+#include "dsp/gain_matrix.h"
 #include "instruments/instrument.h"
 #include "instruments/timing.h"
 
@@ -40,6 +41,8 @@ class VoicePanner {
   /// Call from Instrument::update.
   void update();
   void set_position(size_t voice, float position);
+  /// Puts each voice this much further to the left than the one before it.
+  void set_turn(float turn_deg);
 
   /// Pans `frames` of `voices` into `out`. There may be fewer voices than positions.
   void add(std::span<const Channel> voices, Channel* out, int frames);
@@ -51,9 +54,8 @@ class VoicePanner {
   const InstrumentTable& table_;
   std::vector<float> positions_;
   float max_width_deg_;
-  size_t bus_count_;
-  std::vector<float> gains_;  ///< indexed by voice, then by bus
-  std::vector<float> targets_;
+  float turn_deg_ = 0;
+  GainMatrix gains_;
   RampTimer ramp_;
   bool has_played_ = false;
   std::array<Channel, kBankGroups> groups_;

@@ -138,6 +138,35 @@ TEST_CASE("ten times the load") {
   }
 }
 
+TEST_CASE("effects") {
+  struct Load {
+    const char* layout;
+    const char* keys;
+    double target_percent;  ///< 0 for none
+  };
+  const char* reverb = "type = 'reverb'";
+  const char* circling = "type = 'delay'\ntime = 100\nfeedback = 0.95\nrotate = 25";
+  for (const Load& load : {Load{"stereo", reverb, 1},
+                           {"ring8", reverb, 1},
+                           {"ring64", reverb, 2},
+                           {"ambi3", reverb, 2},
+                           {"ambi7", reverb, 2},
+                           {"binaural", reverb, 0},
+                           {"ring8", circling, 0},
+                           {"ambi7", circling, 0}}) {
+    const auto percent = [&](const std::string& instruments) {
+      OfflineServer offline(
+          parse_scene(fmt::format("layout = '{}'\n{}", load.layout, instruments), "benchmark", "."));
+      return 100 * load_of(block_times(offline, 20));
+    };
+    const double empty = percent("");
+    const double whole = percent(fmt::format("[it]\nsource = 'bells'\ngain = -20\n{}", load.keys));
+    fmt::print("{:<6} on {:<8} {:.2f}% of a core, beside {:.2f}% for the empty engine\n",
+               load.keys == reverb ? "reverb" : "delay", load.layout, whole - empty, empty);
+    if (load.target_percent > 0) CHECK(whole - empty < load.target_percent);
+  }
+}
+
 TEST_CASE("the entropy map of a photograph") {
   Random random(1);
   std::vector<Rgb> pixels(size_t{2646} * 1760);

@@ -74,7 +74,8 @@ TEST_CASE("ten live minutes with clients and instruments coming and going") {
   folder.write_png("cloth.png", 300, 200, [](int x, int y) { return grey(x * y); });
   const Server server({"--media", folder.path(), "--state-dir", folder / "state", "--lease", "2"});
   Socket watcher(server.port, Socket::Transport::kSlip);
-  const Words types = {"swarm", "voter", "fern", "spray", "scratcher", "string", "sonagram", "washi"};
+  const Words types = {"swarm",  "voter",    "fern",  "spray",  "scratcher",
+                       "string", "sonagram", "washi", "reverb", "delay"};
   std::vector<double> memory;
   std::vector<size_t> descriptors;
   int visits = 0;

@@ -26,6 +26,7 @@ server/control/tree|#include "../controller.h"
 server/control/unlisted|#pragma once
 server/control/mapping|// Only for the Washi.
 server/app|auto address = "/string/pluck";
+server/app|auto address = "/delay/time";
 server/device|#include <linux/futex.h>
 server/media|int file = memfd_create("x", 0);
 END

@@ -15,6 +15,8 @@ const std::multimap<std::string, std::string> kSmoothPatches = {
     {"fern", "sample = 'tone.wav'"},
     {"spray", "sample = 'tone.wav'\nloop = true\nspread_pitch.mult = 3"},
     {"washi", "source = 'tone.wav'"},
+    {"reverb", "source = 'tone.wav'\npredelay = 0\nsize = 0.3"},
+    {"delay", "source = 'tone.wav'\ntime = 20\nrotate = 50"},
     {"scratcher", "iterations = 1\nradius = 0.2"},
     {"string", "source = 'tone.wav'\nq = 2\npluck = [0.3, 1]"},
     {"sonagram", "image = 'lines.png'\nfrequency = [100, 400]\nduration = 1\nmix = [1, 0, 0]"},

@@ -1,4 +1,5 @@
 #include <sndfile.h>
+#include <map>
 
 #include "base/text.h"
 #include "base/text_file.h"
@@ -8,6 +9,7 @@
 #include "media/sound_files/sound_file.h"
 #include "support/checks.h"
 #include "support/media_tools.h"
+#include "support/studio.h"
 
 namespace weft::test {
 

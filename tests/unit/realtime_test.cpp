@@ -121,6 +121,8 @@ TEST_CASE("real time: instruments come and go without an allocation on the audio
   Studio studio;
   for (const InstrumentType& type : catalogue()) {
     studio.send(fmt::format("/server/new {} it", type.name));
+    if (type.name == "reverb" || type.name == "delay") studio.send("/it/source bells");
+    if (type.name == "delay") studio.send("/it/time 10");
     CHECK_MESSAGE(total_rms(studio.render(0.2)) > 0.005, type.name);
     studio.send("/server/free it");
     studio.render(0.1);

@@ -68,7 +68,7 @@ const nodesOf = (node) => [node, ...Object.values(node.CONTENTS ?? {}).flatMap(n
 
 // Chataigne drops an address whose range is an empty object, and merges siblings that are described alike.
 test('no range is empty, and no two siblings have one description', async (t) => {
-  const types = ['fern', 'voter', 'swarm', 'spray', 'string', 'scratcher', 'sonagram', 'washi'];
+  const types = ['fern', 'voter', 'swarm', 'spray', 'string', 'scratcher', 'sonagram', 'washi', 'reverb', 'delay'];
   const server = await serve(t, { scene: `${types.map((type) => `[${type}]\nplay = 0\n`).join('')}[leaf]\ntype = "fern"\n` });
   assert.deepEqual((await ask(server, '/fern/sample?RANGE')).json(), { RANGE: [null] });
   for (const node of nodesOf((await ask(server, '/')).json())) {
