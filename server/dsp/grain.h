@@ -5,12 +5,13 @@
 
 #include "base/assert.h"
 #include "base/audio.h"
+#include "dsp/grain_filter.h"
 
 namespace weft {
 
 enum class Interpolation : uint8_t { kCubic, kLinear, kSinc };
 
-/// A segment of a signal, resampled, windowed and panned. The window is sin^2(pi/2 e), where e =
+/// A segment of a signal, resampled, filtered, windowed and panned. The window is sin^2(pi/2 e), where e =
 /// min(age_frames x rise_per_frame, frames_left x fall_per_frame, 1). That is a Hann window when each ramp
 /// spans half the grain, and a Tukey window when they are shorter.
 struct Grain {
@@ -24,7 +25,7 @@ struct Grain {
 
   const float* source = nullptr;
   int64_t position = 0;  ///< in `source`, 32.32 fixed point
-  int64_t step = 0;      ///< per frame, 32.32 fixed point
+  int64_t step = 0;      ///< per frame, 32.32 fixed point; negative to play backward
   int32_t delay_frames = 0;
   int32_t age_frames = 0;
   int32_t frames_left = 0;
@@ -32,11 +33,26 @@ struct Grain {
   float fall_per_frame = 1;
   Interpolation interpolation = Interpolation::kCubic;
   bool long_hann = false;  ///< a Hann window of `kLongHannFrames` or more
+  bool filtered = false;
   Taps taps;
+  GrainFilter filter;  ///< used if `filtered`
+
+  [[nodiscard]] int64_t speed() const { return std::abs(step); }
+  /// The window's e.
+  [[nodiscard]] float envelope() const {
+    return std::min({static_cast<float>(age_frames) * rise_per_frame,
+                     static_cast<float>(frames_left) * fall_per_frame, 1.0F});
+  }
+  /// With no rise, the age starts at 1.
+  [[nodiscard]] bool started() const { return age_frames > 1 && delay_frames == 0; }
+
+  void set_ratio(double ratio) {
+    step = static_cast<int64_t>(std::clamp(ratio, -kMaxRatio, kMaxRatio) * kFixedPointOne);
+  }
 
   void set_motion(double start, double ratio) {
     position = static_cast<int64_t>(start * kFixedPointOne);
-    step = static_cast<int64_t>(std::min(ratio, kMaxRatio) * kFixedPointOne);
+    set_ratio(ratio);
   }
 
   void set_window(int32_t length_frames, float rise_frames, float fall_frames) {
@@ -51,15 +67,29 @@ struct Grain {
   /// Ends the grain within `frames`, fading from the window's current value. A grain that has not started is
   /// dropped.
   void fade_out(int32_t frames) {
-    if (age_frames == 0 || delay_frames > 0) {
+    if (!started()) {
       frames_left = 0;
     } else if (frames_left > frames) {
-      const float envelope = std::min(static_cast<float>(age_frames) * rise_per_frame,
-                                      static_cast<float>(frames_left) * fall_per_frame);
-      fall_per_frame = std::min(envelope, 1.0F) / static_cast<float>(frames);
+      fall_per_frame = envelope() / static_cast<float>(frames);
       frames_left = frames;
       long_hann = false;
     }
+  }
+
+  /// Plays the rest of the window in `frames`, which is fewer than are left.
+  void shorten(int32_t frames) {
+    WEFT_ASSERT(frames > 0 && frames < frames_left);
+    const float speed_up = static_cast<float>(frames_left) / static_cast<float>(frames);
+    if (started()) {
+      const auto age = static_cast<float>(age_frames);
+      age_frames = std::max(static_cast<int32_t>(age / speed_up + 0.5F), 2);
+      rise_per_frame *= age / static_cast<float>(age_frames);
+    } else {
+      rise_per_frame *= speed_up;
+    }
+    fall_per_frame *= speed_up;
+    frames_left = frames;
+    long_hann = false;
   }
 
   void advance(int32_t frames) {

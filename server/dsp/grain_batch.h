@@ -13,9 +13,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace weft::HWY_NAMESPACE {
 
-/// Renders a whole quantum of long Hann grains that have at most two taps and a ratio of at most 2. The
-/// windows of the whole batch are fitted first, one grain to a lane, so that the loop which reads the source
-/// has no branches.
+/// Renders a whole quantum of long Hann grains that have no filter, at most two taps and a ratio of at
+/// most 2. The windows of the whole batch are fitted first, one grain to a lane, so that the loop which reads
+/// the source has no branches.
 template <Interpolation kKind>
 class GrainBatch {
  public:
@@ -81,10 +81,10 @@ class GrainBatch {
     Floats t;
   };
 
-  static HWY_INLINE SourceTaps read(const float* source, int64_t position, Floats ratio) {
+  static HWY_INLINE SourceTaps read(const float* source, int64_t position, Floats steps, Floats ratio) {
     const auto fraction = static_cast<int32_t>(static_cast<uint32_t>(position) >> (32 - kFractionBits));
     const Floats first = hn::BitCast(kF, hn::Set(kI, kBiasBits | fraction));
-    const Ints position_bits = hn::BitCast(kI, hn::MulAdd(hn::Iota(kF, 0), ratio, first));
+    const Ints position_bits = hn::BitCast(kI, hn::MulAdd(steps, ratio, first));
     Ints index = hn::ShiftRight<kFractionBits>(position_bits);
     // With 16 lanes, the shuffle ignores the bits of the bias.
     if constexpr (kLanes < 16) index = hn::Sub(index, hn::Set(kI, kBiasBits >> kFractionBits));
@@ -97,20 +97,22 @@ class GrainBatch {
     for (int i = 0; i < size_; ++i) {
       if (i + kLookAhead < size_) prefetch_source(*grains_[i + kLookAhead]);
       Grain& grain = *grains_[i];
-      const Floats ratio = splat(static_cast<float>(grain.step) * 0x1p-32F);
+      const Floats ratio = splat(static_cast<float>(grain.speed()) * 0x1p-32F);
+      const Floats steps = lane_steps(grain);
       const std::array out = {bus_[grain.taps.channel[0]].data(), bus_[grain.taps.channel[1]].data()};
       const std::array gain = {splat(grain.taps.gain[0]), splat(grain.taps.gain[1])};
       const std::array cubic = {splat(cubics_[0][i]), splat(cubics_[1][i]), splat(cubics_[2][i]),
                                 splat(cubics_[3][i])};
       const float* const source = grain.source;
       const int64_t step = grain.step * kLanes;
-      int64_t position = grain.position;
+      int64_t position = lowest_lane_position(grain);
       grain.advance(kQuantumFrames);
       // Run each stage over several vectors, so that their long dependency chains overlap.
       for (int frame = 0; frame < kQuantumFrames; frame += kUnroll * kLanes) {
         std::array<SourceTaps, kUnroll> source_taps;
         std::array<Floats, kUnroll> signals;
-        for (int k = 0; k < kUnroll; ++k, position += step) source_taps[k] = read(source, position, ratio);
+        for (int k = 0; k < kUnroll; ++k, position += step)
+          source_taps[k] = read(source, position, steps, ratio);
         for (int k = 0; k < kUnroll; ++k)
           signals[k] = interpolate<kKind>(source_taps[k].samples, source_taps[k].t);
         for (int k = 0; k < kUnroll; ++k) {

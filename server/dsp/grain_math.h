@@ -12,6 +12,21 @@
 HWY_BEFORE_NAMESPACE();
 namespace weft::HWY_NAMESPACE {
 
+/// Up to this `speed`, a vector's positions lie within two vectors of source.
+constexpr int64_t kMaxContiguousSpeed = int64_t{2} << 32;
+
+/// The lowest of the positions of a grain's next vector of frames: that of the first lane, or in a reversed
+/// grain, of the last.
+HWY_INLINE int64_t lowest_lane_position(const Grain& grain) {
+  return grain.position + std::min<int64_t>(grain.step, 0) * (kLanes - 1);
+}
+
+/// How many steps each lane lies above that position.
+HWY_INLINE Floats lane_steps(const Grain& grain) {
+  const auto lowest_lane = static_cast<float>(static_cast<int>(grain.step < 0) * (kLanes - 1));
+  return hn::Abs(hn::Sub(hn::Iota(kF, 0), splat(lowest_lane)));
+}
+
 /// The four samples round each lane's position.
 struct Neighbours {
   Floats before, here, next, after;
@@ -37,8 +52,8 @@ HWY_INLINE Floats shuffle_load(const float* samples, Ints index) {
 #endif
 }
 
-/// Up to a ratio of 2, a vector's positions lie within two vectors of source, so contiguous loads and
-/// a shuffle fetch them several times faster than gathers.
+/// Up to kMaxContiguousSpeed, contiguous loads and a shuffle fetch the samples several times faster than
+/// gathers.
 template <bool kContiguous>
 HWY_INLINE Neighbours fetch(const float* samples, Ints index) {
   if constexpr (kContiguous) {
@@ -79,8 +94,9 @@ HWY_INLINE void add_to(float* out, Floats signal, Floats gain) {
 
 /// Thousands of grains read from thousands of addresses, far more than the hardware prefetcher can track.
 HWY_INLINE void prefetch_source(const Grain& grain) {
-  const float* start = grain.source + (grain.position >> 32);
-  for (int i = 0; i < 7 * kVectorFloats; i += kVectorFloats) __builtin_prefetch(start + i);
+  constexpr int kReach = 6 * kVectorFloats;
+  const float* start = grain.source + (grain.position >> 32) - ((grain.step >> 63) & kReach);
+  for (int i = 0; i <= kReach; i += kVectorFloats) __builtin_prefetch(start + i);
 }
 
 }  // namespace weft::HWY_NAMESPACE

@@ -30,12 +30,20 @@ class GrainPool {
   /// `render_slot(slot)` for each grain, then frees the slots of those that have finished.
   template <typename Render>
   void render_each(const Render& render_slot) {
-    for (Part& part : parts_) {
-      for (size_t i = 0; i < part.used; ++i) render_slot(part.slots[i]);
-    }
+    for_each(render_slot);
     find_and_release_finished();
   }
+  /// Calls `visit(slot)` for each grain.
+  template <typename Visit>
+  void for_each(const Visit& visit) const {
+    for (const Part& part : parts_) {
+      for (size_t i = 0; i < part.used; ++i) visit(part.slots[i]);
+    }
+  }
   Grain& grain(int slot) { return grains_[slot]; }
+  [[nodiscard]] const Grain& grain(int slot) const { return grains_[slot]; }
+  /// The length of the fade that ends a grain early.
+  [[nodiscard]] int32_t fade_frames() const { return fade_frames_; }
   [[nodiscard]] const Asset* asset(int slot) const { return asset_refs_[asset_ref_of_[slot]].asset.get(); }
   [[nodiscard]] int slot_count() const { return static_cast<int>(grains_.size()); }
 

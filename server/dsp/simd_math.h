@@ -28,6 +28,25 @@ constexpr int kLanes = static_cast<int>(hn::MaxLanes(kF));
 
 HWY_INLINE Floats splat(float value) { return hn::Set(kF, value); }
 
+using VectorSquare = std::array<Floats, kLanes>;
+
+/// Swaps rows and lanes. Each round of parting even lanes from odd moves one bit of the lane number into the
+/// row number.
+HWY_INLINE void transpose([[maybe_unused]] VectorSquare& square) {
+#if HWY_TARGET != HWY_SCALAR
+  HWY_UNROLL(4)
+  for (int width = 1; width < kLanes; width *= 2) {
+    VectorSquare parted;
+    HWY_UNROLL(8)
+    for (size_t i = 0; i < kLanes / 2; ++i) {
+      parted[i] = hn::ConcatEven(kF, square[2 * i + 1], square[2 * i]);
+      parted[i + kLanes / 2] = hn::ConcatOdd(kF, square[2 * i + 1], square[2 * i]);
+    }
+    square = parted;
+  }
+#endif
+}
+
 /// sin(pi x) for |x| <= 1/2, by a polynomial whose relative error is in a float's last bits.
 HWY_INLINE Floats sin_pi(Floats x) {
   const Floats square = hn::Mul(x, x);

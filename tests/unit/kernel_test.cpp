@@ -36,7 +36,7 @@ double catmull_rom(const float* y, double t) {
 double interpolated(Interpolation kind, const float* y, double t, double ratio) {
   if (kind != Interpolation::kSinc)
     return kind == Interpolation::kCubic ? catmull_rom(y, t) : y[0] + t * (y[1] - y[0]);
-  const double stretch = std::exp2(std::max(std::ceil(4 * std::log2(ratio)), 0.0) / 4);
+  const double stretch = std::exp2(std::max(std::ceil(4 * std::log2(std::abs(ratio))), 0.0) / 4);
   double sum = 0;
   for (auto i = static_cast<int>(std::ceil(t - 16 * stretch)); i < t + 16 * stretch; ++i) {
     const double x = kPi * (i - t) / stretch;
@@ -46,6 +46,29 @@ double interpolated(Interpolation kind, const float* y, double t, double ratio) 
   }
   return sum;
 }
+
+/// A biquad by the bilinear transform, in another form than the product's.
+class DirectFormFilter {
+ public:
+  DirectFormFilter(FilterKind kind, double cutoff, double q) : cosine_(std::cos(2 * kPi * cutoff)) {
+    alpha_ = kind == FilterKind::kBand ? std::tan(kPi * cutoff / q) : std::sin(2 * kPi * cutoff) / (2 * q);
+    const double sign = kind == FilterKind::kLow ? 1 : -1;
+    const double end = (1 - sign * cosine_) / 2;
+    zeros_ =
+        kind == FilterKind::kBand ? std::array{alpha_, 0.0, -alpha_} : std::array{end, 2 * sign * end, end};
+  }
+
+  double operator()(double in) {
+    state_ = {(in + 2 * cosine_ * state_[0] - (1 - alpha_) * state_[1]) / (1 + alpha_), state_[0], state_[1]};
+    return std::inner_product(zeros_.begin(), zeros_.end(), state_.begin(), 0.0);
+  }
+
+ private:
+  double cosine_;
+  double alpha_;
+  std::array<double, 3> zeros_{};
+  std::array<double, 3> state_{};
+};
 
 /// Plays `render(groups, frames)` over kSpans, and sums the groups.
 template <typename Render>
@@ -79,11 +102,13 @@ TEST_CASE("kernels: a grain is within -90 dB of its double-precision reference")
   Signal source(60000);
   for (float& sample : source) sample = random.bipolar();
   for_each_instruction_set([&] {
-    for (const double ratio : {0.013, 0.5, 1.0, 1.37, 2.0, 2.01, 7.3, 128.0}) {
+    for (const double ratio :
+         {0.013, 0.5, 1.0, 1.37, 2.0, 2.01, 7.3, 128.0, -0.013, -1.0, -2.0, -2.01, -128.0}) {
       for (const Interpolation kind : {Interpolation::kCubic, Interpolation::kLinear, Interpolation::kSinc}) {
         Grain grain;
         grain.source = &source[4096];
-        grain.set_motion(10.25, ratio);
+        const double start = ratio > 0 ? 10.25 : 50000.25;
+        grain.set_motion(start, ratio);
         grain.set_window(kLength, kLength / 2.0F, kLength / 2.0F);
         grain.delay_frames = kDelay;
         grain.interpolation = kind;
@@ -102,7 +127,7 @@ TEST_CASE("kernels: a grain is within -90 dB of its double-precision reference")
         std::vector<double> reference(out.size());
         for (int i = 0; i < kLength; ++i) {
           double whole = 0;
-          const double t = std::modf(10.25 + i * ratio, &whole);
+          const double t = std::modf(start + i * ratio, &whole);
           const float* y = grain.source + static_cast<int>(whole);
           const double value = interpolated(kind, y, t, ratio);
           reference[kDelay + i] = value * std::pow(std::sin(kPi * i / kLength), 2);
@@ -126,8 +151,9 @@ TEST_CASE("kernels: a cloud of long Hann grains is within -90 dB of its double-p
       std::vector<Grain> grains(kGrains);
       std::vector<double> reference(kFrames);
       for (int k = 0; k < kGrains; ++k) {
-        const double ratio = k % 10 == 0 ? 2 : 2.2 * random.uniform();
-        const double start = k % 20 == 0 ? 1 - 1e-9 : 1000.0 * random.uniform();
+        const bool reversed = k % 3 == 0;
+        const double ratio = (k % 10 == 0 ? 2 : 2.2 * random.uniform()) * (reversed ? -1 : 1);
+        const double start = (k % 20 == 0 ? 1 - 1e-9 : 1000.0 * random.uniform()) + (reversed ? 11000 : 0);
         Grain& grain = grains[k];
         grain.source = &source[4096];
         grain.set_motion(start, ratio);
@@ -156,6 +182,53 @@ TEST_CASE("kernels: a cloud of long Hann grains is within -90 dB of its double-p
       CHECK(error_db(out, reference) < -90);
       CHECK(order.empty());
     }
+  });
+}
+
+TEST_CASE("kernels: filtered grains are within -90 dB of their double-precision reference") {
+  constexpr int kGrains = 37;  // no multiple of any vector's lanes
+  constexpr int kLength = 1100;
+  Random random(1);
+  Signal source(20000);
+  for (float& sample : source) sample = random.bipolar();
+  for_each_instruction_set([&] {
+    std::vector<Grain> grains(kGrains);
+    std::vector<std::vector<double>> references(kGrains, std::vector<double>(kLength + 200));
+    for (int k = 0; k < kGrains; ++k) {
+      const auto kind = static_cast<FilterKind>(1 + k % 3);
+      const double cutoff = mix_ratio(0.0005F, 0.4F, random.uniform());
+      const double q = mix_ratio(1, 30, random.uniform());
+      const double ratio = mix_ratio(0.8F, 3, random.uniform()) * (k % 2 == 0 ? 1 : -1);
+      Grain& grain = grains[k];
+      grain.source = &source[10000];
+      grain.set_motion(0.25, ratio);
+      grain.set_window(kLength, kLength / 2.0F, kLength / 2.0F);
+      grain.delay_frames = random.below(200);
+      grain.interpolation = static_cast<Interpolation>(k / 3 % 3);
+      grain.taps.add(k, 1);
+      grain.filtered = true;
+      grain.filter = GrainFilter::design(kind, cutoff, q);
+      DirectFormFilter filter(kind, cutoff, q);
+      for (int i = 0; i < kLength; ++i) {
+        const double position = 0.25 + i * ratio;
+        const double whole = std::floor(position);
+        references[k][grain.delay_frames + i] =
+            std::pow(std::sin(kPi * i / kLength), 2) *
+            filter(interpolated(grain.interpolation, grain.source + static_cast<int>(whole), position - whole,
+                                ratio));
+      }
+    }
+    std::vector<uint16_t> order(kGrains);
+    std::iota(order.begin(), order.end(), 0);
+    std::vector<Signal> outs(kGrains);
+    for (size_t span = 0; span < 3 * kSpans.size(); ++span) {
+      const int frames = kSpans[span % kSpans.size()];
+      Bus bus(kGrains);
+      order.resize(render_grains(grains.data(), order, bus.data(), frames));
+      for (int k = 0; k < kGrains; ++k) outs[k].insert(outs[k].end(), bus[k].data(), bus[k].data() + frames);
+    }
+    CHECK(order.empty());
+    for (int k = 0; k < kGrains; ++k) CHECK_MESSAGE(error_db(outs[k], references[k]) < -90, k);
   });
 }
 
