@@ -19,6 +19,9 @@ struct Asset {
 
 using AssetPtr = std::shared_ptr<const Asset>;
 
+/// The entry of `FILE:stereo`.
+constexpr std::string_view kStereoEntry = "stereo";
+
 /// A file to make an asset of.
 struct AssetRequest {
   std::filesystem::path path;
@@ -45,6 +48,7 @@ struct AssetFormat {
   /// Found by name like the others, but too many to offer in a list.
   std::vector<Builtin> unlisted_builtins;
   bool takes_channel = false;          ///< `FILE:2` names a channel of a sound file
+  bool takes_stereo = false;           ///< `FILE:stereo` keeps two channels
   bool takes_bare_instrument = false;  ///< NAME stands for `/NAME`, and so not for a file
 };
 

@@ -64,6 +64,13 @@ struct InstrumentTable : Table {
   };
   std::vector<View> pictures;
 
+ protected:
+  /// For an instrument that plays `FILE:stereo`.
+  Param stereo_width_param() {
+    return param("stereo_width", reals(0, 180, "deg"), {60},
+                 "With `FILE:stereo`, the angle between the two channels.");
+  }
+
  private:
   std::array<Param, limits::kSendBuses> add_sends() {
     std::array<Param, limits::kSendBuses> added;

@@ -118,13 +118,20 @@ MediaSource MediaLibrary::find_file_source(const AssetFormat& format, const std:
     const size_t ending = lower_case(name).rfind(format.entry_extension + ':');
     if (ending != std::string::npos) return split_at(ending + format.entry_extension.size());
   }
+  const size_t colon = name.rfind(':');
+  const bool names_stereo = colon != std::string::npos && lower_case(name.substr(colon + 1)) == kStereoEntry;
   try {
     return source_of(name, "");  // a file that really has a name such as `take:2` wins
   } catch (const Refusal& refusal) {
-    if (!format.takes_channel || refusal.fault() != Fault::kFile || channel_colon(name) == std::string::npos)
-      throw;
+    const bool names_channels = names_stereo || channel_colon(name) != std::string::npos;
+    if (!format.takes_channel || refusal.fault() != Fault::kFile || !names_channels) throw;
   }
-  return split_at(channel_colon(name));
+  if (!names_stereo) return split_at(colon);
+  if (!format.takes_stereo) {
+    throw Refusal(Fault::kValue, "this plays one channel, so it takes no ':stereo'; give '{0}', or '{0}:1'",
+                  name.substr(0, colon));
+  }
+  return source_of(name.substr(0, colon), std::string(kStereoEntry));
 }
 
 std::string MediaLibrary::hold(const std::string& name, std::string_view bytes) {

@@ -17,16 +17,43 @@ AssetPtr make_tap_source(const std::string& name) {
   return tap;
 }
 
+/// The format's built-ins are made once and shared, so they are measured here, while they are new.
+std::vector<AssetFormat::Builtin> outlined_builtin_sounds() {
+  std::vector<AssetFormat::Builtin> builtins = builtin_sounds();
+  for (AssetFormat::Builtin& builtin : builtins) {
+    builtin.make = [make = builtin.make](double sample_rate) {
+      auto sound = std::static_pointer_cast<Sound>(std::const_pointer_cast<Asset>(make(sample_rate)));
+      sound->measure_outline();
+      return sound;
+    };
+  }
+  return builtins;
+}
+
+AssetFormat with_stereo(AssetFormat format) {
+  format.takes_stereo = true;
+  return format;
+}
+
 AssetFormat recorded_sound_format() {
   return {.noun = "sound",
           .load = [](const AssetRequest& request) -> AssetPtr {
             return load_sound(request, limits::kMaxSoundFrames);
           },
-          .builtins = builtin_sounds(),
+          .builtins = outlined_builtin_sounds(),
           .takes_channel = true};
 }
 
 }  // namespace
+
+void Sound::measure_outline() {
+  for (size_t column = 0; column < outline_.size(); ++column) {
+    const size_t first = frames() * column / outline_.size();
+    const size_t count = std::max<size_t>(frames() * (column + 1) / outline_.size() - first, 1);
+    outline_[column] = SampleRange::of(samples().subspan(first, count));
+    if (right) outline_[column].include(SampleRange::of(right->samples().subspan(first, count)));
+  }
+}
 
 std::string send_bus_name(int index) { return fmt::format("send:{}", index + 1); }
 
@@ -40,7 +67,12 @@ std::optional<int> live_input_index(std::string_view name) {
 }
 
 const AssetFormat& sound_format() {
-  static const AssetFormat format = recorded_sound_format();
+  static const AssetFormat format = with_stereo(recorded_sound_format());
+  return format;
+}
+
+const AssetFormat& stereo_source_format() {
+  static const AssetFormat format = with_stereo(source_format());
   return format;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/asset.h"
+#include "media/sample_range.h"
 
 namespace weft {
 
@@ -13,6 +14,7 @@ namespace weft {
 class Sound : public Asset {
  public:
   static constexpr size_t kMarginFrames = 4096;
+  static constexpr int kOutlineColumns = 512;
 
   /// Silence, to be filled before the sound is shared.
   explicit Sound(size_t frames) : padded_(frames + 2 * kMarginFrames) {}
@@ -26,6 +28,15 @@ class Sound : public Asset {
     padded_.insert(padded_.end() - kMarginFrames, more.begin(), more.end());
   }
   void reserve(size_t frames) { padded_.reserve(frames + 2 * kMarginFrames); }
+
+  /// For drawing: the range of all channels, in even parts of the sound.
+  [[nodiscard]] const std::array<SampleRange, kOutlineColumns>& outline() const { return outline_; }
+  /// Call when the samples are complete, before the sound is shared.
+  void measure_outline();
+
+  /// For `FILE:stereo`, the right channel, which is equally long. This sound is then the left one.
+  std::shared_ptr<const Sound> right;
+  [[nodiscard]] int channels() const { return right ? 2 : 1; }
 
   enum class Kind {
     kRecorded,
@@ -46,12 +57,17 @@ class Sound : public Asset {
 
  private:
   std::vector<float> padded_;
+  std::array<SampleRange, kOutlineColumns> outline_;
 };
 
+/// A recorded sound, which may be `FILE:stereo`.
 const AssetFormat& sound_format();
-/// A sound, or a live source: `input`, `input:N`, `/NAME` for an instrument, `/out`, or `send:N`.
+/// A recorded sound in mono, or a live source: `input`, `input:N`, `/NAME` for an instrument, `/out`, or
+/// `send:N`.
 const AssetFormat& source_format();
-/// The same, but an instrument or `out` needs no slash.
+/// The same, with `FILE:stereo`.
+const AssetFormat& stereo_source_format();
+/// As `source_format`, but an instrument or `out` needs no slash.
 const AssetFormat& tap_source_format();
 
 /// "send:1" for 0.

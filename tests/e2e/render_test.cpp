@@ -25,6 +25,20 @@ std::string rendered(const Folder& folder, const Words& arguments) {
   return contents(folder / "out.wav");
 }
 
+/// Renders `journal` on one thread and on two, and compares that with `live.wav`.
+void check_journal_gives_recording(const Folder& folder) {
+  const Signal live = read_sound(folder / "live.wav")[0];
+  CHECK(rms(live) > 0.01);
+  for (const char* threads : {"1", "2"}) {
+    REQUIRE(run(program("weftd",
+                        {"render", folder / "journal", "--threads", threads, "--out", folder / "again.wav"}))
+                .status == 0);
+    const Signal again = read_sound(folder / "again.wav")[0];
+    REQUIRE(again.size() >= live.size());
+    CHECK(std::equal(live.begin(), live.end(), again.begin()));
+  }
+}
+
 }  // namespace
 
 TEST_CASE("render: a heavy scene has the same samples on two threads, offline and live") {
@@ -37,16 +51,41 @@ TEST_CASE("render: a heavy scene has the same samples on two threads, offline an
   Server server({scene, "--threads", "2", "--record", folder / "live.wav", "--journal", folder / "journal"});
   Socket(server.port).await_playing(1);
   REQUIRE(server.stop(SIGTERM) == 0);
-  const Signal live = read_sound(folder / "live.wav")[0];
-  CHECK(rms(live) > 0.01);
-  for (const char* threads : {"1", "2"}) {
-    REQUIRE(run(program("weftd",
-                        {"render", folder / "journal", "--threads", threads, "--out", folder / "again.wav"}))
-                .status == 0);
-    const Signal again = read_sound(folder / "again.wav")[0];
-    REQUIRE(again.size() >= live.size());
-    CHECK(std::equal(live.begin(), live.end(), again.begin()));
+  check_journal_gives_recording(folder);
+}
+
+TEST_CASE(
+    "render: a scene with loops has the same samples at any block and thread count, and from its journal") {
+  Folder folder;
+  const std::string scene = folder.write(
+      "loops.toml",
+      "rate = 8000\n[fern]\nsample = '/out'\ninput_length = 0.2\ndensity = 3000\nreverse = 0.5\nsend.1 = -3\n"
+      "grain_length = [80, 100]\nfilter = 'band'\n[string]\nsource = 'send:1'\nbreeze = 2\nq = 2\nsend.2 = "
+      "0\n"
+      "[self]\ntype = 'fern'\nsample = 'send:2'\nsend.2 = -6\ninput_length = 0.1\n[voter]\nsend.1 = 0");
+  const Words changes = {"/string/source /self",   "/server/glide /fern/transpose 0.1 5",
+                         "/fern/freeze 1",         "/server/free self",
+                         "/server/new voter self", "/fern/freeze 0"};
+  std::string score;
+  for (size_t i = 0; i < changes.size(); ++i) score += fmt::format("{} {}\n", 0.1013 * (2 + i), changes[i]);
+  const auto bytes = [&](const char* block, const char* threads) {
+    return rendered(folder,
+                    {scene, "--score", folder.write("score", score), "--block", block, "--threads", threads});
+  };
+  const std::string first = bytes("64", "1");
+  CHECK(rms(read_sound(folder / "out.wav")[0]) > 0.01);
+  CHECK((bytes("1", "2") == first));
+  CHECK((bytes("1000", "3") == first));
+
+  Server server({scene, "--threads", "2", "--record", folder / "live.wav", "--journal", folder / "journal"});
+  Socket client(server.port);
+  for (const std::string& change : changes) {
+    client.await_playing(0.15);
+    client.ask(change);
   }
+  client.await_playing(0.3);
+  REQUIRE(server.stop(SIGTERM) == 0);
+  check_journal_gives_recording(folder);
 }
 
 TEST_CASE("render: one seed gives the same bytes across runs and blocks and threads") {

@@ -1,3 +1,5 @@
+#include <map>
+
 #include "support/studio.h"
 
 namespace weft::test {

@@ -1,6 +1,8 @@
 #include <sndfile.h>
 #include <map>
 
+#include <map>
+
 #include "base/text.h"
 #include "base/text_file.h"
 #include "media/ifs.h"

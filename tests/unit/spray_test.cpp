@@ -250,4 +250,37 @@ TEST_CASE("spray: a group reads the same from any spreadsheet") {
     CHECK(complaint([&] { spray::parse_group(fault.first); }) == Has{fault.second});
 }
 
+TEST_CASE("spray: commands at one frame act in their order, so several fires make a chord") {
+  const std::string scene =
+      "[spray]\nsample = 'builtin:sine'\ngain = -20\nmax_length = 0.2\nspread_pitch.mult = "
+      "0\nspread_distance.mult = 0\n"
+      "interval = {add = 0.3, mult = 0}\nevents = 3";
+  Studio studio(scene);
+  studio.render(0.01);
+  for (const int semitones : {0, 4, 7})
+    studio.send(fmt::format("/spray/focus_pitch/add {}\n/spray/fire", semitones));
+  // What was not changed between the fires still steers them all.
+  const Signal chord = studio.listen(0.55);
+  studio.send("/spray/spread_pitch/add 12");
+  const Signal higher = studio.listen(0.25);
+  for (const double hz : {440.0, 554.37, 659.26}) {
+    const double level = amplitude_at(between(chord, 0.01, 0.1), 440);
+    CHECK(level > 0.01);
+    CHECK(amplitude_at(between(chord, 0.01, 0.1), hz) == Near{level, 0.05 * level});
+    CHECK(amplitude_at(between(chord, 0.31, 0.4), hz) == Near{level, 0.05 * level});
+    CHECK(amplitude_at(between(higher, 0.06, 0.15), 2 * hz) == Near{level, 0.05 * level});
+  }
+
+  Studio placed(scene);
+  placed.files.write_sound("low.wav", sine(200, 1));
+  placed.send("/spray/azimuth 30\n/spray/fire\n/spray/azimuth -30\n/spray/sample low.wav\n/spray/fire");
+  const Take sides = placed.render(0.2);
+  CHECK(strongest_hz(sides[0]) == Near{440, 2});
+  CHECK(strongest_hz(sides[1]) == Near{200, 2});
+
+  Studio stopped(scene);
+  stopped.send("/spray/fire\n/spray/stop");
+  CHECK(total_rms(stopped.render(0.1)) == 0);
+}
+
 }  // namespace weft::test

@@ -37,7 +37,9 @@ class Fern : public Instrument {
     if (restart || (values_.count(table_.points) != point_count_ && !redrawing_)) begin_redraw();
   }
 
-  void act(Action /*action*/, std::span<const float> /*arguments*/) override {}
+  void act(Action /*grain*/, std::span<const float> arguments) override {
+    grains_.play({arguments[0], arguments[1]}, arguments.size() > 2 ? arguments[2] : 1);
+  }
 
   void render(Channel* out, int frames) override {
     grains_.render(model_, bounds_, out, frames);
@@ -63,6 +65,10 @@ class Fern : public Instrument {
       for (const AffineMap& map : std::span(model_.matrix().maps).first(model_.matrix().count)) {
         values.insert(values.end(), {map.a, map.b, map.c, map.d, map.e, map.f});
       }
+    } else if (stream == table_.grains) {
+      grains_.capture_grains(values);
+    } else if (stream == table_.waveform) {
+      grains_.capture_waveform(values);
     } else {
       values.insert(values.end(), {bounds_.low.x, bounds_.low.y, bounds_.high.x, bounds_.high.y});
     }

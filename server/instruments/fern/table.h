@@ -37,14 +37,23 @@ struct FernTable : InstrumentTable {
   Param maps = param("maps", counts(1, Ifs::kMaxMaps), {4}, "Maps in use.");
   std::array<MapParams, Ifs::kMaxMaps> map = add_maps();
   Param mode = choice("mode", "sample noise", "Points are grains of a sample, or bands of noise.");
-  Param sample = file("sample", source_format(), "builtin:bells", "The sound that grains come from, or a live input: `input` or `input:N`. x is the place in it.");
-  Param input_length = param("input_length", reals(0, LiveBuffer::kLongestSeconds, "s"), {4}, "With `input`, how far back the lowest x reaches. The highest is the newest sound.");
+  Param sample = file("sample", stereo_source_format(), "builtin:bells", "The sound that grains come from, or a live source: `input`, `input:N`, `/NAME`, `/out` or `send:N`. x is the place in it.");
+  Param input_length = param("input_length", reals(0, LiveBuffer::kLongestSeconds, "s"), {4}, "With a live source, how far back the sample reaches. It ends with the newest sound.");
+  Param freeze = toggle("freeze", false, "Holds a live source's last seconds, so that they can be played on.");
+  Param region = param("region LO HI", reals(0, 1), {0, 1}, "The part of the sample that grains come from, from the lowest x to the highest. Equal values hold one moment.");
+  Param scan = param("scan", reals(-16, 16, "ratio"), {0}, "Moves the region through the sample at this many times real time, wrapping. Setting `region`, or `reset`, puts it back.");
+  Param reverse = param("reverse", reals(0, 1), {0}, "The share of grains that play backward.");
   Param density = param("density", reals(0, 100000, "Hz"), {60}, "Grains a second, taken from the points in turn.");
   Param jitter = param("jitter", reals(0, 1), {0}, "Delays each grain at random, by up to this share of the time between grains.");
   Param grain_length = param("grain_length LO HI", reals(0.1F, 10000, "ms"), {60, 240}, "Length, from the lowest y to the highest.");
   Param grain_gain = param("grain_gain LO HI", reals(0, 4), {1, 0.6F}, "Amplitude, from the lowest y to the highest.");
   Param pitch = param("pitch LO HI", reals(1.0F / 64, 16, "ratio"), {1, 1}, "Playback speed, from the lowest y to the highest.");
   Param pitch_step = param("pitch_step", reals(0, 24, "semitones"), {0}, "Rounds `pitch` to multiples of this interval. 0 is off.");
+  Param transpose = param("transpose", reals(-36, 36, "semitones"), {0}, "Transposes every grain, sounding ones too.");
+  Param filter = choice("filter", "off low band high", "A two-pole filter on each grain.");
+  Param cutoff = param("cutoff LO HI", reals(20, 20000, "Hz"), {300, 3000}, "Of a grain's filter, from the lowest y to the highest.");
+  Param resonance = param("resonance", reals(0.5F, 100, "Q"), {0.7071F}, "The gain at the cutoff, or with `band`, the centre over the width.");
+  Param stereo_width = stereo_width_param();
   Param window = choice("window", "hann flat pluck swell", "A grain's envelope.");
   Param quality = choice("quality", "cubic linear sinc", "How the sample is interpolated. `sinc` does not alias when pitched up, and costs more.");
   Param normalize = toggle("normalize", true, "Turns grains down as they overlap, so that density does not change the loudness.");
@@ -63,9 +72,12 @@ struct FernTable : InstrumentTable {
   Param damping = param("damping", reals(0, 1000, "N s/m"), {0.8F}, "Of the spring.");
   Param sway = param("sway", reals(0, 1), {0}, "A wind that bends the fern by itself, as a share of `reach`.");
   Param sway_rate = param("sway_rate", reals(0, 20, "Hz"), {0.1F}, "How fast the wind turns.");
+  Action grain = action("grain X Y [GAIN]", {reals(0, 1), reals(0, 1), reals(0, 4)}, "Plays one grain, as if from a point there. X also places it within `width`.");
   Stream points_stream = stream("points x y", kMaxPoints, "The figure, in its own coordinates, with y upward.");
   Stream matrix = stream("matrix a b c d e f", Ifs::kMaxMaps, "The maps that drew the figure, with sticks and wind applied.");
   Stream bounds = stream("bounds x_low y_low x_high y_high", 1, "The box round the figure at rest, across which x and y run from LO to HI.");
+  Stream grains = stream("grains position azimuth elevation ratio level", kMaxGrains, "Each sounding grain: where it is in the sample, from 0 to 1, and in the room; its speed, which is negative in reverse; and its amplitude.");
+  Stream waveform = stream("waveform low high", Sound::kOutlineColumns, "The sample's outline, in 512 columns.");
   // clang-format on
 
  private:

@@ -8,6 +8,7 @@
 namespace weft::spray {
 
 constexpr int kMaxEvents = 16384;
+constexpr int kMaxCurvePoints = 256;
 constexpr float kLongestSeconds = 86400;
 constexpr float kMaxDistanceMetres = 10000;
 constexpr float kHighestRatio = 64;

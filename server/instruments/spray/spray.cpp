@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "base/assert.h"
+#include "instruments/spray/held_settings.h"
 #include "instruments/spray/table.h"
 #include "instruments/spray/voices.h"
 
@@ -36,7 +37,10 @@ class Spray : public Instrument {
 
   void act(Action action, std::span<const float> arguments) override {
     if (action == table_.fire) {
-      fire(frame_);
+      for (ActiveGroup& active : active_groups_) {
+        if (active.start_frame == frame_ && !active.generator.finished()) active.held.hold_changed(settings_);
+      }
+      emit_events(fire(frame_), frame_ + 1);
     } else if (action == table_.stop) {
       stop();
     } else if (action == table_.replay) {
@@ -48,6 +52,8 @@ class Spray : public Instrument {
       WEFT_ASSERT(arguments[0] < static_cast<float>(kept_events_.size()));
       kept_events_[static_cast<size_t>(arguments[0])] = Event::of_record(&arguments[1]);
     }
+    // At once, so that a later command at this frame does not change what this one has started.
+    voices_.start_due(frame_, 1);
   }
 
   void render(Channel* out, int frames) override {
@@ -74,6 +80,7 @@ class Spray : public Instrument {
   struct ActiveGroup {
     GroupGenerator generator;
     int64_t start_frame = 0;
+    HeldSettings held;
   };
 
   /// Starts a group at `frame`. If all slots are busy, it replaces the oldest group.
@@ -86,7 +93,9 @@ class Spray : public Instrument {
     const auto mode = values_.choice<Mode>(table_.mode);
     const double length =
         mode == Mode::kCount ? values_.count(table_.events) : double{values_(table_.duration)};
-    active = {GroupGenerator(mode, length, Random(values_.count(table_.seed), group_count_++)), frame};
+    active.generator = GroupGenerator(mode, length, Random(values_.count(table_.seed), group_count_++));
+    active.start_frame = frame;
+    active.held.remember(settings_);
     kept_events_.clear();
     kept_group_ = &active;
     return active;
@@ -98,7 +107,7 @@ class Spray : public Instrument {
       return active.start_frame + voices_.frames_of(active.generator.seconds());
     };
     for (; !active.generator.finished() && next_frame() < end_frame; ++event_count_) {
-      const Event event = active.generator.next_event(settings_);
+      const Event event = active.generator.next_event(active.held.over(settings_));
       voices_.schedule(event, active.start_frame);
       if (&active == kept_group_ && kept_events_.size() < kMaxEvents) kept_events_.push_back(event);
       if (active.generator.finished()) next_loop_frame_ = next_frame();
@@ -106,7 +115,10 @@ class Spray : public Instrument {
   }
 
   void stop() {
-    active_groups_ = {};
+    for (ActiveGroup& active : active_groups_) {
+      active.generator = {};
+      active.start_frame = 0;
+    }
     next_loop_frame_ = 0;
     voices_.stop();
   }

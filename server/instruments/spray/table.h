@@ -8,7 +8,6 @@
 namespace weft::spray {
 
 constexpr int kMaxVoices = 4096;
-constexpr int kMaxCurvePoints = 256;
 
 struct SprayTable : InstrumentTable {
   struct GeneratorParams {
@@ -30,6 +29,7 @@ struct SprayTable : InstrumentTable {
   Param fade = param("fade", reals(1, 60000, "ms"), {100}, "The fade that ends a cut event; at most half of it.");
   Param max_voices = param("max_voices", counts(1, kMaxVoices), {1024}, "With this many events sounding, a new one fades out the oldest.");
   Param quality = choice("quality", "cubic linear sinc", "How the sample is interpolated. `sinc` does not alias when pitched up, and costs more.");
+  Param stereo_width = stereo_width_param();
   Param loop = toggle("loop", false, "Fires whenever no group is being made.");
   std::array<GeneratorParams, kGenerators> generators = {
       generator("focus_distance", 1000, "m", {2}, "The distance of the locus's centre. Below 0 it has passed through the listener."),

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "instruments/grain_request.h"
+
 namespace weft::spray {
 
 Voices::Voices(const InstrumentContext& context)
@@ -36,25 +38,33 @@ void Voices::start(const Event& event, int delay_frames) {
                                  : 0;
 
   Grain grain;
-  grain.source = sound.samples().data();
   grain.set_motion(0, event.ratio);
   grain.set_window(static_cast<int32_t>(std::min(full_frames, max_frames)), 0,
                    static_cast<float>(fade_frames));
   grain.delay_frames = delay_frames;
   grain.interpolation = values.choice<Interpolation>(table_.quality);
   const auto azimuth = static_cast<float>(wrap_degrees(event.azimuth_deg));
-  grain.taps =
-      context_.layout.pan({values(table_.azimuth) + azimuth * (values(table_.width) / 360),
-                           values(table_.elevation) + event.elevation_deg * (values(table_.height) / 180)});
-  for (float& gain : grain.taps.gain) gain *= event.gain;
-  pool_.start(grain, values.shared_asset(table_.sample), values.count(table_.max_voices));
+  const Direction place{values(table_.azimuth) + azimuth * (values(table_.width) / 360),
+                        values(table_.elevation) + event.elevation_deg * (values(table_.height) / 180)};
+  const int voice_limit = std::min(sound.channels() * values.count(table_.max_voices), kMaxVoices);
+  for (int index = 0; index < sound.channels(); ++index) {
+    const GrainChannel channel(sound, index, values(table_.stereo_width));
+    grain.source = channel.sound.samples().data();
+    grain.taps = context_.layout.pan({place.azimuth_deg + channel.azimuth_deg, place.elevation_deg});
+    for (float& gain : grain.taps.gain) gain *= event.gain * channel.gain;
+    pool_.start(grain, values.shared_asset(table_.sample), voice_limit);
+  }
+}
+
+void Voices::start_due(int64_t frame, int frames, bool muted) {
+  for (; !pending_.empty() && pending_.front().frame < frame + frames; pending_.pop_back()) {
+    std::pop_heap(pending_.begin(), pending_.end());
+    if (!muted) start(pending_.back().event, static_cast<int>(pending_.back().frame - frame));
+  }
 }
 
 void Voices::render(int64_t frame, Channel* out, int frames) {
-  for (; !pending_.empty() && pending_.front().frame < frame + frames; pending_.pop_back()) {
-    std::pop_heap(pending_.begin(), pending_.end());
-    if (out != nullptr) start(pending_.back().event, static_cast<int>(pending_.back().frame - frame));
-  }
+  start_due(frame, frames, out == nullptr);
   if (out == nullptr) return pool_.clear();
   pool_.render(out, frames);
 }

@@ -16,6 +16,8 @@ class Voices {
   /// `event` belongs to a group that started at `group_frame`.
   void schedule(const Event& event, int64_t group_frame);
   void stop();
+  /// Starts the events of the `frames` from `frame`, which is the present, or drops them if `muted`.
+  void start_due(int64_t frame, int frames, bool muted = false);
   /// `frame` is the time of the span's first frame.
   void render(int64_t frame, Channel* out, int frames);
 

@@ -113,7 +113,7 @@ void check_sound_format(const SoundReader& reader, const MonoRequest& request) {
     throw Refusal(Fault::kLimit, "it has {} channels, and the limit is {}", reader.channels,
                   kMaxFileChannels);
   for (const std::optional<int> channel : request.channels) {
-    if (channel.value_or(0) < reader.channels) continue;
+    if (channel.value_or(0) < reader.channels || request.may_lack_channels) continue;
     throw Refusal(Fault::kValue, "it has {} channel{}, so no channel {}", reader.channels,
                   reader.channels == 1 ? "" : "s", channel.value_or(0) + 1);
   }
@@ -129,7 +129,10 @@ MonoSounds decode_to_mono(SoundReader& reader, const MonoRequest& request) {
   };
   std::vector<SoundBuilder> builders;
   builders.reserve(request.channels.size());
-  while (builders.size() < request.channels.size()) builders.emplace_back(reader, request);
+  for (const std::optional<int> channel : request.channels) {
+    if (channel.value_or(0) >= reader.channels) break;
+    builders.emplace_back(reader, request);
+  }
 
   SampleCleaner cleaner;
   std::vector<float> interleaved(kReadBlockFrames * channels);

@@ -10,6 +10,7 @@ struct MonoRequest {
   int64_t max_frames;
   /// A sound is made for each: of that channel, from 0, or if there is none, of the mean of all.
   std::vector<std::optional<int>> channels;
+  bool may_lack_channels = false;  ///< if so, the list ends before the first that the file does not have
 };
 
 struct MonoSounds {

@@ -91,9 +91,17 @@ MonoSounds decode_sound_file(const std::filesystem::path& path, const MonoReques
 
 double decibels_between(double power, double lesser_power) { return 10 * std::log10(power / lesser_power); }
 
-}  // namespace
+std::shared_ptr<Sound> load_stereo(const AssetRequest& request, int64_t max_frames) {
+  const MonoSounds decoded = decode_sound_file(request.path, {request.sample_rate, max_frames, {0, 1}, true});
+  const std::vector<double>& powers = decoded.channel_powers;
+  if (powers.size() == 1) warn("it has one channel, so it is played in mono");
+  if (powers.size() > 2) warn("only the first 2 of its {} channels are played", powers.size());
+  if (powers.size() > 1) decoded.sounds[0]->right = decoded.sounds[1];
+  if (powers[0] == 0 && (powers.size() == 1 || powers[1] == 0)) warn("what is played of it is silent");
+  return decoded.sounds[0];
+}
 
-std::shared_ptr<const Sound> load_sound(const AssetRequest& request, int64_t max_frames) {
+std::shared_ptr<Sound> load_mono(const AssetRequest& request, int64_t max_frames) {
   MonoRequest mono{request.sample_rate, max_frames, {std::nullopt}};
   if (!request.entry.empty()) {
     const double number = parse_number(request.entry).value_or(0);
@@ -124,6 +132,15 @@ std::shared_ptr<const Sound> load_sound(const AssetRequest& request, int64_t max
         loss_db, request.name, channel + 1);
   }
   return decoded.sounds[0];
+}
+
+}  // namespace
+
+std::shared_ptr<const Sound> load_sound(const AssetRequest& request, int64_t max_frames) {
+  std::shared_ptr<Sound> sound =
+      request.entry == kStereoEntry ? load_stereo(request, max_frames) : load_mono(request, max_frames);
+  sound->measure_outline();
+  return sound;
 }
 
 std::vector<std::shared_ptr<const Sound>> load_channels(const std::filesystem::path& path, double sample_rate,
