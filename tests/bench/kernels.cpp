@@ -63,6 +63,8 @@ int main(int argc, char** argv) {
       {"binaural, 2000 grains", "layout = 'binaural'\n[fern]\nheight = 180\n" + grain_keys(2000)},
       {"2000 grains", "layout = 'ring8'\n[fern]\n" + grain_keys(2000)},
       {"2000 grains, sinc", "layout = 'ring8'\n[fern]\nquality = 'sinc'\n" + grain_keys(2000)},
+      {"2000 grains, reversed", "layout = 'ring8'\n[fern]\nreverse = 1\n" + grain_keys(2000)},
+      {"2000 grains, filtered", "layout = 'ring8'\n[fern]\nfilter = 'band'\n" + grain_keys(2000)},
       {"200 grains 3 octaves up", "[fern]\ndensity = 2000\ngrain_length = [100, 100]\npitch = [8, 8]"},
       {"200 grains 3 octaves up, sinc",
        "[fern]\nquality = 'sinc'\ndensity = 2000\ngrain_length = [100, 100]\npitch = [8, 8]"},
