@@ -25,17 +25,17 @@ void add_terms_kernel(std::span<const GainMatrix::Term> terms, std::span<const C
     for (int k = 0; k < kSums; ++k) sums[k] = hn::LoadU(kF, out + offset(k));
     for (const GainMatrix::Term& term : terms) {
       if (term.input >= inputs.size()) break;
-      const float* in = inputs[term.input].data();
+      const float* in = inputs[term.input].data() + first;
       const Floats from = splat(term.from);
       if (term.from == term.to) {
 #pragma GCC unroll 8
-        for (int k = 0; k < kSums; ++k) sums[k] = hn::MulAdd(hn::LoadU(kF, in + offset(k)), from, sums[k]);
+        for (int k = 0; k < kSums; ++k) sums[k] = hn::MulAdd(hn::LoadU(kF, in + k * kLanes), from, sums[k]);
         continue;
       }
       const Floats slope = splat((term.to - term.from) / length);
 #pragma GCC unroll 8
       for (int k = 0; k < kSums; ++k)
-        sums[k] = hn::MulAdd(hn::LoadU(kF, in + offset(k)), hn::MulAdd(ordinals(k), slope, from), sums[k]);
+        sums[k] = hn::MulAdd(hn::LoadU(kF, in + k * kLanes), hn::MulAdd(ordinals(k), slope, from), sums[k]);
     }
 #pragma GCC unroll 8
     for (int k = 0; k < kSums; ++k) {

@@ -195,3 +195,15 @@ test('presets are saved and loaded from a page that gave the key', async (t) => 
   await page.getByRole('button', { name: 'Load' }).click();
   await eventually(async () => (await gain.inputValue()) === '-11');
 });
+
+test('effects have no view, and their cards have controls that work', async (t) => {
+  const server = await serve(t, { scene: '[reverb]\n[delay]\n' });
+  const page = await open(t, server);
+  for (const [name, parameter, value] of [['reverb', 'decay', 9], ['delay', 'time', 250]]) {
+    await page.locator(`#instrument-${name} > details > summary`).click();
+    const box = page.getByRole('spinbutton', { name: `/${name}/${parameter}` });
+    await box.fill(String(value));
+    await box.press('Enter');
+    await eventually(async () => (await ask(server, `/${name}/${parameter}?VALUE`)).json().VALUE[0] === value);
+  }
+});

@@ -8,6 +8,9 @@ namespace {
 
 /// From this width on, no signal is shared between speakers. It is that of a stereo pair.
 constexpr float kUncorrelatedWidthDeg = 60;
+/// The cost in Ambisonics is this times the channels. So many lie about 35 degrees apart on the sphere.
+constexpr size_t kPlaneWaves = 32;
+constexpr size_t kPhantomSources = 16;
 /// The directions that measure each speaker's share of the region.
 constexpr size_t kProbeCount = 512;
 
@@ -30,9 +33,7 @@ DiffusePanner::DiffusePanner(const InstrumentContext& context, const InstrumentT
     : context_(context),
       table_(table),
       speaker_powers_(has_ambisonic_buses(context.layout) ? 0 : context.layout.buses()),
-      panned_count_(!speaker_powers_.empty()       ? 16
-                    : context.layout.buses() <= 16 ? 32
-                                                   : 64),
+      panned_count_(speaker_powers_.empty() ? kPlaneWaves : kPhantomSources),
       gains_(max_signal_count(), context.layout.buses()) {}
 
 void DiffusePanner::update() {
