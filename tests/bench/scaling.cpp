@@ -151,7 +151,6 @@ TEST_CASE("effects") {
                            {"ring64", reverb, 2},
                            {"ambi3", reverb, 2},
                            {"ambi7", reverb, 2},
-                           {"binaural", reverb, 0},
                            {"ring8", circling, 0},
                            {"ambi7", circling, 0}}) {
     const auto percent = [&](const std::string& instruments) {

@@ -31,7 +31,8 @@ std::vector<Repeat> repeats_in(const Take& take) {
 TEST_CASE("delay: repeats follow the dry sound at exactly the time and fall by the feedback") {
   for (const auto& [rate, time_ms] :
        {std::pair{48000, 100.0}, {44100, 33.33}, {192000, 10.0}, {8000, 10.0}, {8000, 4000.0}}) {
-    INFO(fmt::format("{} ms at {} Hz", time_ms, rate));
+    const std::string name = fmt::format("{} ms at {} Hz", time_ms, rate);
+    CAPTURE(name);
     // Another delay, with a single repeat, plays the dry sound.
     DelayStudio studio("time = 20\nfeedback = 0", "mono", rate);
     studio.send(fmt::format(
@@ -156,7 +157,8 @@ TEST_CASE("effects: reset fades the tail out and keeps a sound that starts with 
 TEST_CASE("effects: a reset or a freeze does not click while the source goes on") {
   for (const auto& [type, change] :
        {std::pair{"delay", "reset"}, {"reverb", "reset"}, {"reverb", "seed 5"}, {"reverb", "freeze 1"}}) {
-    INFO(fmt::format("{} {}", type, change));
+    const std::string name = fmt::format("{} {}", type, change);
+    CAPTURE(name);
     EffectStudio studio(type, "", "mono");
     studio.feed(tone_burst(150, 2));
     Take take = studio.render(1);
@@ -189,13 +191,15 @@ TEST_CASE("effects: a loop through their own output howls but stays bounded") {
   for (const auto& [type, keys] :
        {std::pair{"delay", "time = 10\nfeedback = 1\ndamping = 0"},
         {"reverb", "decay = 100\nsize = 0\ndamping = 0\nlow_cut = 0\npredelay = 0"}}) {
+    const std::string name = type;
+    CAPTURE(name);
     EffectStudio studio(type, keys, "mono", 8000);
     studio.feed(quiet_noise(0.1, 8000));
     studio.render(0.1);
     studio.send("/it/source /it\n/it/gain 24");
     const double loudest = peak(studio.listen(20)) / amplitude_of_db(24);
-    CHECK_MESSAGE(loudest > 1, std::string(type));
-    CHECK_MESSAGE(loudest < 500, std::string(type));
+    CHECK(loudest > 1);
+    CHECK(loudest < 500);
   }
 }
 

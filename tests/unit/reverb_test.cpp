@@ -70,12 +70,14 @@ Take reverberated_noise(const std::string& keys, const std::string& layout, doub
 TEST_CASE("reverb: with no damping every octave falls by 60 dB in the decay time") {
   for (const auto& [decay, size] :
        {std::pair{0.3, 0.0}, {0.3, 0.6}, {0.3, 1.0}, {2.5, 0.6}, {8.0, 0.0}, {30.0, 0.6}}) {
-    INFO(fmt::format("decay {}, size {}", decay, size));
-    const Take response = ReverbStudio(fmt::format("damping = 0\ndecay = {}\nsize = {}", decay, size), "quad")
-                              .impulse_response(0.1 + decay);
+    const std::string keys = fmt::format("damping = 0\ndecay = {}\nsize = {}", decay, size);
+    CAPTURE(keys);
+    const Take response = ReverbStudio(keys, "quad").impulse_response(0.1 + decay);
     CHECK(reverberation_seconds(response[0], kRate) == Near{decay, 0.05 * decay});
-    for (const double hz : {250, 1000, 4000, 8000, 16000})
-      CHECK_MESSAGE(octave_decay_seconds(response, hz, decay / 2) == (Near{decay, 0.1 * decay}), hz);
+    for (const double hz : {250, 1000, 4000, 8000, 16000}) {
+      CAPTURE(hz);
+      CHECK(octave_decay_seconds(response, hz, decay / 2) == Near{decay, 0.1 * decay});
+    }
   }
 }
 
@@ -218,6 +220,21 @@ TEST_CASE("reverb: predelay and low cut") {
     return band_rms(reverberated_noise(keys, "mono", 1)[0], 180, 220);
   };
   CHECK(decibels(bass("low_cut = 800") / bass("low_cut = 0")) == Near{-24, 1.5});
+}
+
+TEST_CASE("reverb: the predelay allows for a send's lateness") {
+  // A delay with one repeat plays the dry sound, 480 frames after the input and on the other speaker.
+  const auto start = [](const char* source) {
+    ReverbStudio studio(
+        "azimuth = 30\nwidth = 0\nheight = 0\n[dry]\ntype = 'delay'\nsource = 'input'\ntime = 10\nfeedback = "
+        "0\nazimuth = -30");
+    studio.send(std::string("/dry/send/1 0\n/it/source ") + source);
+    Signal impulse(kRate / 10);
+    impulse.back() = 1;
+    studio.feed(impulse);
+    return onset(studio.listen(0.2), 1e-5);
+  };
+  CHECK(start("send:1") - start("input") == 480);
 }
 
 TEST_CASE("reverb: freeze holds the level and the pitch for ten minutes and takes in no more") {
