@@ -30,13 +30,19 @@ struct Field {
   std::string unit;
   std::vector<std::string> choices;
   const AssetFormat* format = nullptr;
-  std::string label;  ///< "W" in `size W H`
+  std::string label;   ///< "W" in `size W H`
+  bool wraps = false;  ///< an angle in degrees, which means the same after a whole turn
 
   [[nodiscard]] bool is_name() const { return type == FieldType::kFile || type == FieldType::kInstrument; }
 };
 
 inline Field reals(float min, float max, std::string unit = {}) {
   return {FieldType::kReal, min, max, std::move(unit)};
+}
+
+/// An angle that wraps, from -`limit_deg` to `limit_deg`. The limit is at least 180.
+inline Field angles(float limit_deg) {
+  return {.min = -limit_deg, .max = limit_deg, .unit = "deg", .wraps = true};
 }
 
 inline Field counts(float min, float max, std::string unit = {}) {

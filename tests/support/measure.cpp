@@ -137,6 +137,19 @@ std::vector<double> power_spectrum(Samples samples) {
   return power;
 }
 
+double inharmonic_db(Samples samples, double hz) {
+  const std::vector<double> power = power_spectrum(samples);
+  const double lobe_hz = 5.5 * kRate / static_cast<double>(samples.size());
+  double stray = 0;
+  double whole = 0;
+  for (size_t k = 0; k < power.size(); ++k) {
+    const double bin_hz = static_cast<double>(k) * kRate / 2 / static_cast<double>(power.size());
+    if (bin_hz < 19000 && std::abs(std::remainder(bin_hz, hz)) > lobe_hz) stray += power[k];
+    whole += power[k];
+  }
+  return 10 * std::log10(stray / whole);
+}
+
 double strongest_hz(Samples samples, int rate) {
   const std::vector<double> power = power_spectrum(samples);
   const auto top = std::max_element(power.begin() + 1, power.end() - 1);

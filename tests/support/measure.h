@@ -41,6 +41,8 @@ double amplitude_at(Samples samples, double hz, int rate = kRate);
 std::vector<double> power_spectrum(Samples samples);
 double strongest_hz(Samples samples, int rate = kRate);
 double band_rms(Samples samples, double low_hz, double high_hz, int rate = kRate);
+/// In dB of the whole: the power below 19 kHz that is at no harmonic of `hz`. It needs over 11 periods.
+double inharmonic_db(Samples samples, double hz);
 
 /// Detects clicks: the largest fourth difference. It is near 0 for low tones, and three times the height of
 /// a step.

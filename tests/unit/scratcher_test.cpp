@@ -1,3 +1,5 @@
+#include <complex>
+
 #include "base/random.h"
 #include "instruments/scratcher/model.h"
 #include "support/studio.h"
@@ -8,16 +10,9 @@ namespace {
 
 constexpr const char* kMonoScratcher = "layout = 'mono'\n[scratcher]\n";
 
-/// In dB of the whole: the power below 19 kHz that is at no harmonic of `hz`.
-double inharmonic_db(Studio& studio, double hz) {
+double settled_inharmonic_db(Studio& studio, double hz, int frames = 32768) {
   studio.render(0.3);
-  const std::vector<double> power = power_spectrum(studio.listen(32768.0 / kRate));
-  double stray = 0;
-  for (size_t k = 0; k < power.size(); ++k) {
-    const double bin_hz = static_cast<double>(k) * kRate / 32768;
-    if (bin_hz < 19000 && std::abs(std::remainder(bin_hz, hz)) > 8) stray += power[k];
-  }
-  return 10 * std::log10(stray / std::accumulate(power.begin(), power.end(), 0.0));
+  return inharmonic_db(studio.listen(static_cast<double>(frames) / kRate), hz);
 }
 
 }  // namespace
@@ -59,7 +54,7 @@ TEST_CASE("scratcher: each periodic orbit gives harmonics of its frequency and n
   for (const char* orbit : {"circle", "line", "spiral", "lissajous"}) {
     Studio studio(fmt::format("{}orbit = '{}'\nfrequency = 137\niterations = 6", kMonoScratcher, orbit));
     CAPTURE(std::string(orbit));
-    CHECK(inharmonic_db(studio, 137) < -80);
+    CHECK(settled_inharmonic_db(studio, 137) < -80);
     const Signal out = studio.listen(1);
     CHECK(rms(out) > 0.005);
     CHECK(std::abs(mean(out)) < 1e-5);
@@ -108,7 +103,7 @@ TEST_CASE("scratcher: oversampling takes the aliases out") {
   const auto aliases = [](int oversample, int iterations, double radius) {
     Studio studio(fmt::format("{}frequency = 439.3\noversample = {}\niterations = {}\nradius = {}",
                               kMonoScratcher, oversample, iterations, radius));
-    const double db = inharmonic_db(studio, 439.3);
+    const double db = settled_inharmonic_db(studio, 439.3);
     MESSAGE(fmt::format("oversample {}, {} iterations, radius {}: {:.0f} dB", oversample, iterations, radius,
                         db));
     return db;
@@ -119,6 +114,81 @@ TEST_CASE("scratcher: oversampling takes the aliases out") {
   const double usual = aliases(8, 12, 0.05);
   CHECK(usual < plain - 10);
   CHECK(aliases(16, 12, 0.05) < usual - 5);
+}
+
+TEST_CASE("scratcher: quality high leaves nothing between the harmonics of any orbit") {
+  const auto aliases = [](const std::string& keys) {
+    Studio studio(fmt::format("{}frequency = 440\nradius = 0.2\n{}", kMonoScratcher, keys));
+    const double db = settled_inharmonic_db(studio, 440, 8192);
+    MESSAGE(fmt::format("{}: {:.0f} dB", keys, db));
+    return db;
+  };
+  CHECK(aliases("") > -20);
+  for_each_instruction_set([&] { CHECK(aliases("quality = 'high'") < -80); });
+  for (const char* keys : {"orbit = 'line'", "orbit = 'spiral'", "orbit = 'lissajous'", "iterations = 30",
+                           "oversample = 1", "oversample = 16", "terrain = 'noise'"})
+    CHECK(aliases(fmt::format("quality = 'high'\n{}", keys)) < -70);
+}
+
+TEST_CASE("scratcher: quality high gives the harmonics of the terrain itself") {
+  constexpr int kPoints = 1 << 16;
+  constexpr int kHarmonics = 40;
+  std::array<std::complex<double>, kHarmonics> exact{};
+  for (int i = 0; i < kPoints; ++i) {
+    const std::complex<double> turn = std::polar(1.0, 2 * kPi * i / kPoints);
+    double x = 0.4 + 0.4 * turn.imag();
+    for (int k = 0; k < 9; ++k) x = std::sin((3 + 0.4 * turn.real()) * x);
+    std::complex<double> term = 2 * x / kPoints;
+    for (std::complex<double>& harmonic : exact) harmonic += term *= turn;
+  }
+  const auto error_db = [&](const std::string& keys) {
+    Studio studio(fmt::format("{}gain = -12\nfrequency = 440\nradius = 0.2\n{}", kMonoScratcher, keys));
+    studio.render(0.2);
+    const Signal out = studio.listen(0.1);
+    Floats wanted;
+    Floats errors;
+    for (int k = 0; k < kHarmonics; ++k) {
+      wanted.push_back(static_cast<float>(std::abs(exact[k])) * amplitude_of_db(-12));
+      errors.push_back(static_cast<float>(amplitude_at(out, 440 * (k + 1))) - wanted.back());
+    }
+    const double db = decibels(rms(errors) / rms(wanted));
+    MESSAGE(fmt::format("{}: {:.0f} dB", keys, db));
+    return db;
+  };
+  CHECK(error_db("quality = 'high'") < -30);
+  CHECK(error_db("quality = 'high'\noversample = 16") < -35);
+}
+
+TEST_CASE("scratcher: on smooth ground both qualities sound the same through a glide from 0 Hz") {
+  for (const char* orbit : {"circle", "direct"}) {
+    const auto play = [&](const char* quality) {
+      Studio studio(fmt::format("{}iterations = 1\nradius = 0.2\nfrequency = 0\norbit = '{}'\nquality = '{}'",
+                                kMonoScratcher, orbit, quality));
+      studio.send("/server/glide /scratcher/frequency 1 200\n/server/glide /scratcher/pen 0.2 0.9 0.1 1");
+      return studio.listen(1);
+    };
+    const Signal normal = play("normal");
+    const Signal high = play("high");
+    CHECK(correlation(normal, high) > 0.9999);
+    CHECK(rms(high) / rms(normal) == Near{1, 1e-3});
+    CHECK(roughness(high) < 1e-3 * peak(high));
+  }
+}
+
+TEST_CASE("scratcher: the tablet's mapping does not alias at any corner of its controls") {
+  Studio studio(fmt::format("mappings = '{}'\n{}", source_path("config/mappings/tablet.toml").string(),
+                            kMonoScratcher));
+  double worst = -200;
+  for (const char* pen : {"0 0", "0 1", "0.5 0.5", "1 0", "1 0.5"}) {
+    for (const char* joystick : {"1 1 0", "-1 1 1", "1 0.3 -1", "1 -1 0.5"}) {
+      studio.send(fmt::format("/pen {} 1\n/joystick {}", pen, joystick));
+      studio.render(0.3);
+      const double hz = studio.value("/scratcher/frequency");
+      worst = std::max(worst, settled_inharmonic_db(studio, hz, hz < 100 ? 65536 : 8192));
+    }
+  }
+  MESSAGE(worst, " dB");
+  CHECK(worst < -60);
 }
 
 }  // namespace weft::test

@@ -209,4 +209,43 @@ TEST_CASE("swarm: attract draws the particles and the streams show it") {
   CHECK(column(studio.frame("/swarm/state/attractors"), 1, 4) == Floats{0.75F});
 }
 
+TEST_CASE("swarm: with quality sinc a fast scan does not alias") {
+  // The weft is periodic in 16 pixels, with harmonics up to half the scan rate.
+  Studio studio(kManualSwarm);
+  studio.files.write_png("stripes.png", 8, 8192, [](int x, int /*y*/) { return grey(90 + x * x * 37 % 81); });
+  studio.send("/swarm/image stripes.png");
+  const auto stray_db = [&](int scan_rate, const char* quality) {
+    studio.send(fmt::format("/swarm/scan_rate {}\n/swarm/quality {}\n/swarm/reset", scan_rate, quality));
+    studio.render(0.01);
+    studio.send("/swarm/whole");
+    const Take take = studio.render(0.25);
+    CHECK(amplitude_at(between(take[1], 0.05, 0.25), scan_rate / 16.0) > 0.02);
+    const double db = inharmonic_db(between(take[1], 0.05, 0.25), scan_rate / 16.0);
+    MESSAGE(fmt::format("{} at {}: {:.0f} dB", quality, scan_rate, db));
+    return db;
+  };
+  CHECK(stray_db(88200, "cubic") > -30);
+  CHECK(stray_db(20000, "linear") > stray_db(20000, "cubic") + 3);
+  for (const int scan_rate : {44100, 60000, 88200, 190000}) CHECK(stray_db(scan_rate, "sinc") < -80);
+}
+
+TEST_CASE("swarm: quality sinc keeps a tile's timing and level and a change of colour smooth") {
+  const auto play = [](const char* quality) {
+    Studio studio(fmt::format("{}scan_rate = 4000\nquality = '{}'", kManualSwarm, quality));
+    studio.files.write_png("wave.png", 32, 32, [](int x, int /*y*/) {
+      return grey(static_cast<int>(128 + 120 * std::cos(kPi * (x + 0.5) / 32)));
+    });
+    studio.send("/swarm/image wave.png\n/swarm/whole");
+    Take take = studio.render(0.1);
+    studio.send("/swarm/colour 0.2 0 0");
+    take.append(studio.render(0.2));
+    return take[1];
+  };
+  const Signal cubic = play("cubic");
+  const Signal sinc = play("sinc");
+  CHECK(correlation(cubic, sinc) > 0.9999);
+  CHECK(rms(sinc) / rms(cubic) == Near{1, 3e-3});
+  for (const Signal& out : {cubic, sinc}) CHECK(roughness(between(out, 0.05, 0.2)) < 0.03 * peak(out));
+}
+
 }  // namespace weft::test

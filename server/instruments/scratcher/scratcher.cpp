@@ -1,72 +1,16 @@
 #include <algorithm>
 #include <bit>
 
-#include "base/assert.h"
 #include "base/random.h"
-#include "dsp/filter.h"
 #include "instruments/scratcher/model.h"
 #include "instruments/scratcher/table.h"
+#include "instruments/scratcher/terrain_reader.h"
 #include "instruments/voice_panner.h"
 
 namespace weft::scratcher {
 namespace {
 
-/// The controls ramp linearly over sub-blocks of this length. Over a whole quantum, the corners between ramps
-/// would be audible.
-constexpr int kSubBlockFrames = 16;
 constexpr double kCrossFadeSeconds = 0.02;
-constexpr double kDcCutoffHz = 12;
-
-/// The settings that cannot be smoothed. A change cross-fades between two readers.
-struct ReaderConfig {
-  AssetPtr terrain;
-  int iterations = 1;
-  Orbit orbit;
-  int oversample = 1;
-
-  bool operator==(const ReaderConfig&) const = default;
-};
-
-template <size_t kCount>
-struct PathBuffer {
-  std::array<float, kCount + kVectorFloats> x{}, y{};
-  Path path(int count = kCount) { return {x.data(), y.data(), count}; }
-};
-
-/// Reads a terrain along an orbit, oversampled, and removes DC.
-class TerrainReader {
- public:
-  void restart(const ReaderConfig& wanted) {
-    config = wanted;
-    decimator_.restart(config.oversample);
-    dc_blocker_ = {};
-    initial_height_.reset();
-  }
-
-  void read(const Controls& from, const Controls& to, double phase, double sample_rate,
-            std::span<float> out) {
-    const auto frames = static_cast<int>(out.size());
-    WEFT_ASSERT(frames <= kSubBlockFrames && config.terrain != nullptr);
-    const Path path = points_.path(frames * config.oversample);
-    trace_orbit(config.orbit, from, to, static_cast<float>(phase),
-                static_cast<float>(to[Controls::kFrequency] / sample_rate / config.oversample), path);
-    sample_terrain(static_cast<const Terrain&>(*config.terrain), config.iterations, from, to, path,
-                   decimator_.input());
-    decimator_.read(out.data(), frames);
-    // Subtract the first height, so that the sound starts from 0 without a thump.
-    if (!initial_height_) initial_height_ = out[0];
-    for (float& sample : out) sample -= *initial_height_;
-    dc_blocker_.high_pass(out.data(), frames, kDcCutoffHz / sample_rate);
-  }
-
-  ReaderConfig config;
-
- private:
-  PathBuffer<size_t{kSubBlockFrames} * Decimator::kHighestFactor> points_;
-  Decimator decimator_;
-  Butterworth dc_blocker_;
-  std::optional<float> initial_height_;
-};
 
 class Scratcher : public Instrument {
  public:
@@ -153,7 +97,8 @@ class Scratcher : public Instrument {
                                           {count(table_.ratio, 0), count(table_.ratio, 1), 1}}};
     return {values_.shared_asset(table_.terrain), values_.count(table_.iterations),
             orbits[values_.count(table_.orbit)],
-            static_cast<int>(std::bit_ceil(static_cast<unsigned>(values_.count(table_.oversample))))};
+            static_cast<int>(std::bit_ceil(static_cast<unsigned>(values_.count(table_.oversample)))),
+            values_.choice<Quality>(table_.quality) == Quality::kHigh};
   }
 
   [[nodiscard]] Controls target() const {

@@ -7,6 +7,7 @@
 namespace weft::scratcher {
 
 enum class OrbitKind { kDirect, kCircle, kLine, kSpiral, kLissajous };
+enum class Quality { kNormal, kHigh };
 
 constexpr int kStreamedPoints = 128;
 constexpr int kStreamedSide = 64;
@@ -24,12 +25,13 @@ struct ScratcherTable : InstrumentTable {
   Param orbit = choice("orbit", "direct circle line spiral lissajous", "The path round the pen.");
   Param frequency = param("frequency", reals(0, 4000, "Hz"), {110}, "Orbits a second.");
   Param radius = param("radius", reals(0, 0.5F), {0.02F}, "The orbit's size, as a share of the pad.");
-  Param angle = param("angle", reals(-360, 360, "deg"), {0}, "Turns the orbit counter-clockwise.");
+  Param angle = param("angle", angles(360), {0}, "Turns the orbit counter-clockwise.");
   Param turns = param("turns", counts(1, 16), {4}, "Of a `spiral`, in one orbit out and back.");
   Param ratio = param("ratio A B", counts(1, 16), {3, 2}, "Swings of a `lissajous` in one orbit, along its angle and across.");
   Param drift = param("drift", reals(0, 0.5F), {0}, "How far the pen wanders by itself.");
   Param drift_rate = param("drift_rate", reals(0, 20, "Hz"), {0.05F}, "How fast it wanders.");
   Param oversample = param("oversample", counts(1, Decimator::kHighestFactor), {8}, "Terrain heights for each output sample, rounded up to a power of two.");
+  Param quality = choice("quality", "normal high", "`high` reads 4 to 8 times as many heights, in step with the orbit, so that no alias falls between the harmonics. It costs more.");
 
   Stream orbit_stream = stream("orbit x y", kStreamedPoints, "One orbit on the pad, or with `direct`, the pen's trail over the last second.");
   Stream terrain_stream = stream("terrain height", size_t{kStreamedSide} * kStreamedSide, "64 x 64 heights from -1 to 1, row by row from the top left.");

@@ -41,6 +41,7 @@ struct SwarmTable : InstrumentTable {
   Param decay = param("decay", reals(0, 1), {0.01F}, "The share of its radius that an attractor loses at each visit.");
   Param attractor_radius = param("attractor_radius BIRTH DEATH", reals(0, 182, "units"), {32, 16}, "How far a new attractor is seen, and the radius below which it dies.");
   Param forget = param("forget", counts(1, 10000), {5}, "Interpretations with no attractor in sight, after which a particle forgets its best texture.");
+  Param quality = choice("quality", "cubic linear sinc", "How new tiles are interpolated. `sinc` does not alias at a high `scan_rate`, and costs more.");
   Action tile = action("tile X Y [W H]", {reals(0, 1), reals(0, 1), counts(1, limits::kMaxImageSide, "pixels"), counts(1, limits::kMaxImageSide, "pixels")}, "Plays one tile centred there.");
   Action whole = action("whole", {}, "Plays the image as one tile.");
   Action attract = action("attract X Y", {reals(0, 1), reals(0, 1)}, "Places an attractor, which particles consume but do not move.");

@@ -4,6 +4,7 @@
 
 #include "base/assert.h"
 #include "dsp/mixing.h"
+#include "dsp/sinc.h"
 
 namespace weft::swarm {
 namespace {
@@ -15,6 +16,12 @@ constexpr double kListedSeconds = 0.1;
 constexpr int kPixelsBefore = 1;
 constexpr int kPixelsAfter = 3;
 
+/// How many more than those `grain` reads on either side.
+int sinc_margin_pixels(const Grain& grain) {
+  if (grain.interpolation != Interpolation::kSinc) return 0;
+  return SincFilter::for_ratio(static_cast<double>(grain.step) / Grain::kFixedPointOne).taps / 2;
+}
+
 }  // namespace
 
 TilePlayer::TilePlayer(const InstrumentContext& context)
@@ -25,7 +32,9 @@ TilePlayer::TilePlayer(const InstrumentContext& context)
       low_cuts_(context.layout.buses()) {
   const auto max_pixels_per_span =
       static_cast<size_t>(kQuantumFrames * kHighestScanRate / context.sample_rate);
-  for (std::vector<float>& pixels : pixels_) pixels.resize(max_pixels_per_span + Grain::kOverread);
+  const int max_sinc_taps = SincFilter::for_ratio(kHighestScanRate / context.sample_rate).taps;
+  for (std::vector<float>& pixels : pixels_)
+    pixels.resize(max_pixels_per_span + max_sinc_taps + Grain::kOverread);
 }
 
 void TilePlayer::update() {
@@ -69,6 +78,7 @@ void TilePlayer::play(const Region& tile, float amplitude, int delay_frames) {
   grain.set_motion(0, values(table_.scan_rate) / context_.sample_rate);
   grain.set_window(static_cast<int32_t>(frames), fade, fade);
   grain.delay_frames = delay_frames;
+  grain.interpolation = values.choice<Interpolation>(table_.quality);
 
   const int slot = pool_.start(grain, values.shared_asset(table_.image), values.count(table_.max_tiles));
   if (slot < 0) return;
@@ -89,8 +99,9 @@ void TilePlayer::render_voice(int slot, const ColourWeights& target, Channel* ou
   const auto& image = static_cast<const Image&>(*pool_.asset(slot));
 
   // The span needs scan pixels [first, first + needed), of which [begin, end) exist.
-  const int64_t first = (grain.position >> 32) - kPixelsBefore;
-  const int64_t needed = ((grain.position + grain.step * frames) >> 32) + kPixelsAfter - first;
+  const int margin = sinc_margin_pixels(grain);
+  const int64_t first = (grain.position >> 32) - kPixelsBefore - margin;
+  const int64_t needed = ((grain.position + grain.step * frames) >> 32) + kPixelsAfter + margin - first;
   const int64_t begin = std::clamp<int64_t>(first, 0, voice.tile.area());
   const int64_t end = std::clamp(first + needed, begin, voice.tile.area());
 
@@ -110,9 +121,14 @@ void TilePlayer::render_voice(int slot, const ColourWeights& target, Channel* ou
       scan_tile(image, voice.tile, scan, begin, count,
                 [&, target](const Rgb& pixel) { *next++ = sample(pixel, target); });
     } else {
-      float done = 0;
+      // The colour ramps from the span's first read position to its last, and holds to either side.
+      const auto ramp_pixels =
+          static_cast<float>(static_cast<double>(grain.step * frames) / Grain::kFixedPointOne);
+      auto done = static_cast<float>(static_cast<double>(begin) -
+                                     static_cast<double>(grain.position) / Grain::kFixedPointOne);
       scan_tile(image, voice.tile, scan, begin, count, [&](const Rgb& pixel) {
-        *next++ = mix(sample(pixel, weights_), sample(pixel, target), ++done / static_cast<float>(needed));
+        *next++ =
+            mix(sample(pixel, weights_), sample(pixel, target), std::clamp(done++ / ramp_pixels, 0.0F, 1.0F));
       });
     }
     pair[side].source = pixels_[side].data();
