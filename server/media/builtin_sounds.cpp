@@ -1,8 +1,11 @@
+#include <soxr.h>
+
 #include <algorithm>
 #include <cmath>
 #include <complex>
 
 #include "base/random.h"
+#include "base/refusal.h"
 #include "base/units.h"
 #include "media/builtin.h"
 #include "media/sound.h"
@@ -93,16 +96,34 @@ AssetPtr make_chime(double sample_rate) {
   return sound;
 }
 
+/// Noise is drawn at this rate and then resampled. Drawn at the engine's rate, it would spread the same power
+/// over a wider band, and less of it would be heard.
+constexpr double kNoiseRate = 48000;
+
+std::shared_ptr<Sound> resample_noise(std::span<const float> noise, double sample_rate) {
+  auto sound = std::make_shared<Sound>(
+      static_cast<size_t>(static_cast<double>(noise.size()) * sample_rate / kNoiseRate));
+  const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);  // the default would dull the top octave
+  if (sample_rate == kNoiseRate) {
+    std::ranges::copy(noise, sound->samples().begin());
+  } else if (const soxr_error_t error = soxr_oneshot(kNoiseRate, sample_rate, 1, noise.data(), noise.size(),
+                                                     nullptr, sound->samples().data(), sound->frames(),
+                                                     nullptr, nullptr, &quality, nullptr)) {
+    throw Refusal(Fault::kFile, "it cannot be resampled: {}", error);
+  }
+  return sound;
+}
+
 /// 60 ms of noise that dies quickly.
 AssetPtr make_snap(double sample_rate) {
   Random random(5);
-  auto sound = std::make_shared<Sound>(static_cast<size_t>(0.06 * sample_rate));
-  for (size_t i = 0; i < sound->frames(); ++i) {
-    const double seconds = static_cast<double>(i) / sample_rate;
-    sound->samples()[i] = static_cast<float>(0.8 * std::min(seconds / 0.0005, 1.0) *
-                                             std::exp(-seconds / 0.007) * random.bipolar());
+  std::vector<float> noise(static_cast<size_t>(0.06 * kNoiseRate));
+  for (size_t i = 0; i < noise.size(); ++i) {
+    const double seconds = static_cast<double>(i) / kNoiseRate;
+    noise[i] = static_cast<float>(0.8 * std::min(seconds / 0.0005, 1.0) * std::exp(-seconds / 0.007) *
+                                  random.bipolar());
   }
-  return sound;
+  return resample_noise(noise, sample_rate);
 }
 
 AssetPtr make_sine(double sample_rate) {
@@ -116,8 +137,9 @@ AssetPtr make_sine(double sample_rate) {
 
 AssetPtr make_noise_sound(double sample_rate) {
   Random random(4);
-  auto sound = std::make_shared<Sound>(static_cast<size_t>(4 * sample_rate));
-  for (float& sample : sound->samples()) sample = 0.5F * random.bipolar();
+  std::vector<float> noise(static_cast<size_t>(4 * kNoiseRate));
+  for (float& sample : noise) sample = 0.5F * random.bipolar();
+  const std::shared_ptr<Sound> sound = resample_noise(noise, sample_rate);
   sound->kind = Sound::Kind::kNoise;
   return sound;
 }
