@@ -26,6 +26,7 @@ struct Command {
   std::span<const float> values;
   const AssetPtr* asset = nullptr;
   int64_t glide_frames = 0;
+  Values::Path glide_path = Values::Path::kStraight;
   std::vector<float>* captured = nullptr;  ///< with room for the largest frame
   const char* refusal_reason = nullptr;    ///< set by the engine if an action could not be done
 };

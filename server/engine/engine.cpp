@@ -166,7 +166,7 @@ void Engine::apply(Command& command) {
   if (unit != nullptr) unit->render_until(frame_, mix_);
   switch (command.kind) {
     case Command::Kind::kWrite:
-      return unit->write(*command.entry, command.values, command.glide_frames);
+      return unit->write(*command.entry, command.values, command.glide_frames, command.glide_path);
     case Command::Kind::kAsset:
       return unit->write_asset(*command.entry, *command.asset);
     case Command::Kind::kAct:

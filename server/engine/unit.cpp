@@ -27,12 +27,11 @@ void Unit::write_asset(const Entry& entry, const AssetPtr& asset) {
   values_.write_asset(entry, asset);
 }
 
-void Unit::write(const Entry& entry, std::span<const float> values, int64_t glide_frames) {
+void Unit::write(const Entry& entry, std::span<const float> values, int64_t glide_frames, Values::Path path) {
   highest_written_entry_ = std::max(highest_written_entry_, entry.index);
   const auto smoothing = static_cast<int64_t>(has_rendered_ ? entry.smoothing_ms * sample_rate_ / 1000 : 0);
-  if (glide_frames > smoothing) return values_.write(entry, values, glide_frames);
-  values_.write(entry, values, smoothing,
-                entry.fields[0].unit == "dB" ? Values::Path::kAmplitude : Values::Path::kStraight);
+  if (glide_frames > smoothing) return values_.write(entry, values, glide_frames, path);
+  values_.write(entry, values, smoothing, entry.fields[0].unit == "dB" ? Values::Path::kAmplitude : path);
 }
 
 }  // namespace weft

@@ -26,7 +26,7 @@ class Unit : public std::enable_shared_from_this<Unit> {
   void render_until(int64_t frame, Bus& mix);
 
   /// Takes `glide_frames`, but at least the entry's smoothing once the unit has rendered anything.
-  void write(const Entry& entry, std::span<const float> values, int64_t glide_frames);
+  void write(const Entry& entry, std::span<const float> values, int64_t glide_frames, Values::Path path);
   void write_asset(const Entry& entry, const AssetPtr& asset);
   /// Returns null, or why it did nothing, as a literal for the user.
   virtual const char* act(Action action, std::span<const float> arguments) = 0;

@@ -36,7 +36,7 @@ struct InstrumentTable : Table {
   Param play = toggle("play", true, "Fades the sound in or out. The model runs either way.", kFadeMs);
   Param gain;
   Param seed = param("seed", counts(0, kHighestSeed), {0}, "Setting it restarts the model. It starts as a mix of `--seed` and the instrument's name.");
-  Param azimuth = param("azimuth", reals(-360, 360, "deg"), {0}, "Direction: 0 is in front, positive to the left.");
+  Param azimuth = param("azimuth", angles(360), {0}, "Direction: 0 is in front, positive to the left.");
   Param elevation = param("elevation", reals(-90, 90, "deg"), {0}, "Direction: positive is upward.");
   Param width;
   Param height;

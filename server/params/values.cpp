@@ -37,6 +37,18 @@ void Values::end_ramp(int slot) {
   ramp_of_slot_[slot] = -1;
 }
 
+float Values::start_of_turn(int slot, float to) const {
+  // A long glide may trail its destination by more than half a turn, so the step is taken from there.
+  double destination = now_[slot];
+  double remaining_deg = 0;
+  if (ramp_of_slot_[slot] >= 0) {
+    const Ramp& ramp = ramps_[ramp_of_slot_[slot]];
+    destination = ramp.to;
+    remaining_deg = (destination - ramp.from) * (1 - ramp.share_at(frame_));
+  }
+  return static_cast<float>(to - wrap_degrees(to - destination) - remaining_deg);
+}
+
 void Values::write(const Entry& entry, std::span<const float> values, int64_t frames, Path path) {
   const int old_length = lengths_[entry.index];
   const auto length = static_cast<int>(values.size());
@@ -48,12 +60,16 @@ void Values::write(const Entry& entry, std::span<const float> values, int64_t fr
       if (i >= old_length) put(slot, entry.list_filler.value_or(entry.fields[0].min));
       continue;
     }
+    const Field& field = entry.field_at(i);
+    const Path own_path = path == Path::kShortestTurn && !field.wraps ? Path::kStraight : path;
+    const float present = i < old_length ? now_[slot] : entry.list_filler.value_or(values[i]);
+    const float from = own_path == Path::kShortestTurn ? start_of_turn(slot, values[i]) : present;
     end_ramp(slot);
-    const float from = i < old_length ? now_[slot] : entry.list_filler.value_or(values[i]);
-    put(slot, frames > 0 ? from : values[i]);
-    if (frames > 0 && from != values[i]) {
+    const bool moves = frames > 0 && from != values[i];
+    put(slot, moves ? present : values[i]);
+    if (moves) {
       ramp_of_slot_[slot] = static_cast<int>(ramp_count_);
-      ramps_[ramp_count_++] = {slot, path, from, values[i], frame_, frames};
+      ramps_[ramp_count_++] = {slot, own_path, from, values[i], frame_, frames, field.max};
     }
   }
   lengths_[entry.index] = length;
@@ -68,7 +84,7 @@ void Values::advance_to(int64_t frame) {
   frame_ = std::max(frame, frame_);
   for (size_t i = ramp_count_; i-- > 0;) {
     const Ramp ramp = ramps_[i];
-    const double share = static_cast<double>(frame_ - ramp.start) / static_cast<double>(ramp.frames);
+    const double share = ramp.share_at(frame_);
     if (share >= 1) {
       put(ramp.slot, ramp.to);
       end_ramp(ramp.slot);
@@ -76,7 +92,9 @@ void Values::advance_to(int64_t frame) {
       put(ramp.slot, db_of_amplitude(mix(amplitude_of_db(ramp.from), amplitude_of_db(ramp.to),
                                          static_cast<float>(share))));
     } else {
-      put(ramp.slot, static_cast<float>(mix<double>(ramp.from, ramp.to, share)));
+      const auto value = mix<double>(ramp.from, ramp.to, share);
+      const bool outside = ramp.path == Path::kShortestTurn && std::abs(value) > ramp.limit_deg;
+      put(ramp.slot, static_cast<float>(outside ? wrap_degrees(value) : value));
     }
   }
 }

@@ -43,10 +43,16 @@ class Values {
   [[nodiscard]] bool any_changed() const { return latest_change_ == epoch_; }
   void forget_changes() { ++epoch_; }
 
-  enum class Path { kStraight, kAmplitude };
+  enum class Path {
+    kStraight,
+    kAmplitude,  ///< values in dB travel so that the amplitude is a straight line
+    /// An angle that wraps goes on from its last destination by at most half a turn, so that a series of
+    /// writes goes round. Other values go straight.
+    kShortestTurn,
+  };
 
-  /// Moves `entry` to `values` over `frames` from the present frame; 0 is at once. With kAmplitude,
-  /// values in dB travel so that the amplitude is a straight line. NaN leaves its value to go on as it was.
+  /// Moves `entry` to `values` over `frames` from the present frame; 0 is at once. NaN leaves its value
+  /// to go on as it was.
   void write(const Entry& entry, std::span<const float> values, int64_t frames = 0,
              Path path = Path::kStraight);
   void write_asset(const Entry& entry, const AssetPtr& asset);
@@ -65,11 +71,19 @@ class Values {
     Path path;
     float from, to;
     int64_t start, frames;
+    /// With kShortestTurn, `from` may lie whole turns outside the field's range, which ends here.
+    float limit_deg;
+
+    [[nodiscard]] double share_at(int64_t frame) const {
+      return static_cast<double>(frame - start) / static_cast<double>(frames);
+    }
   };
 
   [[nodiscard]] bool one_changed(Param param) const;
   void put(int slot, float value);
   void end_ramp(int slot);
+  /// The present angle in `slot`, moved by whole turns so that a straight line to `to` is a kShortestTurn.
+  [[nodiscard]] float start_of_turn(int slot, float to) const;
 
   std::vector<float> now_;
   std::vector<int> lengths_;

@@ -28,6 +28,7 @@ void perform(int port, double seconds) {
   Socket mapper(port, Socket::Transport::kSlip);
   Socket player(port, Socket::Transport::kLengthPrefix);
   for (const char* line : {"/preset/save start", "/mapping/add sway lfo /voter/azimuth rate 0.7",
+                           "/mapping/add circle lfo /swarm/azimuth shape saw rate 0.4 smooth 200",
                            "/mapping/add knob /knob /fern/pitch put 2 out 1 3 smooth 80",
                            "/mapping/add centre /swarm/state/particles /fern/density reduce mean out 2 80"}) {
     mapper.ask(line);

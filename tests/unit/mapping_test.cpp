@@ -216,4 +216,32 @@ TEST_CASE("mappings: the tablet and the phone and gaze reach their instruments")
   CHECK(column(gaze.frame("/swarm/state/attractors"), 0, 4) == Floats(5, 0.25F));
 }
 
+TEST_CASE("mappings: one that yields ends when anything else sets its target") {
+  const std::string scene =
+      "[fern]\nplay = false\n[mapping.form]\nsource = 'lfo'\ntarget = '/fern/map/2/a'\nrate = 1\nout = [0.8, "
+      "0.9]\nyield = true";
+  for (const auto& [lines, value] : {std::pair("/fern/map/2/a 0.5", 0.5),
+                                     {"/server/glide /fern/map/2/a 0.1 0.5", 0.5},
+                                     {"/fern/map/2 0.5 0 0 0 0.5 0", 0.5},
+                                     {"/fern/shape fern", 0.85},
+                                     {"/mapping/add knob /knob /fern/map/2/a out 0 1\n/knob 0.5", 0.5},
+                                     {"/server/free fern\n/server/new fern fern", 0.85}}) {
+    CAPTURE(std::string(lines));
+    Studio studio(scene);
+    studio.send("/fern/map/2/b 0");
+    studio.render(0.52);
+    CHECK(studio.value("/fern/map/2/a") == Near{0.9, 0.002});
+    studio.send(lines);
+    studio.render(0.5);
+    CHECK(studio.value("/fern/map/2/a") == Near{value, 1e-6});
+    CHECK(studio.ask("/mapping/list").find("form") == std::string::npos);
+  }
+  Studio studio(scene);
+  studio.post(bundle(studio.now().wall.plus(0.3), {message("/fern/map/2/a 0.5")}));
+  studio.render(0.6);
+  CHECK(studio.value("/fern/map/2/a") == 0.5);
+  CHECK(studio.ask("/mapping/add m /knob /fern/gain yield 1") == Has{"for an LFO or a stream"});
+  CHECK(studio.ask("/mapping/add m lfo /*/gain yield 1") == Has{"one parameter or action that exists"});
+}
+
 }  // namespace weft::test

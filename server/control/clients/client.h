@@ -87,6 +87,7 @@ class Client {
   bool restoring = false;
   /// It plays a scene or a score. It gets every notice, and logs each itself, with its line.
   bool logs_notices = false;
+  bool yields = false;  ///< it writes for a mapping that has `yield`
 
   size_t scheduled_steps = 0;         ///< that wait for their timetag
   size_t transactions_in_flight = 0;  ///< on their way to the engine and back

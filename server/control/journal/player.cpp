@@ -103,10 +103,11 @@ void JournalPlayer::play_on_entry(const std::string& verb, Instance& instance, c
   const bool takes_numbers = !entry.is_file() && !entry.frame_export;
   const bool is_number_parameter = takes_numbers && entry.kind == Entry::Kind::kParameter;
 
-  if (verb == "/set" && is_number_parameter) {
+  if ((verb == "/set" || verb == "/turn") && is_number_parameter) {
     const double glide_frames =
         std::clamp(number_argument(journal_argument(arguments, 0), "the glide"), 0.0, 1e12);
-    apply(WriteValues{target, journal_values(entry, arguments.subspan(1)), rescaled(glide_frames)});
+    apply(WriteValues{target, journal_values(entry, arguments.subspan(1)), rescaled(glide_frames),
+                      verb == "/turn" ? Values::Path::kShortestTurn : Values::Path::kStraight});
   } else if (verb == "/act" && takes_numbers && entry.kind == Entry::Kind::kAction) {
     apply(RunAction{target, journal_values(entry, arguments)});
   } else if (verb == "/capture" && entry.frame_export) {

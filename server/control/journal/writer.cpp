@@ -83,7 +83,8 @@ void JournalWriter::record(const Step& step, int64_t frame) {
   std::visit(
       Overloaded{
           [&](const WriteValues& write) {
-            line("/set", fmt::format("{} {}", write.glide_frames, numbers(write.values)));
+            line(write.glide_path == Values::Path::kShortestTurn ? "/turn" : "/set",
+                 fmt::format("{} {}", write.glide_frames, numbers(write.values)));
           },
           [&](const LoadFile& load) { line("/file", journal_file(*load.source)); }, derived_asset_lines,
           [&](const RunAction& action) { line("/act", numbers(action.arguments)); },

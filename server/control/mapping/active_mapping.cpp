@@ -5,6 +5,7 @@
 
 #include "base/assert.h"
 #include "base/text.h"
+#include "base/units.h"
 #include "base/warnings.h"
 #include "control/planning/command_call.h"
 
@@ -15,14 +16,43 @@ constexpr double kDefaultThreshold = 0.5;
 /// Hysteresis: a trigger is armed again once its source has fallen to this fraction of the threshold.
 constexpr double kRearmFraction = 0.8;
 
+/// Moves an angle's position `weight` of the shorter way to `wanted`. A whole turn is `turn` in positions.
+double smooth_round(double position, double wanted, double weight, double turn) {
+  const double moved = position + weight * std::remainder(wanted - position, turn);
+  return std::clamp(moved < 0 ? moved + turn : moved > 1 ? moved - turn : moved, 0.0, 1.0);
+}
+
+/// Counts the entries that share its values too.
+uint64_t times_set(const Node& node, const Entry& entry) {
+  uint64_t times = 0;
+  for (const auto& [index, count] : node.times_set) {
+    if (index == entry.index || std::ranges::count(entry.overlaps, index) > 0) times += count;
+  }
+  return times;
+}
+
 }  // namespace
+
+void ActiveMapping::watch(const Target& target) {
+  watched_node_ = target.node;
+  watched_entry_ = target.entry;
+  times_set_at_start_ = times_set(*target.node, *target.entry);
+}
+
+bool ActiveMapping::is_taken_over() const {
+  if (!mapping_.yields) return false;
+  const std::shared_ptr<const Node> node = watched_node_.lock();
+  return !node || node->removed || times_set(*node, *watched_entry_) != times_set_at_start_;
+}
 
 void ActiveMapping::drive(Planner& planner, std::span<const double> inputs, double now_seconds) {
   WEFT_ASSERT(inputs.empty() || inputs.size() == mapping_.routes.size());
   const std::vector<Target> targets = planner.find_targets(mapping_.target);
   const TargetKind target_kind = kind_of(targets);
   // A parameter is smoothed by gliding to each value. An action cannot glide, so smooth its inputs here.
-  const bool changed = update_positions(inputs, target_kind != TargetKind::kParameter, now_seconds);
+  const bool changed =
+      update_positions(inputs, target_kind != TargetKind::kParameter,
+                       target_kind == TargetKind::kAction ? targets[0].entry : nullptr, now_seconds);
 
   const FiringRule rule = firing_rule(target_kind, !inputs.empty());
   if (rule == FiringRule::kOnRisingEdge && !take_rising_edge()) return;
@@ -53,7 +83,13 @@ ActiveMapping::FiringRule ActiveMapping::firing_rule(TargetKind target_kind, boo
   return mapping_.every_seconds > 0 ? FiringRule::kEveryInput : FiringRule::kOnRisingEdge;
 }
 
-bool ActiveMapping::update_positions(std::span<const double> inputs, bool smoothed, double now_seconds) {
+const Field* ActiveMapping::circling_field(const Mapping::Route& route, const Entry& entry) const {
+  const Field* field = route.put < entry.fields.size() ? &entry.fields[route.put] : nullptr;
+  return field != nullptr && mapping_.goes_round(route, *field) ? field : nullptr;
+}
+
+bool ActiveMapping::update_positions(std::span<const double> inputs, bool smoothed, const Entry* action,
+                                     double now_seconds) {
   const double elapsed_seconds = now_seconds - std::exchange(last_input_seconds_, now_seconds);
   // A one-pole low-pass whose time constant is `smooth`.
   const double weight =
@@ -62,8 +98,14 @@ bool ActiveMapping::update_positions(std::span<const double> inputs, bool smooth
   bool changed = false;
   for (size_t i = 0; i < positions_.size(); ++i) {
     if (!inputs.empty() && std::isnan(inputs[i])) continue;
-    const double wanted = inputs.empty() ? 1 : mapping_.routes[i].position_of(inputs[i]);
-    const double position = std::isnan(positions_[i]) ? wanted : mix(positions_[i], wanted, weight);
+    const Mapping::Route& route = mapping_.routes[i];
+    const double wanted = inputs.empty() ? 1 : route.position_of(inputs[i]);
+    const double last = std::isnan(positions_[i]) ? wanted : positions_[i];
+    double position = mix(last, wanted, weight);
+    if (const Field* angle = action != nullptr && weight < 1 ? circling_field(route, *action) : nullptr) {
+      const Mapping::Range out = route.out.value_or(mapping_.default_range(*angle));
+      position = smooth_round(last, wanted, weight, 360 / std::abs(out.high - out.low));
+    }
     changed = std::exchange(positions_[i], position) != position || changed;
   }
   return changed;
@@ -91,7 +133,10 @@ void ActiveMapping::drive_entry(Planner& planner, const Target& target) const {
   const bool repeated =
       std::exchange(target.node->last_mapped_arguments[entry.index], *arguments) == *arguments;
   if (repeated && mapping_.is_polled() && entry.kind == Entry::Kind::kParameter) return;
-  planner.plan_write(target, *arguments, glide_seconds(entry));
+  const bool goes_round = std::ranges::any_of(
+      mapping_.routes, [&](const Mapping::Route& route) { return circling_field(route, entry) != nullptr; });
+  planner.plan_write(target, *arguments, glide_seconds(entry),
+                     goes_round ? Values::Path::kShortestTurn : Values::Path::kStraight);
 }
 
 std::vector<osc::Argument> ActiveMapping::fixed_arguments(const Target& target) const {

@@ -28,6 +28,11 @@ class ActiveMapping {
   /// `now_seconds` is on the sample clock. Throws Refusal.
   void drive(Planner& planner, std::span<const double> inputs, double now_seconds);
 
+  /// For a mapping that yields: `target` is what its address stands for as it starts.
+  void watch(const Target& target);
+  /// Whether it yields, and its target has since been set by something else, or freed.
+  [[nodiscard]] bool is_taken_over() const;
+
  private:
   enum class TargetKind {
     kParameter,  ///< or a command that is driven like one
@@ -38,8 +43,11 @@ class ActiveMapping {
 
   [[nodiscard]] TargetKind kind_of(const std::vector<Target>& targets) const;
   [[nodiscard]] FiringRule firing_rule(TargetKind target_kind, bool has_values) const;
-  /// Returns whether any position has changed.
-  bool update_positions(std::span<const double> inputs, bool smoothed, double now_seconds);
+  /// Returns whether any position has changed. `action` is the target's entry if that is an action, or null.
+  bool update_positions(std::span<const double> inputs, bool smoothed, const Entry* action,
+                        double now_seconds);
+  /// The field of `entry` that `route` takes round a circle, or null.
+  [[nodiscard]] const Field* circling_field(const Mapping::Route& route, const Entry& entry) const;
   bool take_rising_edge();
 
   void drive_entry(Planner& planner, const Target& target) const;
@@ -54,6 +62,9 @@ class ActiveMapping {
   PerformerPtr owner_;
   const ServerCommand* command_;
   ClientPtr polled_sender_;
+  std::weak_ptr<const Node> watched_node_;
+  const Entry* watched_entry_ = nullptr;
+  uint64_t times_set_at_start_ = 0;
   std::vector<double> positions_;  ///< one for each route; NaN until its first input
   double last_input_seconds_ = 0;
   double last_fired_seconds_ = -HUGE_VAL;

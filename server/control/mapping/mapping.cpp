@@ -121,7 +121,7 @@ void read_routes(const OptionList& options, Mapping& mapping) {
 const std::vector<std::string>& Mapping::option_names() {
   static const std::vector<std::string> names = {"take",   "put",   "in",   "out",   "curve",
                                                  "smooth", "when",  "with", "every", "trigger",
-                                                 "reduce", "shape", "rate", "phase"};
+                                                 "reduce", "shape", "rate", "phase", "yield"};
   return names;
 }
 
@@ -160,6 +160,7 @@ Mapping Mapping::parse(Arguments arguments) {
       static_cast<Shape>(options.choice("shape", {"sine", "triangle", "saw", "square", "random"}));
   mapping.rate_hz = options.number("rate", 0, 20).value_or(mapping.rate_hz);
   mapping.phase = options.number("phase", 0, 1).value_or(0);
+  mapping.yields = options.number("yield", 0, 1).value_or(0) >= 0.5;
   return mapping;
 }
 
@@ -186,6 +187,14 @@ Mapping::Range Mapping::default_range(const Field& field) const {
   constexpr double kFaderTopDb = 6;
   const bool has_fader_top = curve == Curve::kFader && field.unit == "dB" && field.min < kFaderTopDb;
   return {field.min, has_fader_top ? std::min<double>(field.max, kFaderTopDb) : field.max};
+}
+
+bool Mapping::goes_round(const Route& route, const Field& field) const {
+  // An encoder's range stops one step short of the circle, as 0 to 359 does. This allows for 24 steps.
+  constexpr double kLeastSpanDeg = 345;
+  const Range out = route.out.value_or(default_range(field));
+  const bool source_can_wrap = kind != Source::kLfo || shape == Shape::kSaw;
+  return field.wraps && source_can_wrap && std::abs(out.high - out.low) >= kLeastSpanDeg;
 }
 
 double Mapping::value_at(double position, Range out, bool in_decibels) const {

@@ -41,6 +41,9 @@ struct Mapping {
   [[nodiscard]] double value_at(double position, Range out, bool in_decibels = false) const;
   /// The range that a route with no `out` gives to `field`.
   [[nodiscard]] Range default_range(const Field& field) const;
+  /// Whether `route` takes `field` round a whole circle, so that a leap from one end of its range to the
+  /// other is a small step onward.
+  [[nodiscard]] bool goes_round(const Route& route, const Field& field) const;
   /// The LFO's level, from 0 to 1.
   [[nodiscard]] double lfo_at(double seconds) const;
   /// Whether its source is read at regular ticks, and does not arrive as messages.
@@ -64,6 +67,7 @@ struct Mapping {
   Shape shape = Shape::kSine;
   double rate_hz = 0.1;
   double phase = 0;
+  bool yields = false;  ///< it ends once anything else sets its target
 };
 
 }  // namespace weft

@@ -42,6 +42,12 @@ Mapping MappingChecks::parse_and_check(Planner& planner, Arguments arguments) co
   if (const auto replaced = mappings_.all().find(mapping.name); replaced != mappings_.all().end())
     require_unclaimed(planner, replaced->second.definition());
   check_source(planner, mapping);
+  if (mapping.yields && !mapping.is_polled())
+    throw Refusal(Fault::kValue, "'yield' is for an LFO or a stream, and not for a controller");
+  if (mapping.yields && !planner.client()->restoring && !tree_.find(mapping.target, planner.at_seconds()))
+    throw Refusal(Fault::kValue,
+                  "with 'yield', the target must be one parameter or action that exists, and {} is not",
+                  printable(mapping.target, 200));
   if (const ServerCommand* command = commands_.find(mapping.target)) {
     check_command_target(mapping, *command);
     return mapping;

@@ -98,8 +98,12 @@ void Mappings::add(Mapping mapping, const ClientPtr& maker) {
   const ServerCommand* command = commands_.find(mapping.target);
   auto sender = std::make_shared<Client>(std::make_shared<MappingReporter>(name, maker, client_context_.log),
                                          client_context_);
-  mappings_.insert_or_assign(name,
-                             ActiveMapping(std::move(mapping), maker->performer, command, std::move(sender)));
+  sender->yields = mapping.yields;
+  const std::optional<Target> watched =
+      mapping.yields ? tree_.find(mapping.target, clock_.schedule_seconds()) : std::nullopt;
+  ActiveMapping active(std::move(mapping), maker->performer, command, std::move(sender));
+  if (watched) active.watch(*watched);
+  mappings_.insert_or_assign(name, std::move(active));
   rebuild_index();
 }
 
@@ -211,6 +215,8 @@ void Mappings::poll() {
   }
   send_waiting_messages();
   learner_.poll(clock_.seconds());
+  if (std::erase_if(mappings_, [](const auto& item) { return item.second.is_taken_over(); }) > 0)
+    rebuild_index();
 
   if (engine_.frame() < next_tick_frame()) return;
   const int64_t period_frames =
@@ -245,6 +251,7 @@ void Mappings::take_stream_frame(const Target& stream, std::span<const float> fr
 }
 
 void Mappings::drive_polled(ActiveMapping& mapping, const std::vector<double>& inputs) {
+  if (mapping.is_taken_over()) return;  // a stream's frame may arrive before `poll` has removed it
   const std::string& target = mapping.definition().target;
   const std::optional<Refusal> refusal = planning_.plan_now(mapping.polled_sender(), [&](Planner& planner) {
     mapping.drive(planner, inputs, engine_seconds());

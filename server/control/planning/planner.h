@@ -125,7 +125,8 @@ class Planner {
   void plan_writes(const std::vector<Target>& targets, Arguments arguments,
                    std::optional<double> glide_seconds = {});
   /// Writes to one parameter or fires one action, unless `skip_if_claimed`.
-  void plan_write(const Target& target, Arguments arguments, std::optional<double> glide_seconds);
+  void plan_write(const Target& target, Arguments arguments, std::optional<double> glide_seconds,
+                  Values::Path glide_path = Values::Path::kStraight);
   NodePtr plan_start(const InstrumentType& type, const std::string& name);
   void plan_stop(const NodePtr& node);
   void add(Step step);

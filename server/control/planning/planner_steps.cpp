@@ -78,7 +78,8 @@ void Planner::plan_writes(const std::vector<Target>& targets, Arguments argument
       Refusal(Fault::kType, "a stream is read-only: send no arguments for a frame, or subscribe"));
 }
 
-void Planner::plan_write(const Target& target, Arguments arguments, std::optional<double> glide_seconds) {
+void Planner::plan_write(const Target& target, Arguments arguments, std::optional<double> glide_seconds,
+                         Values::Path glide_path) {
   const Entry& entry = *target.entry;
   // An export only reads from its instrument, so no claim blocks it.
   if (!entry.frame_export && skip_if_claimed(target)) return;
@@ -90,7 +91,8 @@ void Planner::plan_write(const Target& target, Arguments arguments, std::optiona
   } else if (entry.is_file()) {
     add({plan_load(target, arguments)});
   } else if (entry.kind == Entry::Kind::kParameter) {
-    add({WriteValues{target, check_values(entry, arguments), frames_of(glide_seconds.value_or(0))}});
+    add({WriteValues{target, check_values(entry, arguments), frames_of(glide_seconds.value_or(0)),
+                     glide_path}});
   } else if (!entry.fields.empty() &&
              !(entry.required == 0 && arguments.size() == 1 && is_bang(arguments[0]))) {
     add({RunAction{target, check_values(entry, arguments)}});

@@ -150,6 +150,8 @@ void Scheduler::post(TransactionPtr transaction) {
   for (Step& step : transaction->steps) {
     if (const AssetPtr* asset = step.asset()) tree_.retain(*asset);
     if (step.is<ExportFrame>()) ++transaction->client->pending_file_jobs;
+    if (step.is<WriteValues, RunAction>() && !(transaction->client && transaction->client->yields))
+      ++step.node()->times_set[step.target()->entry->index];
     if (step.is_for_engine()) transaction->commands.push_back(step.engine_command());
   }
 

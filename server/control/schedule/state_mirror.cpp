@@ -72,7 +72,7 @@ void StateMirror::apply_write(Transaction& transaction, Step& step, int64_t fram
     for (size_t i = 0; i < unconfirmed.size(); ++i) {
       if (superseded(unconfirmed[i])) write.values[i] = node.values(param_of(entry), static_cast<int>(i));
     }
-    node.values.write(entry, write.values, write.glide_frames);
+    node.values.write(entry, write.values, write.glide_frames, write.glide_path);
     if (write.glide_frames > 0)
       node.glide_owners[entry.index] = step.mapping_owner ? step.mapping_owner : transaction.performer;
   }

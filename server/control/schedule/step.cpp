@@ -41,6 +41,7 @@ Command Step::engine_command() {
     command.kind = Kind::kWrite;
     command.values = write->values;
     command.glide_frames = write->glide_frames;
+    command.glide_path = write->glide_path;
   } else if (const AssetPtr* given = asset()) {
     WEFT_ASSERT(*given != nullptr || is<InstallDerivedAsset>());
     command.kind = Kind::kAsset;

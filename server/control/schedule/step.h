@@ -18,6 +18,7 @@ struct WriteValues {
   Target target;
   std::vector<float> values;  ///< NaN leaves a value as it is
   int64_t glide_frames = 0;
+  Values::Path glide_path = Values::Path::kStraight;
 };
 
 /// Gives a file, or a built-in, to a parameter or an action.

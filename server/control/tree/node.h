@@ -57,6 +57,8 @@ struct Node {
 
   // Kept by Scheduler
   int pending_loads = 0;  ///< files being loaded for it, and actions that wait for them
+  /// By entry index: how often it was set or fired, except by mappings that have `yield`.
+  std::map<int, uint64_t> times_set;
 
   // Kept by Claims
   struct CachedClaim {

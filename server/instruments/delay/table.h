@@ -14,7 +14,7 @@ struct DelayTable : InstrumentTable {
   Param time = param("time", reals(kShortestTimeMs, kLongestTimeMs, "ms"), {375}, "From the dry sound to the first repeat, and between repeats.");
   Param feedback = param("feedback", reals(0, 1), {0.45F}, "Each repeat's amplitude over that of the one before it.");
   Param damping = param("damping", reals(0, 1), {0.3F}, "How much duller each repeat is than the one before it.");
-  Param rotate = param("rotate", reals(-180, 180, "deg"), {0}, "How much further to the left each repeat is. The first comes from `azimuth`.");
+  Param rotate = param("rotate", angles(180), {0}, "How much further to the left each repeat is. The first comes from `azimuth`.");
   // clang-format on
 };
 

@@ -27,7 +27,7 @@ AssetPtr load_group(const AssetRequest& request) {
 
 const std::vector<Field>& event_fields() {
   static const std::vector<Field> fields = {reals(0, kLongestSeconds, "s"),
-                                            reals(-360, 360, "deg"),
+                                            angles(360),
                                             reals(-90, 90, "deg"),
                                             reals(0, kMaxDistanceMetres, "m"),
                                             reals(1 / kHighestRatio, kHighestRatio, "ratio"),

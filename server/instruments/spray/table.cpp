@@ -38,7 +38,8 @@ SprayTable::GeneratorParams SprayTable::generator(const std::string& name, float
                                                   Generator initial, const std::string& text) {
   const Field field = reals(-limit, limit, unit);
   const GeneratorParams params{
-      param(name + "/add", field, {initial.add}, text + " It is `add` + `function`(`mult` x `curve`)."),
+      param(name + "/add", field.unit == "deg" ? angles(limit) : field, {initial.add},
+            text + " It is `add` + `function`(`mult` x `curve`)."),
       param(name + "/mult", field, {initial.mult}, "Scales the curve."),
       choice(name + "/function", "linear rand rand2",
              "Takes the scaled curve as it is, at random up to it, or at random either side of 0."),
