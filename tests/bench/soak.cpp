@@ -27,7 +27,7 @@ TEST_CASE("a day and an hour of the built-in scene") {
   size_t first_heap = 0;
   size_t most_heap = 0;
   const auto cents_off = [&] {
-    studio.send("/{swarm,fern}/play 0");
+    studio.send("/{swarm,fern,room}/play 0");
     studio.render(0.1);
     const Signal voter = studio.listen(20);
     studio.send("/*/play 1");

@@ -85,7 +85,7 @@ TEST_CASE("access: a stranger changes nothing and is never sent more than it sen
     CHECK(replies.size() >= 2);
     CHECK(received <= sent);
     CHECK(stranger.ask("/out/gain") == "/out/gain 0");
-    CHECK(stranger.status("instruments") == 3);
+    CHECK(stranger.status("instruments") == 4);
   }
 }
 

@@ -133,7 +133,7 @@ TEST_CASE("network: several clients change everything at once under a playing se
   }
   CHECK(player.deliver(message("/server/ping")).at_address("/error").text() == "");
   loader.await_playing(0.3);
-  CHECK(loader.ask("/*/{size,points}") == "/voter/size 120 120\n/fern/points 240");
+  CHECK(loader.ask("/{voter,fern}/{size,points}") == "/voter/size 120 120\n/fern/points 240");
   CHECK(watcher.frames("/ana/state/points", 1).size() == 1);
 }
 

@@ -338,7 +338,7 @@ TEST_CASE("weftctl: bash completes commands and options and files and the server
   CHECK(offered("upload " + folder / "go^") == sound);
   CHECK(offered("--key-file=" + folder / "th^") == key_file);
 
-  CHECK(offered("get ^") == "/fern/ /out/ /swarm/ /voter/");
+  CHECK(offered("get ^") == "/fern/ /out/ /room/ /swarm/ /voter/");
   CHECK(offered("send /voter/st^") == "/voter/stretch /voter/strike");
   CHECK(offered("watch /voter/st^") == "/voter/state/ /voter/stretch");
   CHECK(offered("upload gong.wav /fern/^") == "/fern/sample /fern/shape");

@@ -103,7 +103,9 @@ TEST_CASE("recovery: counters and the clock map survive a year") {
     Studio studio;
     studio.offline.engine.skip_to(age_frames);
     studio.offline.controller.observe_clock(age_frames, studio.now().wall);
-    studio.offline.scenes.play(builtin_scene());
+    Scene scene = builtin_scene();
+    scene.later_lines.clear();  // the phase of an LFO depends on the server's age
+    studio.offline.scenes.play(scene);
     studio.send("/server/glide /fern/density 0.5 300");
     studio.post(bundle(studio.now().wall.plus(0.25), {message("/voter/fundamental 333")}));
     Signal out = studio.listen(1);

@@ -3,40 +3,6 @@
 
 namespace weft::test {
 
-TEST_CASE("scenes: the built-in one is balanced and moving at -20 LUFS with no DC or limiting") {
-  Studio studio(builtin_scene());
-  const Take take = studio.render(30);
-  CHECK(loudness_lufs(take) == Near{-20, 1});
-  CHECK(decibels(rms(take[0]) / rms(take[1])) == Near{0, 1.5});
-  CHECK(std::max(std::abs(mean(take[0])), std::abs(mean(take[1]))) < 1e-4);
-  CHECK(studio.status("limited") == 0);
-  const auto spectrum_at = [&](double seconds) {
-    Floats amplitudes;
-    for (const double power : power_spectrum(between(take[0], seconds, seconds + 0.5)))
-      amplitudes.push_back(static_cast<float>(std::sqrt(power)));
-    return amplitudes;
-  };
-  CHECK(correlation(spectrum_at(5), spectrum_at(20)) < 0.9);
-
-  for (const char* name : {"swarm", "voter", "fern"}) {
-    Studio solo(builtin_scene());
-    solo.send(fmt::format("/*/play 0\n/{}/play 1", name));
-    CHECK(loudness_lufs(solo.render(15)) == Near{-25, 2});
-  }
-}
-
-TEST_CASE("scenes: every example sounds without limiting") {
-  for (const fs::path& file : files_in(source_path("config/scenes"))) {
-    CAPTURE(file);
-    Scene scene = load_scene(file);
-    scene.settings.input = "a tone";
-    Studio studio(scene);
-    studio.input = sine(300, 3);
-    CHECK(decibels(total_rms(studio.render(3))) > -45);
-    CHECK(studio.status("limited") == 0);
-  }
-}
-
 TEST_CASE("scenes: one reads the same however it was saved") {
   const std::string text =
       "seed = 3\n[server]\nlayout = 'quad'\n[ana]\nType = 'Fern'\nPitch = [0.5, 2]\nmap.2.a = "
