@@ -79,6 +79,7 @@ struct InstrumentTable : Table {
           param("send/" + std::to_string(bus + 1), reals(kSilentDb, 24, "dB"), {kSilentDb},
                 "Level on the bus `send:N`, from 1 to 4, after `gain`; the lowest value is none.", kFadeMs);
       entry(added[bus].index).family = "send/N";
+      added_in_release(2, {added[bus]});
     }
     return added;
   }

@@ -95,6 +95,7 @@ struct Entry {
   std::string default_file;
   std::string receives;       ///< the kind of file, such as "picture", that other instruments may send to it
   std::string default_words;  ///< shown in the reference in place of `defaults`, if a family's differ
+  int since_release = 1;  ///< the first release that had it, counted from 1; see `Table::added_in_release`
   float smoothing_ms = 0;
   bool can_glide = false;
   size_t list_capacity = 0;          ///< above 0 for a list: any number of the one field

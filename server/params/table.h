@@ -80,6 +80,12 @@ class Table {
   Param derived_asset(std::string_view name, std::initializer_list<Param> inputs,
                       decltype(Entry::derive) derive);
 
+  /// Marks parameters that a type gained after its first release. A preset that was saved before then sets
+  /// them to their defaults, so that it sounds as it did.
+  void added_in_release(int release, std::initializer_list<Param> params) {
+    for (const Param added : params) entries_[added.index].since_release = release;
+  }
+
   /// For the rarer properties, in a constructor.
   Entry& entry(int index) { return entries_[index]; }
 

@@ -1,3 +1,5 @@
+#include <nlohmann/json.hpp>
+
 #include "base/text_file.h"
 #include "instruments/catalogue.h"
 #include "support/studio.h"
@@ -15,6 +17,30 @@ Replies all_parameters(Studio& studio) {
 }
 
 }  // namespace
+
+TEST_CASE("presets: one from the first release resets the parameters that came later") {
+  const auto released = nlohmann::json::parse(contents(source_path("tests/released/0.1.0/addresses.json")));
+  for (const InstrumentType& type : catalogue()) {
+    if (!released.contains("/" + type.name + "/gain")) continue;
+    for (const Entry& entry : type.table.entries()) {
+      const std::string address = "/" + type.name + "/" + entry.name;
+      if (entry.kind == Entry::Kind::kParameter && entry.family.empty())
+        CHECK_MESSAGE(released.contains(address) == (entry.since_release == 1), address);
+    }
+  }
+
+  Studio studio("[fern]\nscan = 2\nfilter = 'high'\nsend.4 = 0");
+  studio.files.write("presets/part.toml", "[fern]\ngain = -9");
+  studio.files.write("presets/newer.toml", "[fern]\nplay = 1\nseed = 1\nreverse = 1");
+  studio.files.write("presets/whole.toml", "[fern]\nplay = 1\nseed = 1\ngain = -9");
+  const auto later_values = [&] {
+    return studio.ask("/fern/{scan,filter}") + " " + studio.ask("/fern/send/4");
+  };
+  studio.send("/preset/load part\n/preset/load newer");
+  CHECK(later_values() == "/fern/scan 2\n/fern/filter high /fern/send/4 0");
+  studio.send("/preset/load whole");
+  CHECK(later_values() == "/fern/scan 0\n/fern/filter off /fern/send/4 -120");
+}
 
 TEST_CASE("presets: one brings back every parameter of every type on another server") {
   Studio first;

@@ -37,6 +37,18 @@ void read_preset_line(const osc::Message& message, Preset& preset) {
                                     : Preset::Value{check_values(entry, message.arguments)};
 }
 
+/// An instrument that an earlier release saved whole had the later parameters at their defaults, in effect.
+void add_later_parameters(Preset::Section& section) {
+  if (section.type == nullptr) return;
+  const InstrumentTable& table = section.type->table;
+  if (!section.values.contains(table.play.index) || !section.values.contains(table.seed.index)) return;
+  int release = 1;
+  for (const auto& [index, value] : section.values) release = std::max(release, table[index].since_release);
+  for (const Entry& entry : table.entries()) {
+    if (entry.since_release > release) section.values[entry.index] = {entry.defaults, entry.default_file};
+  }
+}
+
 std::string toml_value(const Entry& entry, const Preset::Value& value) {
   if (entry.is_file()) return toml_quoted(value.file);
   std::vector<std::string> words;
@@ -68,6 +80,7 @@ Preset Preset::parse(std::string_view text, const std::string& name) {
     section.values[table_of(section).find(address.substr(section.name.size() + 2))->index] = {};
   }
   if (preset.sections.empty()) throw Refusal(Fault::kFile, "{} holds no values", name);
+  std::ranges::for_each(preset.sections, add_later_parameters);
   return preset;
 }
 

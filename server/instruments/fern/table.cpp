@@ -14,6 +14,7 @@ AffineMap map_or_unused(const Ifs& ifs, size_t k) { return k < ifs.maps.size() ?
 }  // namespace
 
 FernTable::FernTable() : InstrumentTable(-3, 360) {
+  added_in_release(2, {freeze, region, scan, reverse, transpose, filter, cutoff, resonance, stereo_width});
   example_message = "shape spiral";
   for (const Param stick : {stick_1, stick_2}) entry(stick.index).required = 2;  // a pad has no height
   entry(shape.index).implies = [this](std::span<const float>, const Asset* asset) {

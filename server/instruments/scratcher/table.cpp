@@ -27,6 +27,7 @@ Picture draw_terrain(const Values& values, std::span<const float> /*frame*/) {
 }  // namespace
 
 ScratcherTable::ScratcherTable() : InstrumentTable(-14, 60) {
+  added_in_release(2, {quality});
   entry(pen.index).required = 2;  // a pad has no pressure
   entry(terrain.index).receives = "picture";
   entry(orbit.index).defaults = {static_cast<float>(OrbitKind::kCircle)};

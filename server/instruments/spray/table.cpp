@@ -29,6 +29,7 @@ std::vector<float> preset_curve(int preset) {
 }  // namespace
 
 SprayTable::SprayTable() : InstrumentTable(-6, 360, 180) {
+  added_in_release(2, {stereo_width});
   opening_action = {fire, {}};
   entry(width.index).description = "Scales the events' azimuths: at 360 they are as generated.";
   entry(height.index).description = "Scales the events' elevations: at 180 they are as generated.";

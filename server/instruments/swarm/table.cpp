@@ -5,6 +5,7 @@
 namespace weft::swarm {
 
 SwarmTable::SwarmTable() : InstrumentTable(-9, 90) {
+  added_in_release(2, {quality});
   entry(image.index).receives = "picture";
   const auto draw_map = [this](const Values& values, auto /*frame*/) {
     const Image& shown = *values.asset<Image>(image);
