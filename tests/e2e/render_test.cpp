@@ -62,7 +62,10 @@ TEST_CASE(
       "rate = 8000\n[fern]\nsample = '/out'\ninput_length = 0.2\ndensity = 3000\nreverse = 0.5\nsend.1 = -3\n"
       "grain_length = [80, 100]\nfilter = 'band'\n[string]\nsource = 'send:1'\nbreeze = 2\nq = 2\nsend.2 = "
       "0\n"
-      "[self]\ntype = 'fern'\nsample = 'send:2'\nsend.2 = -6\ninput_length = 0.1\n[voter]\nsend.1 = 0");
+      "[self]\ntype = 'fern'\nsample = 'send:2'\nsend.2 = -6\ninput_length = 0.1\n[voter]\nsend.1 = 0\n"
+      "[reverb]\nsend.2 = -9\n[delay]\ntime = 30\nsend.1 = -9\nrotate = 50\n[spray]\nsample = "
+      "'two.wav:stereo'\nloop = true");
+  folder.write_sound("two.wav", Take(sine(300, 0.2), 2));
   const Words changes = {"/string/source /self",   "/server/glide /fern/transpose 0.1 5",
                          "/fern/freeze 1",         "/server/free self",
                          "/server/new voter self", "/fern/freeze 0"};

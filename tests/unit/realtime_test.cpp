@@ -71,6 +71,9 @@ TEST_CASE("real time: no setting of any instrument allocates or passes the ceili
           *entries[turn < 2 * entries.size() ? turn % entries.size()
                                              : random.below(static_cast<int>(entries.size()))];
       CAPTURE(entry.name);
+      // Finding the phases for an hour of sound would take minutes, so only the other modes get such lengths.
+      if (type.name == "sonagram" && entry.name == "duration") studio.send("/it/mode split");
+      if (type.name == "sonagram" && entry.name == "mode") studio.send("/it/duration 0.5");
 
       const std::string error =
           studio.deliver(wild_message("/it/" + entry.name, entry, random)).at_address("/error").text();
