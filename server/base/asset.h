@@ -35,6 +35,7 @@ struct AssetFormat {
   struct Builtin {
     std::string name;
     std::function<AssetPtr(double sample_rate)> make;
+    bool is_live = false;  ///< it stands for an input or a send bus
   };
 
   std::string noun;  ///< what messages call it, such as "image"

@@ -82,7 +82,7 @@ struct Grain {
     const float speed_up = static_cast<float>(frames_left) / static_cast<float>(frames);
     if (started()) {
       const auto age = static_cast<float>(age_frames);
-      age_frames = std::max(static_cast<int32_t>(age / speed_up + 0.5F), 2);
+      age_frames = std::max(static_cast<int32_t>(std::lrint(age / speed_up)), 2);
       rise_per_frame *= age / static_cast<float>(age_frames);
     } else {
       rise_per_frame *= speed_up;

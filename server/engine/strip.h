@@ -18,6 +18,9 @@ class Strip : public Unit {
   const char* act(Action action, std::span<const float> arguments) override;
   uint64_t capture(Stream stream, std::vector<float>& values) override;
 
+  /// The control thread; see Instrument.
+  void prepare_for_live_source() { instrument_->prepare_for_live_source(); }
+
   /// What `add_to_mix` is about to add.
   const Bus& rendered_quantum();
   /// Adds the quantum that it has rendered to `mix`, and to the send buses.

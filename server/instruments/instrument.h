@@ -108,6 +108,10 @@ class Instrument {
  public:
   virtual ~Instrument() = default;
 
+  /// The one exception. The control thread calls it before it sends a live source, perhaps while the
+  /// instrument renders. It may take memory that nothing touches until such a source has arrived.
+  virtual void prepare_for_live_source() {}
+
   /// Some values have `changed`. With `restart`, as on the first call, start the model from its seed.
   virtual void update(bool restart) = 0;
 

@@ -24,6 +24,10 @@ struct MediaSource {
   std::string instrument;  ///< set if the name means an instrument
   /// Set for a file from `MediaLibrary::hold`. It keeps `path` valid.
   std::shared_ptr<const platform::ScratchFile> held;
+
+  [[nodiscard]] bool is_live() const {
+    return !instrument.empty() || (builtin != nullptr && builtin->is_live);
+  }
 };
 
 /// The place of the colon if `name` has the form `FILE:CHANNEL`, and otherwise npos.

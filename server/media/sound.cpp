@@ -95,12 +95,13 @@ const AssetFormat& source_format() {
         input->input_index = index;
         return input;
       };
-      if (index == 0) sources.builtins.push_back({"input", make});
-      sources.unlisted_builtins.push_back({fmt::format("input:{}", index + 1), make});
+      if (index == 0) sources.builtins.push_back({"input", make, true});
+      sources.unlisted_builtins.push_back({fmt::format("input:{}", index + 1), make, true});
     }
     for (int index = 0; index < limits::kSendBuses; ++index) {
       const std::string name = send_bus_name(index);
-      sources.builtins.push_back({name, [name](double /*sample_rate*/) { return make_tap_source(name); }});
+      sources.builtins.push_back(
+          {name, [name](double /*sample_rate*/) { return make_tap_source(name); }, true});
     }
     sources.of_instrument = make_tap_source;
     return sources;

@@ -113,9 +113,9 @@ void JournalPlayer::play_on_entry(const std::string& verb, Instance& instance, c
   } else if (verb == "/capture" && entry.frame_export) {
     play_capture(target, arguments);
   } else if (verb == "/file" && loads_file) {
-    apply(LoadFile{.target = target, .asset = load(entry, arguments)});
+    apply(LoadFile{.target = target, .asset = load(target, arguments)});
   } else if (verb == "/from" && loads_file) {
-    instance.derivation_inputs.write_asset(entry, load(entry, arguments));
+    instance.derivation_inputs.write_asset(entry, load(target, arguments));
   } else if (verb == "/from" && is_number_parameter) {
     instance.derivation_inputs.write(entry, journal_values(entry, arguments));
   } else if (verb == "/product" && entry.kind == Entry::Kind::kDerivedAsset) {
@@ -136,8 +136,8 @@ void JournalPlayer::play_capture(const Target& target, Arguments arguments) {
               how.encode(target.node->unit->values(), step.as<ExportFrame>()->frame));
 }
 
-AssetPtr JournalPlayer::load(const Entry& entry, Arguments arguments) {
-  const AssetFormat& format = *entry.fields[0].format;
+AssetPtr JournalPlayer::load(const Target& target, Arguments arguments) {
+  const AssetFormat& format = *target.entry->fields[0].format;
   const std::string& name = journal_text_argument(arguments, 0, "the name");
   const std::string& path = journal_text_argument(arguments, 1, "the path");
   const std::string& stamp = journal_text_argument(arguments, 2, "the stamp");
@@ -158,6 +158,7 @@ AssetPtr JournalPlayer::load(const Entry& entry, Arguments arguments) {
                  input_missing ? "is not in the journal; give its sound with --input"
                                : "has changed since the performance");
   }
+  target.node->prepare_for(source);
   WarningCollector warnings;
   AssetPtr asset = media_.load(source);
   for (const Warning& warning : warnings.take()) {

@@ -34,7 +34,7 @@ class JournalPlayer {
   void play_on_entry(const std::string& verb, Instance& instance, const std::string& entry_name,
                      Arguments arguments);
   void play_capture(const Target& target, Arguments arguments);
-  AssetPtr load(const Entry& entry, Arguments arguments);
+  AssetPtr load(const Target& target, Arguments arguments);
   void apply(Step& step);
   void apply(Operation operation) {
     Step step{std::move(operation)};

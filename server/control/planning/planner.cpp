@@ -105,6 +105,7 @@ void Planner::begin_transaction(osc::TimeTag time) {
 
 void Planner::add(Step step) {
   WEFT_ASSERT(!transactions_.empty());
+  if (const auto* load = step.as<LoadFile>()) load->target.node->prepare_for(*load->source);
   step.mapping_owner = mapping_owner_;
   step.echo_to_sender = step.echo_to_sender || mapping_owner_;
   transactions_.back()->steps.push_back(std::move(step));

@@ -29,6 +29,10 @@ struct Node {
   [[nodiscard]] bool is_instrument() const { return type != nullptr; }
   /// Its sound has stopped being finite, and the engine has muted it.
   [[nodiscard]] bool failed() const { return is_instrument() && static_cast<const Strip&>(*unit).failed(); }
+  /// Call before sending `source` to the engine.
+  void prepare_for(const MediaSource& source) const {
+    if (is_instrument() && source.is_live()) static_cast<Strip&>(*unit).prepare_for_live_source();
+  }
   [[nodiscard]] bool exists_at(double schedule_seconds) const {
     return start_seconds <= schedule_seconds && schedule_seconds < end_seconds;
   }

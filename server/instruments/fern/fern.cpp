@@ -18,6 +18,8 @@ class Fern : public Instrument {
         clock_(context.sample_rate),
         pacer_(kBudget, context.sample_rate) {}
 
+  void prepare_for_live_source() override { grains_.prepare_for_live_source(); }
+
   void update(bool restart) override {
     grains_.update(restart);
     bands_.update(restart);

@@ -7,6 +7,9 @@
 namespace weft::fern {
 namespace {
 
+/// A sounding grain bends no faster than this, because a leap in pitch would click.
+constexpr double kBendSecondsPerOctave = 0.01;
+
 /// The fractions of a grain's length over which its window rises and falls.
 struct WindowRamps {
   float rise, fall;
@@ -46,8 +49,8 @@ void Grains::update(bool restart) {
   }
   if (restart || values.changed(table_.region)) scan_offset_ = 0;
   if (values.changed(table_.transpose)) {
-    const double before = std::exchange(transpose_ratio_, std::exp2(values(table_.transpose) / 12.0));
-    if (before != transpose_ratio_) pool_.for_each([&](int slot) { bend(slot); });
+    transpose_ratio_ = std::exp2(values(table_.transpose) / 12.0);
+    bending_ = true;
   }
   if (values.changed(table_.normalize, table_.mode, table_.density, table_.max_grains, table_.grain_length,
                      table_.sample, table_.pitch, table_.pitch_step, table_.transpose))
@@ -138,8 +141,10 @@ void Grains::start(const Onset& onset) {
   const int voice_limit = std::min(channels * values.count(table_.max_grains), kMaxGrains);
   for (int index = 0; index < channels; ++index) {
     const GrainChannel channel(sound, index, values(table_.stereo_width));
-    const Voice voice{
-        ratio, {place.azimuth_deg + channel.azimuth_deg, place.elevation_deg}, amplitude * channel.gain};
+    const Voice voice{ratio,
+                      transpose_ratio_,
+                      {place.azimuth_deg + channel.azimuth_deg, place.elevation_deg},
+                      amplitude * channel.gain};
     if (index > 0) grain.source = channel.sound.samples().data();
     grain.taps = cached_pan(onset.point * channels + index, voice.direction);
     for (float& gain : grain.taps.gain) gain *= voice.amplitude;
@@ -153,11 +158,23 @@ void Grains::play(Point position, float gain) {
   start({position, 2 * position.x - 1, gain, 0, 0});
 }
 
+void Grains::follow_transpose(int frames) {
+  if (!std::exchange(bending_, false)) return;
+  const double most = std::exp2(frames / (kBendSecondsPerOctave * context_.sample_rate));
+  pool_.for_each([&](int slot) {
+    double& ratio = voices_[slot].transpose_ratio;
+    if (ratio == transpose_ratio_) return;
+    ratio = std::clamp(transpose_ratio_, ratio / most, ratio * most);
+    bending_ = bending_ || ratio != transpose_ratio_;
+    bend(slot);
+  });
+}
+
 void Grains::bend(int slot) {
   Grain& grain = pool_.grain(slot);
   const Sound& sound = sample_of(slot);
   const double ratio =
-      std::clamp(voices_[slot].ratio * transpose_ratio_, -Grain::kMaxRatio, Grain::kMaxRatio);
+      std::clamp(voices_[slot].ratio * voices_[slot].transpose_ratio, -Grain::kMaxRatio, Grain::kMaxRatio);
   if (!sound.is_live()) return bend_grain(sound, ratio, pool_.fade_frames(), grain);
   bend_grain(recorder_.window_of(grain, sound), ratio, pool_.fade_frames(), grain);
 }
@@ -175,6 +192,7 @@ void Grains::advance_recorder() {
 void Grains::render(const Model& model, const Bounds& bounds, Channel* out, int frames) {
   const Values& values = context_.values;
   advance_recorder();
+  follow_transpose(frames);
   const std::span<const Point> points = model.points();
   for (int frame = 0; out != nullptr && frame < frames && !points.empty();) {
     for (; clock_.tick(); ++next_point_) {

@@ -12,6 +12,7 @@ class Grains {
  public:
   explicit Grains(const InstrumentContext& context);
 
+  void prepare_for_live_source() { recorder_.allocate(); }
   /// Call from Instrument::update.
   void update(bool restart);
   /// Starts one grain now, as if from a point at `position`, from 0 to 1.
@@ -36,6 +37,7 @@ class Grains {
   /// What a sounding grain was started with.
   struct Voice {
     double ratio;  ///< before `transpose`
+    double transpose_ratio;
     Direction direction;
     float amplitude;
   };
@@ -60,7 +62,9 @@ class Grains {
 
   void start(const Onset& onset);
   void advance_recorder();
-  /// Gives the grain the present `transpose`, and keeps it inside its source.
+  /// Moves the sounding grains toward `transpose`, for a span of `frames`.
+  void follow_transpose(int frames);
+  /// Gives the grain its voice's ratio, and keeps it inside its source.
   void bend(int slot);
 
   InstrumentContext context_;
@@ -76,6 +80,7 @@ class Grains {
   float density_hz_ = 0;
   float normalize_gain_ = 1;
   double transpose_ratio_ = 1;
+  bool bending_ = false;    ///< some grain may not have reached it yet
   double scan_offset_ = 0;  ///< how far `scan` has moved the region, from 0 to 1
 };
 

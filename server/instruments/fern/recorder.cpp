@@ -23,7 +23,6 @@ void write_ramped(const float* quantum, float from, float to, LiveBuffer& record
 
 Recorder::Recorder(const InstrumentContext& context)
     : context_(context),
-      recording_(context.sample_rate, true),
       copy_delay_frames_((std::lround(kFadeSeconds * context.sample_rate) / kQuantumFrames + 2) *
                          kQuantumFrames) {}
 
@@ -71,7 +70,7 @@ void Recorder::record_tap() {
   const bool wanted = recording_tap_ && tap.same_source(source());
   const auto change = static_cast<float>(kQuantumFrames / (kFadeSeconds * context_.sample_rate));
   const float from = std::exchange(gain_, std::clamp(gain_ + (wanted ? change : -change), 0.0F, 1.0F));
-  write_ramped(newest_quantum(context_, tap).data(), from, gain_, recording_);
+  write_ramped(newest_quantum(context_, tap).data(), from, gain_, *recording_);
   if (wanted) recorded_frames_ += kQuantumFrames;
 }
 
@@ -88,12 +87,12 @@ void Recorder::abandon_copy() {
 }
 
 void Recorder::copy_quantum(float gain) {
-  write_ramped(copied_input_->from(copy_next_), std::exchange(copy_gain_, gain), gain, recording_);
+  write_ramped(copied_input_->from(copy_next_), std::exchange(copy_gain_, gain), gain, *recording_);
   copy_next_ += kQuantumFrames;
 }
 
 LiveWindow Recorder::recording_window() const {
-  return {&recording_, recording_.head(), recording_.frames() - copy_delay_frames_, !recording_tap_};
+  return {recording_.get(), recording_->head(), recording_->frames() - copy_delay_frames_, !recording_tap_};
 }
 
 LiveWindow Recorder::window() const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "instruments/fern/table.h"
 #include "instruments/grain_request.h"
 
@@ -20,6 +22,12 @@ class Recorder {
 
   explicit Recorder(const InstrumentContext& context);
 
+  /// Takes the recording's memory, which a fern that plays only files does without. Call it on the control
+  /// thread, before `sample` is first live.
+  void allocate() {
+    if (!recording_) recording_ = std::make_unique<LiveBuffer>(context_.sample_rate, true);
+  }
+
   /// Call before starting a grain, and in every span. It does its work once in each quantum.
   Event advance();
 
@@ -27,7 +35,7 @@ class Recorder {
   [[nodiscard]] LiveWindow window() const;
   /// What a sounding grain of that live source reads.
   [[nodiscard]] LiveWindow window_of(const Grain& grain, const Sound& source) const;
-  [[nodiscard]] bool is_read_by(const Grain& grain) const { return recording_.holds(grain.source); }
+  [[nodiscard]] bool is_read_by(const Grain& grain) const { return recording_->holds(grain.source); }
   /// `input_length`
   [[nodiscard]] double history_frames() const {
     return context_.values(table_.input_length) * context_.sample_rate;
@@ -46,7 +54,7 @@ class Recorder {
 
   InstrumentContext context_;
   const FernTable& table_ = table();
-  LiveBuffer recording_;
+  std::unique_ptr<LiveBuffer> recording_;
   int64_t next_quantum_ = 0;
   AssetPtr source_;
   bool frozen_ = false;
