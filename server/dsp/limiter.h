@@ -1,14 +1,16 @@
 #pragma once
 
 #include "base/audio.h"
+#include "dsp/true_peak.h"
 
 namespace weft {
 
-/// A peak limiter with one gain for all channels, so that the spatial image does not shift. It looks one
+/// A true-peak limiter with one gain for all channels, so that the spatial image does not shift. It looks one
 /// quantum ahead, and below its ceiling it passes every sample unchanged.
 class Limiter {
  public:
-  static constexpr float kCeiling = 0.891F;  // -1 dBFS
+  /// For samples: -1 dBFS. The waveform between them stays below -0.5 dBFS.
+  static constexpr float kCeiling = 0.891F;
 
   Limiter(int channels, double sample_rate);
 
@@ -19,8 +21,10 @@ class Limiter {
   [[nodiscard]] bool limiting() const { return limiting_; }
 
  private:
+  TruePeakDetector detector_;
   Bus delayed_;
-  float delayed_max_gain_ = 1;  ///< the highest gain that keeps `delayed_` under the ceiling
+  std::vector<float> delayed_peaks_;  ///< each channel's largest sample
+  float delayed_max_gain_ = 1;        ///< the highest safe gain for `delayed_`, as far as is known
   float gain_ = 1;
   float release_factor_;
   int hold_quanta_;

@@ -17,7 +17,7 @@ struct MasterTable : Table {
 
   // clang-format off
   Param gain = param("gain", reals(kSilentDb, 24, "dB"), {0}, "Level of the whole mix; the lowest value is silence.", 30);
-  Param limiter = toggle("limiter", true, "Keeps every sample within -1 dBFS.");
+  Param limiter = toggle("limiter", true, "Keeps every sample within -1 dBFS, and true peaks within -0.5 dBTP.");
   Param sub_gain = param("sub_gain", reals(kSilentDb, 24, "dB"), {kSilentDb}, "Level of the bass that each subwoofer or LFE channel gets; the lowest value is none.", 30);
   Param sub_crossover = param("sub_crossover", reals(20, 500, "Hz"), {100}, "Where that bass ends.", 30);
   Action test = action("test", {}, "Plays a burst of noise on each speaker in turn. Ambisonic and binaural layouts get eight directions, then overhead.");

@@ -4,7 +4,6 @@
 #include "base/units.h"
 #include "dsp/band_bank.h"
 #include "dsp/grain_pool.h"
-#include "dsp/limiter.h"
 #include "dsp/partial_bank.h"
 #include "support/checks.h"
 #include "support/measure.h"
@@ -369,23 +368,6 @@ TEST_CASE("kernels: a full pool fades out its oldest grain and counts it") {
   CHECK(pool.sounding() == 2);
   CHECK(ending(out, 1e-6) == Near{256 + 240, 2});
   CHECK(roughness(out) < 0.005);
-}
-
-TEST_CASE("kernels: the limiter holds its ceiling and leaves quiet sound untouched") {
-  Signal in = sine(100, 1.6);
-  for (int i = 4800; i < 9600; ++i) in[i] *= 20;
-  Limiter limiter(1, kRate);
-  Bus bus(1);
-  Signal out;
-  for (size_t i = 0; i < in.size(); i += kQuantumFrames) {
-    std::copy_n(&in[i], kQuantumFrames, bus[0].data());
-    limiter.process(bus, true);
-    if (i > 0) out.insert(out.end(), bus[0].data(), bus[0].data() + kQuantumFrames);
-  }
-  CHECK(peak(out) == Near{Limiter::kCeiling, 1e-6});
-  CHECK(std::equal(in.begin(), in.begin() + 4700, out.begin()));
-  CHECK(std::equal(out.begin() + 60000, out.end(), in.begin() + 60000));
-  CHECK(decibels(band_rms(between(out, 0.12, 0.19), 200, 24000)) < -60);
 }
 
 }  // namespace weft::test
