@@ -2,24 +2,38 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <utility>
+#include <numeric>
 
-#include "base/assert.h"
-#include "dsp/fft.h"
-#include "dsp/mixing.h"
-#include "space/hrtf.h"
+#include "dsp/convolver.h"
+#include "space/hrtf_fit.h"
 #include "space/vbap.h"
 
 namespace weft {
 namespace {
 
-/// The virtual speakers are densest at ear height, where most sources are and localisation is sharpest.
+/// The virtual speakers on the left and in the median plane. Those on the right mirror them.
+///
+/// They are densest at the sides, where the far ear's response changes fastest. They were placed by search,
+/// for the least worst error against the KEMAR set, under three rules: no triangle crosses the median
+/// plane or the horizon; neighbours on the horizon are at most 20 degrees apart; and no neighbours differ by
+/// more than 0.19 ms in a spherical head's interaural delay.
+// clang-format off
+constexpr auto kLeftSpeakers = std::to_array<Direction>({
+    {0, 0}, {20, 0}, {40, 0}, {57, 0}, {71, 0}, {82, 0}, {90, 0}, {106, 0}, {115, 0},
+    {124, 0}, {141, 0}, {160, 0}, {180, 0}, {0, -90}, {134, -64}, {41, -58}, {180, -57}, {0, -53},
+    {102, -50}, {59, -41}, {78, -37}, {86, -33}, {23, -29}, {107, -29}, {44, -23}, {158, -22}, {180, -22},
+    {102, -20}, {138, -20}, {0, -17}, {71, -17}, {77, -16}, {55, -11}, {97, -7}, {80, 10}, {90, 10},
+    {98, 10}, {112, 10}, {68, 12}, {105, 13}, {134, 19}, {21, 22}, {39, 22}, {93, 22}, {85, 24},
+    {139, 24}, {68, 27}, {159, 27}, {180, 29}, {0, 31}, {96, 31}, {180, 41}, {152, 44}, {58, 45},
+    {0, 47}, {31, 48}, {100, 49}, {71, 69}, {0, 90},
+});
+// clang-format on
+
 std::vector<Vector> virtual_speakers() {
   std::vector<Vector> positions;
-  for (const auto& [elevation, count] : {std::pair{0.0F, 24}, {30, 12}, {60, 4}, {90, 1}, {-40, 8}}) {
-    for (int i = 0; i < count; ++i)
-      positions.push_back(Vector::toward({static_cast<float>(360 * i) / count, elevation}));
+  for (const auto& [azimuth, elevation] : kLeftSpeakers) {
+    positions.push_back(Vector::toward({azimuth, elevation}));
+    if (azimuth != 0 && azimuth != 180) positions.push_back(Vector::toward({-azimuth, elevation}));
   }
   return positions;
 }
@@ -30,101 +44,55 @@ std::vector<Vbap::Point> one_bus_each(const std::vector<Vector>& positions) {
   return points;
 }
 
-/// Convolves each virtual speaker with its head-related impulse responses. It uses uniformly partitioned
-/// overlap-add with partitions of one quantum, and so adds no latency.
-class HrirConvolver : public Decoder {
+class BinauralDecoder : public Decoder {
  public:
-  explicit HrirConvolver(const std::vector<EarResponses>& responses)
-      : partitions_((responses[0][0].size() + kQuantumFrames - 1) / kQuantumFrames), sums_(2 * partitions_) {
-    for (const EarResponses& ears : responses) {
-      for (size_t start = 0; start < partitions_ * kQuantumFrames; start += kQuantumFrames) {
-        for (const std::vector<float>& ear : ears) {
-          filters_.push_back(transform(&ear[start], std::min<size_t>(kQuantumFrames, ear.size() - start)));
-        }
-      }
-    }
-  }
-
-  void decode(const Bus& buses, Bus& out) override {
-    WEFT_ASSERT(filters_.size() == buses.size() * sums_.size() && out.size() >= 2);
-    for (size_t bus = 0; bus < buses.size(); ++bus) {
-      if (measure_energy(buses[bus], kQuantumFrames).peak == 0) continue;
-      const Spectrum in = transform(buses[bus].data(), kQuantumFrames);
-      for (size_t i = 0; i < sums_.size(); ++i)
-        add_product(in, filters_[bus * sums_.size() + i], sums_[(ring_index_ + i) % sums_.size()]);
-    }
-    for (size_t ear = 0; ear < 2; ++ear) {
-      const Spectrum sum = std::exchange(sums_[ring_index_ + ear], {});
-      for (size_t k = 0; k < bins_.size(); ++k)
-        bins_[k] = {sum.real[k] / kFftSize, sum.imaginary[k] / kFftSize};
-      fft_.inverse(bins_, frame_);
-      for (int i = 0; i < kQuantumFrames; ++i)
-        out[ear][i] = frame_[i] + std::exchange(tails_[ear][i], frame_[kQuantumFrames + i]);
-    }
-    ring_index_ = (ring_index_ + 2) % sums_.size();
-  }
+  explicit BinauralDecoder(const std::vector<EarResponses>& responses) : convolver_(responses) {}
+  void decode(const Bus& buses, Bus& out) override { convolver_.process(buses, out); }
 
  private:
-  static constexpr int kFftSize = 2 * kQuantumFrames;
-  /// Real and imaginary parts are in separate, padded arrays, so that products vectorise.
-  struct Spectrum {
-    std::array<float, kFftSize / 2 + 4> real{}, imaginary{};
-  };
-
-  Spectrum transform(const float* samples, size_t count) {
-    std::fill(std::copy_n(samples, count, frame_.begin()), frame_.end(), 0);
-    fft_.forward(frame_, bins_);
-    Spectrum spectrum;
-    for (size_t k = 0; k < bins_.size(); ++k)
-      std::tie(spectrum.real[k], spectrum.imaginary[k]) = std::pair(bins_[k].real(), bins_[k].imag());
-    return spectrum;
-  }
-
-  static void add_product(const Spectrum& a, const Spectrum& b, Spectrum& __restrict sum) {
-    for (size_t k = 0; k < a.real.size(); ++k) {
-      sum.real[k] += a.real[k] * b.real[k] - a.imaginary[k] * b.imaginary[k];
-      sum.imaginary[k] += a.real[k] * b.imaginary[k] + a.imaginary[k] * b.real[k];
-    }
-  }
-
-  size_t partitions_;
-  std::vector<Spectrum> filters_;  ///< indexed by bus, then partition, then ear
-  std::vector<Spectrum> sums_;  ///< a ring of the coming quanta's output spectra, left and right interleaved
-  size_t ring_index_ = 0;
-  std::array<Channel, 2> tails_;
-  RealFft fft_{kFftSize};
-  std::array<float, kFftSize> frame_{};
-  std::array<Complex, kFftSize / 2 + 1> bins_;
+  StereoConvolver convolver_;
 };
 
 class BinauralLayout : public Layout {
  public:
-  explicit BinauralLayout(const std::filesystem::path& file)
-      : file_(file), hrtf_(file, positions_), vbap_(one_bus_each(positions_)) {}
+  BinauralLayout(const Hrtf& measured, std::string source)
+      : source_(std::move(source)),
+        vbap_(one_bus_each(positions_)),
+        hrtf_(fit_virtual_speakers(measured, positions_,
+                                   [this](const Vector& direction) { return pan_toward(direction); })) {}
 
   [[nodiscard]] int channels() const override { return 2; }
   [[nodiscard]] int buses() const override { return static_cast<int>(positions_.size()); }
   [[nodiscard]] std::vector<std::string> speaker_positions() const override { return {"FL", "FR"}; }
-  [[nodiscard]] Taps pan(Direction direction) const override { return vbap_.pan(Vector::toward(direction)); }
+  [[nodiscard]] Taps pan(Direction direction) const override { return pan_toward(Vector::toward(direction)); }
   [[nodiscard]] std::unique_ptr<Decoder> make_decoder(double sample_rate) const override {
-    return std::make_unique<HrirConvolver>(hrtf_.responses(sample_rate));
+    return std::make_unique<BinauralDecoder>(responses_at_rate(hrtf_, sample_rate));
   }
   [[nodiscard]] std::string describe() const override {
-    return fmt::format("  left and right ear, through {} virtual speakers from {}\n", buses(),
-                       file_.string());
+    return fmt::format("  left and right ear, through {} virtual speakers from {}\n", buses(), source_);
   }
 
  private:
-  std::filesystem::path file_;
+  /// The speakers add up in phase, so it is their gains that must sum to 1, and not the gains' squares.
+  [[nodiscard]] Taps pan_toward(const Vector& direction) const {
+    Taps taps = vbap_.pan(direction);
+    const float scale = 1 / std::reduce(taps.gain.begin(), taps.gain.begin() + taps.count);
+    for (float& gain : taps.gain) gain *= scale;
+    return taps;
+  }
+
+  std::string source_;
   std::vector<Vector> positions_ = virtual_speakers();
-  Hrtf hrtf_;
   Vbap vbap_;
+  Hrtf hrtf_;
 };
 
 }  // namespace
 
-std::unique_ptr<Layout> make_binaural_layout(const std::filesystem::path& sofa_file) {
-  return std::make_unique<BinauralLayout>(sofa_file);
+std::unique_ptr<Layout> make_binaural_layout(const Hrtf& hrtf, const std::string& source) {
+  return std::make_unique<BinauralLayout>(hrtf, source);
 }
+
+std::filesystem::path default_sofa_file() { return WEFT_DEFAULT_SOFA; }
 
 }  // namespace weft

@@ -72,26 +72,28 @@ Sofa open_sofa(const std::filesystem::path& path) {
 
 }  // namespace
 
-Hrtf::Hrtf(const std::filesystem::path& sofa_file, const std::vector<Vector>& directions) {
+Hrtf read_sofa(const std::filesystem::path& sofa_file) {
   const Sofa sofa = open_sofa(sofa_file);
-  measured_rate_hz_ = sofa->DataSamplingRate.values[0];
-  if (!(measured_rate_hz_ >= limits::kMinSampleRate && measured_rate_hz_ <= limits::kMaxSampleRate)) {
-    throw Refusal(Fault::kFile, "{} has a sample rate of {:g} Hz", sofa_file.string(), measured_rate_hz_);
-  }
-  for (const Vector& wanted : directions) {
-    size_t nearest = 0;
-    double closest = -2;
-    for (size_t m = 0; m < sofa->M; ++m) {
-      const float* position = sofa->SourcePosition.values + 3 * m;
-      const double closeness = Vector{position[0], position[1], position[2]}.unit().dot(wanted);
-      if (closeness > closest) std::tie(nearest, closest) = std::pair(m, closeness);
-    }
-    EarResponses& ears = measured_.emplace_back();
+  Hrtf hrtf;
+  hrtf.sample_rate = sofa->DataSamplingRate.values[0];
+  if (!(hrtf.sample_rate >= limits::kMinSampleRate && hrtf.sample_rate <= limits::kMaxSampleRate))
+    throw Refusal(Fault::kFile, "{} has a sample rate of {:g} Hz", sofa_file.string(), hrtf.sample_rate);
+  // This bounds the work on a dense set, to about 2,000 directions.
+  const double closest_cosine = std::cos(radians(3.5));
+  for (size_t m = 0; m < sofa->M; ++m) {
+    const float* position = sofa->SourcePosition.values + 3 * m;
+    const Vector direction = Vector{position[0], position[1], position[2]}.unit();
+    const auto is_close = [&](const Vector& kept) { return kept.dot(direction) > closest_cosine; };
+    const bool has_direction = std::isfinite(direction.length());
+    const bool last_chance = m + 1 == sofa->M && hrtf.directions.empty();
+    if (has_direction ? std::ranges::any_of(hrtf.directions, is_close) : !last_chance) continue;
+    hrtf.directions.push_back(has_direction ? direction : Vector{1, 0, 0});
+    EarResponses& ears = hrtf.responses.emplace_back();
     for (size_t ear = 0; ear < 2; ++ear) {
-      const size_t index = 2 * nearest + ear;
+      const size_t index = 2 * m + ear;
       const MYSOFA_ARRAY& delays = sofa->DataDelay;  // one pair for all, or one for each
       const double delay = delays.elements > 0 ? std::max(delays.values[index % delays.elements], 0.0F) : 0;
-      if (!((delay + sofa->N) / measured_rate_hz_ <= limits::kMaxHrirSeconds)) {
+      if (!((delay + sofa->N) / hrtf.sample_rate <= limits::kMaxHrirSeconds)) {
         throw Refusal(Fault::kLimit, "{} holds room responses; Weft plays up to {:g} s of each",
                       sofa_file.string(), limits::kMaxHrirSeconds);
       }
@@ -100,11 +102,12 @@ Hrtf::Hrtf(const std::filesystem::path& sofa_file, const std::vector<Vector>& di
         ears[ear].push_back(std::abs(tap) < 1e6F ? tap : 0);
     }
   }
+  return hrtf;
 }
 
 #else
 
-Hrtf::Hrtf(const std::filesystem::path& /*sofa_file*/, const std::vector<Vector>& /*directions*/) {
+Hrtf read_sofa(const std::filesystem::path& /*sofa_file*/) {
   throw Refusal(Fault::kFile, "this Weft was built without libmysofa, which binaural layouts need");
 }
 

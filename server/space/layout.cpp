@@ -54,7 +54,8 @@ class StereoLayout : public NamedLayout {
 };
 
 std::unique_ptr<Layout> layout_from_file(const std::filesystem::path& path) {
-  if (lower_case(path.extension().string()) == ".sofa") return make_binaural_layout(path);
+  if (lower_case(path.extension().string()) == ".sofa")
+    return make_binaural_layout(read_sofa(path), path.string());
   const std::string text = read_text_file(path);
   try {
     return std::make_unique<SpeakerLayout>(parse_speakers(text));
@@ -90,7 +91,8 @@ std::unique_ptr<Layout> make_layout(const std::string& name) {
   if (kind == "quad") return named_layout({45, -45, 135, -135}, "FL FR RL RR");
   if (kind == "5.1") return named_layout({30, -30, 0, kLfe, 110, -110}, "FL FR FC LFE RL RR");
   if (kind == "7.1") return named_layout({30, -30, 0, kLfe, 135, -135, 90, -90}, "FL FR FC LFE RL RR SL SR");
-  if (kind == "binaural") return make_binaural_layout(WEFT_DEFAULT_SOFA);
+  if (kind == "binaural")
+    return make_binaural_layout(read_sofa(default_sofa_file()), default_sofa_file().string());
   for (int size = 1; size <= limits::kMaxChannels; ++size) {
     if (size <= kHighestAmbisonicOrder && kind == fmt::format("ambi{}", size))
       return make_ambisonic_layout(size);

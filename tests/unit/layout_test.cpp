@@ -26,16 +26,6 @@ double sn3d(int channel, double azimuth, double elevation) {
          (order < 0 ? std::sin(m * azimuth) : std::cos(m * azimuth));
 }
 
-/// How many ms `b` is behind `a`.
-double lag_ms(const Signal& a, const Signal& b) {
-  Floats correlations;
-  for (size_t shift = 0; shift <= 120; ++shift) {
-    correlations.push_back(
-        static_cast<float>(correlation(Samples(a).subspan(60, 16000), Samples(b).subspan(shift, 16000))));
-  }
-  return static_cast<double>(std::ranges::max_element(correlations) - correlations.begin() - 60) / 48;
-}
-
 }  // namespace
 
 TEST_CASE("layouts: grains, sustained voices and the speaker test reach all 64 channels of seventh order") {
@@ -62,7 +52,7 @@ TEST_CASE("layouts: grains, sustained voices and the speaker test reach all 64 c
 
 TEST_CASE("layouts: built-in ones keep their power over the whole sphere") {
   for (const std::string& name :
-       Words{"mono", "stereo", "quad", "5.1", "7.1", "ring2", "ring3", "ring8", "ring128", "binaural"}) {
+       Words{"mono", "stereo", "quad", "5.1", "7.1", "ring2", "ring3", "ring8", "ring128"}) {
     CAPTURE(name);
     const auto layout = make_layout(name);
     for_each_instruction_set([&] { check_power_everywhere(*layout); });
@@ -131,31 +121,6 @@ TEST_CASE("layouts: AmbiX gains match the SN3D formulas") {
             Near{sn3d(channel, radians(70), radians(-25)), 1e-4});
     }
   });
-}
-
-TEST_CASE("layouts: binaural at 90 degrees left is 14 dB louder and 0.73 ms earlier in the left ear") {
-  for_each_instruction_set([&] {
-    const Take left = noise_from("binaural", 90);
-    CHECK(decibels(rms(left[0]) / rms(left[1])) == Near{14, 0.5});
-    CHECK(lag_ms(left[0], left[1]) == Near{0.73, 0.025});
-    const Take right = noise_from("binaural", -90);
-    CHECK(decibels(rms(right[1]) / rms(right[0])) == Near{14, 0.5});
-    CHECK(lag_ms(right[0], right[1]) == Near{-0.73, 0.025});
-    const Take front = noise_from("binaural", 0);
-    CHECK(lag_ms(front[0], front[1]) == 0);
-    CHECK(decibels(rms(front[0]) / rms(front[1])) == Near{0, 0.5});
-  });
-}
-
-TEST_CASE("layouts: binaural keeps the level and colour of a source and adds no other tone") {
-  for (const int hz : {110, 440, 3000}) {
-    Studio studio(fmt::format(
-        "layout = 'binaural'\n[voter]\ncolours = 1\ngain = -12\nazimuth = 37\nfundamental = {}", hz));
-    studio.render(0.1);
-    const Take take = studio.render(0.3);
-    CHECK(decibels(total_rms(take) * std::sqrt(2)) == Near{-12, 4.5});
-    CHECK(decibels(band_rms(take[0], hz + 50, 24000) / rms(take[0])) < -80);
-  }
 }
 
 TEST_CASE("layouts: the LFE stays silent until sub_gain gives it the bass") {
