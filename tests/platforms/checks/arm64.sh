@@ -74,7 +74,7 @@ rm -r "$scratch"
 step "Running the unit tests"
 # Emulated, all of them take very long. These check the bounds on accuracy, except the drift in pitch over
 # an hour. washi reads the built-in atlas, which is placed by the assembler.
-ACCURACY_TESTS='^(kernels|layouts|speaker files|scratcher|quality|audit|washi: a strike|recovery: a decaying|swarm: (the tiles of two|particles follow))'
+ACCURACY_TESTS='^(kernels|binaural: (the convolver|at 90)|limiter: loud noise|reverb: decay and level are the same|layouts|speaker files|scratcher|quality|audit|washi: a strike|recovery: a decaying|swarm: (the tiles of two|particles follow))'
 if $SHORT; then
   run_tests arm64 --parallel "$JOBS" --tests-regex "$ACCURACY_TESTS" --exclude-regex 'for an hour$'
 else
