@@ -226,7 +226,8 @@ TEST_CASE("mappings: one that yields ends when anything else sets its target") {
                                      {"/fern/shape fern", 0.85},
                                      {"/mapping/add knob /knob /fern/map/2/a out 0 1\n/knob 0.5", 0.5},
                                      {"/server/free fern\n/server/new fern fern", 0.85}}) {
-    CAPTURE(std::string(lines));
+    const std::string sent = lines;
+    CAPTURE(sent);
     Studio studio(scene);
     studio.send("/fern/map/2/b 0");
     studio.render(0.52);

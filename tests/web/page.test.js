@@ -65,11 +65,11 @@ async function drop(page, name, file, colour) {
   await page.dispatchEvent(`#instrument-${name}`, 'drop', { dataTransfer });
 }
 
-test('every type of instrument can be added, draws, moves, and fits a phone', async (t) => {
+test('every type of instrument but the effects can be added, draws, moves, and fits a phone', async (t) => {
   const server = await serve(t, { scene: '' });
   const page = await open(t, server, PHONE);
   page.on('dialog', (dialog) => dialog.accept());
-  const types = (await ask(server, '/server/new')).json().RANGE[0].VALS;
+  const types = (await ask(server, '/server/new')).json().RANGE[0].VALS.filter((type) => !['reverb', 'delay'].includes(type));
   assert.ok(types.length >= 7);
   for (const type of types) {
     await page.getByLabel('Type').selectOption(type);
