@@ -194,8 +194,7 @@ void Engine::apply(Command& command) {
 }
 
 void Engine::feed_tap(const Bus& output, AudioTap& tap) const {
-  // A layout with buses of its own, such as binaural, decodes them to channels that all count.
-  const int count = layout_.channels() == layout_.buses() ? layout_.mono_bus_count() : layout_.channels();
+  const int count = layout_.has_virtual_speakers() ? layout_.channels() : layout_.mono_bus_count();
   for (int channel = 0; channel < count; ++channel)
     add_ramped(output[channel].data(), tap.current.data(), kQuantumFrames, 1, 1);
 }

@@ -13,7 +13,8 @@ Strip::Strip(const InstrumentType& type, const std::string& name, const Instrume
       quantum_(span_),
       meter_(sample_rate_),
       tap_{name},
-      mono_bus_count_(context.layout.mono_bus_count()) {}
+      mono_bus_count_(context.layout.mono_bus_count()),
+      meters_mono_(context.layout.has_virtual_speakers()) {}
 
 // The instrument is told of changes only just before it is needed, so that all the writes of one frame arrive
 // together.
@@ -75,6 +76,7 @@ void Strip::render(int offset, int frames, Bus& /*mix*/) {
         add_ramped(span_[channel].data(), tap_.current.data() + offset, frames, from, to);
     }
   }
+  if (meters_mono_) total = measure_energy(std::span(tap_.current.samples).subspan(offset, frames));
   meter_.add(total, frames);
   render_sends(offset, frames);
 }

@@ -63,6 +63,7 @@ class Strip : public Unit {
   AudioTap tap_;
   std::array<Send, limits::kSendBuses> sends_;
   size_t mono_bus_count_;
+  bool meters_mono_;     ///< the buses add up in phase, so their powers do not
   float fader_ = 0;      ///< `gain` and `play`, as an amplitude
   float amplitude_ = 0;  ///< at the end of the last span
   float fade_out_gain_ = 1;

@@ -28,7 +28,9 @@ class Layout {
   [[nodiscard]] virtual int buses() const { return channels(); }
   /// The mono mix is the sum of this many buses, counted from the first.
   [[nodiscard]] virtual int mono_bus_count() const { return buses(); }
-  /// For speakers, gains whose squares sum to 1. Does not allocate.
+  /// Whether the buses are virtual speakers, which add up in phase. Their gains then sum to 1.
+  [[nodiscard]] bool has_virtual_speakers() const { return buses() != channels(); }
+  /// For real speakers, gains whose squares sum to 1. Does not allocate.
   [[nodiscard]] virtual Taps pan(Direction direction) const = 0;
   /// The widest spread that the speakers can tell apart. Wider instruments are narrowed to it.
   [[nodiscard]] virtual float widest_deg() const { return 360; }

@@ -238,7 +238,8 @@ TEST_CASE("binaural: sparse, flat and one-sided sets play from every direction w
        [](size_t index, const Vector& direction) { return index % 3 == 0 && direction.x > 0.3; }},
       {"one direction", [](size_t, const Vector& direction) { return direction.x > 0.9999; }}};
   for (const auto& [name, includes] : subsets) {
-    INFO("only ", std::string(name));
+    const std::string subset = "only " + name;
+    INFO(subset);
     Hrtf hrtf{kemar().sample_rate, {}, {}};
     for (size_t i = 0; i < kemar().directions.size(); ++i) {
       if (!includes(i, kemar().directions[i])) continue;
@@ -266,6 +267,17 @@ TEST_CASE("binaural: the mono mix has a gain of 1 all round, and ear height take
     CHECK(std::reduce(gains.begin(), gains.end()) == Near{1, 1e-6});
     // The grain kernel's fast path needs this.
     CHECK(layout.pan({static_cast<float>(i), 0}).count <= 2);
+  }
+}
+
+TEST_CASE("binaural: an instrument's meter reads the same between virtual speakers as on one") {
+  for (const char* place : {"azimuth = 0", "azimuth = 10", "azimuth = 12\nelevation = 11"}) {
+    Studio studio(
+        fmt::format("layout = 'binaural'\n[voter]\ncolours = 1\ngain = -12\nfundamental = 1000\n{}", place));
+    studio.render(0.4);
+    const Floats level = studio.frame("/voter/state/level");
+    CHECK(decibels(level[0] * std::sqrt(2)) == Near{-12, 0.2});
+    CHECK(decibels(level[1]) == Near{-12, 0.2});
   }
 }
 
