@@ -1,4 +1,5 @@
 #include <csignal>
+#include <cstdlib>
 
 #include "base/random.h"
 #include "control/common/now.h"
@@ -58,16 +59,18 @@ void perform(int port, double seconds) {
 }  // namespace
 
 TEST_CASE("journal: 30 s by three clients render to the samples of their recording") {
+  // Under TSan the built-in scene is slower than real time. Every kind of change comes within 8 s.
+  const int seconds = std::getenv("WEFT_TSAN_BIN_DIR") != nullptr ? 8 : 30;
   Folder folder;
   folder.write_sound("media/low.wav", sine(180, 1, 22050), 22050);
   folder.write_png("media/cloth.png", 120, 90, [](int x, int y) { return grey(x * y); });
   {
     const Server server({"--journal", folder / "night.journal", "--record", folder / "live.wav", "--media",
                          folder / "media", "--state-dir", folder / "state", "--seed", "4", "--block", "100"});
-    perform(server.port, 30);
+    perform(server.port, seconds);
   }
   const Take live = read_sound(folder / "live.wav");
-  REQUIRE(live[0].size() > 30 * kRate);
+  REQUIRE(std::ssize(live[0]) > seconds * int64_t{kRate});
   CHECK(total_rms(live) > 0.03);
   CHECK(first_difference(live, render_journal(folder, {folder / "night.journal"})) == live[0].size());
 

@@ -72,11 +72,12 @@ done
 rm -r "$scratch"
 
 step "Running the unit tests"
-# Emulated, all of them take very long. These check the bounds on accuracy, except the drift in pitch over
-# an hour. washi reads the built-in atlas, which is placed by the assembler.
+# Emulated, all of them take very long. These check the bounds on accuracy, except three that take
+# minutes there. washi reads the built-in atlas, which is placed by the assembler.
 ACCURACY_TESTS='^(kernels|binaural: (the convolver|at 90)|limiter: loud noise|reverb: decay and level are the same|layouts|speaker files|scratcher|quality|audit|washi: a strike|recovery: a decaying|swarm: (the tiles of two|particles follow))'
+SLOW_TESTS="for an hour$|^scratcher: (the tablet's mapping|quality high)"
 if $SHORT; then
-  run_tests arm64 --parallel "$JOBS" --tests-regex "$ACCURACY_TESTS" --exclude-regex 'for an hour$'
+  run_tests arm64 --parallel "$JOBS" --tests-regex "$ACCURACY_TESTS" --exclude-regex "$SLOW_TESTS"
 else
   run_tests arm64 --parallel "$JOBS"
 fi
